@@ -1,0 +1,10 @@
+# Figure 7 of the paper: both adaptive rules beat a constant s.
+title: Figure 7, TV-L1 denoising with PURE-CD
+problem: {name: tv-l1, lambda: 1.9}
+dataset: cameraman
+algorithm: pure-cd
+strategy: [constant, balance, monitor]
+s: 1
+seeds: [0, 1, 2]
+stop: {measure: smoothed-gap, tol: 1e-4, max_epochs: 5000}
+plot: {x: seconds, y: smoothed_gap}

@@ -1,0 +1,12 @@
+"""A file for each algorithm, and a line here."""
+
+from pdbench._algorithms.method import Method
+from pdbench._algorithms.pure_cd import PureCd
+from pdbench._algorithms.tri_pd import TriPd
+from pdbench._algorithms.vu_condat import VuCondat
+
+ALGORITHMS: dict[str, type[Method]] = {
+    "vu-condat": VuCondat,
+    "tri-pd": TriPd,
+    "pure-cd": PureCd,
+}

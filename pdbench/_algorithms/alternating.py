@@ -1,0 +1,95 @@
+"""What deterministic algorithms share: two states, each written from the other in turn."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable
+from enum import IntEnum
+from typing import Any
+
+from pdbench._algorithms.method import Method, sweep
+from pdbench._kernels.jit import compiled, inline
+from pdbench._kernels.tiles import Plan, over_tiles
+from pdbench._kernels.vectors import Array
+from pdbench.problems._space import NO_ROWS, Iterate, Point, Space
+
+
+class Sum(IntEnum):
+    PRIMAL = 0
+    DUAL = 1
+    SQUARES = 2
+
+
+@inline
+def totals(sums: Array) -> tuple[float, float, float]:
+    squares = over_tiles(sums, Sum.SQUARES.value)
+    return (
+        over_tiles(sums, Sum.PRIMAL.value),
+        over_tiles(sums, Sum.DUAL.value),
+        0.0 if squares < 0 else math.sqrt(squares),
+    )
+
+
+class Alternating(Method):
+    """As the state before the last step is still there, its residuals can wait until asked for."""
+
+    kernel: Callable[..., Any]  # (rows, epochs, old, new, model, tau, sigma, sums) -> totals
+
+    def __init__(self, space: Space, start: Iterate, s: float, seed: int) -> None:
+        super().__init__(space, start, s, seed)
+        self.current, self.previous = self.state(start), self.state(space.iterate())
+        self.steps = self.step_sizes(s)
+        self._sums = space.sums(len(Sum))
+        example = self.current, self.previous, space.model, *self.steps, self._sums
+        self._kernel = compiled(self.kernel, NO_ROWS, 1, *example)
+        step, progress = self.stages()
+        self._step, self._look_back, self._both = map(space.plan, (step, progress, step + progress))
+        self._progress: tuple[float, float, float] | None = None
+        self._asked = False
+
+    @abstractmethod
+    def stages(self) -> tuple[tuple[int, ...], tuple[int, ...]]:
+        """Those of a step, and those that find its residuals."""
+
+    @abstractmethod
+    def step_sizes(self, s: float) -> tuple[Any, Any]:
+        """τ and σ."""
+
+    def state(self, iterate: Iterate) -> Any:
+        return iterate.point
+
+    @property
+    def point(self) -> Point:
+        return self.current
+
+    def advance(self, s: float, epochs: int) -> None:
+        if s != self.s:
+            self.s, self.steps = s, self.step_sizes(s)
+        # Who asked last time will ask again, and it is cheaper while the data is in the cache.
+        eager = self._asked and epochs == 1
+        found = self._run(self._both if eager else self._step, epochs, self.current, self.previous)
+        if epochs % 2:
+            self.current, self.previous = self.previous, self.current
+        self._progress, self._asked = found if eager else None, False
+        self.iterations += epochs
+        self.epochs += epochs
+
+    def residuals(self) -> tuple[float, float]:
+        return self.progress()[:2]
+
+    def step_norm(self) -> float:
+        return self.progress()[2]
+
+    def progress(self) -> tuple[float, float, float]:
+        if self._progress is None:
+            if self.iterations:
+                found = self._run(self._look_back, 1, self.previous, self.current)
+            else:
+                found = self._run(self._both, 1, self.current, self.previous)
+            self._progress = found
+        self._asked = True
+        return self._progress
+
+    def _run(self, plan: Plan, epochs: int, old: Any, new: Any) -> Any:
+        return sweep(
+            plan, self._kernel, epochs, old, new, self.space.model, *self.steps, self._sums
+        )

@@ -1,0 +1,56 @@
+"""What the loop and the strategies need of an algorithm."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+from pdbench._kernels.tiles import Plan, execute
+from pdbench.problems._measures import Measures
+from pdbench.problems._space import Iterate, Point, Space
+
+GAMMA = 0.99  # how near the steps come to their limit
+
+
+class Method(ABC):
+    """Turns s into valid steps, and advances. It compiles all it needs when it is made."""
+
+    random: ClassVar[bool] = False
+
+    def __init__(self, space: Space, start: Iterate, s: float, seed: int) -> None:
+        self.space = space
+        self.measures = Measures(space, start.point)
+        self.s = s  # of the last epoch
+        self.iterations = self.epochs = 0
+
+    @abstractmethod
+    def advance(self, s: float, epochs: int) -> None:
+        """Run that many epochs."""
+
+    @property
+    @abstractmethod
+    def point(self) -> Point:
+        """The current output of the proxes, where measures are taken."""
+
+    @abstractmethod
+    def residuals(self) -> tuple[float, float]:
+        """The primal and the dual one. Before the first epoch, those of the step to come."""
+
+    def steering_residuals(self) -> tuple[float, float]:
+        """The residuals that strategies read, where those are only estimates."""
+        return self.residuals()
+
+    @abstractmethod
+    def step_norm(self) -> float:
+        """How far the last epoch moved, in the algorithm's own norm."""
+
+
+def sweep(
+    plan: Plan, kernel: Callable[..., Any], epochs: int, old: Any, new: Any, *rest: Any
+) -> Any:
+    """Run a kernel that steps from `old` to `new`, then back, and so on."""
+    if len(plan) == 1:
+        return kernel(plan[0][0], epochs, old, new, *rest)
+    for _ in range(epochs):
+        result = execute(plan, kernel, 1, old, new, *rest)
+        old, new = new, old
+    return result

@@ -1,0 +1,62 @@
+"""Errors for bad input, and the checks on names and numbers that every layer shares."""
+
+import difflib
+import math
+from collections.abc import Collection
+from numbers import Real
+from typing import Any
+
+
+class InputError(ValueError):
+    """The user's input is at fault. The message names the cause."""
+
+
+def known(kind: str, name: object, choices: Collection[str]) -> str:
+    """The one of `choices` that `name` spells, whatever its case and its dashes."""
+    if isinstance(name, str) and name in choices:
+        return name
+    spelled = {_plain(choice): choice for choice in choices}
+    if isinstance(name, str) and _plain(name) in spelled:
+        return spelled[_plain(name)]
+    nearest = difflib.get_close_matches(_plain(str(name)), spelled, n=1)
+    hint = f"Did you mean {spelled[nearest[0]]!r}? " if nearest else ""
+    listed = f"Known: {', '.join(choices)}." if choices else "There are none."
+    raise InputError(f"unknown {kind} {brief(name)}. {hint}{listed}")
+
+
+def _plain(name: str) -> str:
+    return name.strip().lower().replace("_", "-").replace(" ", "")
+
+
+def brief(value: object) -> str:
+    """A value as it may be quoted in a message."""
+    text = repr(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def number(name: str, value: object, *, positive: bool = False) -> float:
+    """A finite float that is at least 0, or above 0 if `positive`."""
+    if isinstance(value, Real) and not isinstance(value, bool):
+        try:
+            found = float(value)
+        except OverflowError:
+            found = math.inf
+        if math.isfinite(found) and (found > 0 if positive else found >= 0):
+            return found
+    bound = "above 0" if positive else "of at least 0"
+    raise InputError(f"{name} must be a finite number {bound}, not {brief(value)}")
+
+
+def whole(name: str, value: object, *, least: int = 0) -> int:
+    """An integer, which may be written as 1e5."""
+    if isinstance(value, Real) and not isinstance(value, bool) and least <= value < 2**63:  # type: ignore[operator]
+        given: Any = value
+        if int(given) == given:
+            return int(given)
+    raise InputError(f"{name} must be a whole number of at least {least}, not {brief(value)}")
+
+
+def flag(name: str, value: object) -> bool | None:
+    if value is None or isinstance(value, bool):
+        return value
+    raise InputError(f"{name} must be true or false, not {brief(value)}")

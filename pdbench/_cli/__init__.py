@@ -1,0 +1,62 @@
+"""Arguments in, text out. Each command imports what it needs, so that `--help` is quick."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from pdbench._checks import InputError
+from pdbench._cli.listing import list_names
+from pdbench._cli.running import run
+from pdbench._cli.showing import plot, table
+from pdbench._version import __version__
+
+app = typer.Typer(
+    help="Run, compare and plot primal-dual solvers and their step-size rules.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (run, table, plot):
+    app.command()(command)
+app.command("list")(list_names)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"pdbench {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None: ...
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a label must not crash an ASCII terminal
+    try:
+        app(prog_name="pdbench")
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except OSError as error:
+        place = f"{os.fsdecode(error.filename)}: " if error.filename else ""
+        print(f"error: {place}{error.strerror or error}", file=sys.stderr)
+        print(
+            "Finished runs are kept. Mend the cause, and the same command carries on.",
+            file=sys.stderr,
+        )
+        sys.exit(1)

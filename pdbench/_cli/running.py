@@ -1,0 +1,85 @@
+"""`pdbench run`."""
+
+from collections import Counter
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pdbench._checks import InputError
+from pdbench._cli.shared import RESULTS, Results, say
+
+if TYPE_CHECKING:
+    from pdbench._experiments.store import Store
+    from pdbench._experiments.sweep import Sweep
+
+_MOST_LISTED = 50
+
+
+def run(
+    specs: Annotated[
+        list[str],
+        typer.Argument(metavar="SPEC...", help="YAML files, or names of bundled experiments."),
+    ],
+    force: Annotated[bool, typer.Option("--force", help="Do finished runs again.")] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Check the spec and list its runs.")
+    ] = False,
+    overrides: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in stop.tol=1e-8."),
+    ] = None,
+    results: Results = RESULTS,
+) -> None:
+    """Run experiments, and store their logs as Parquet."""
+    from pdbench._experiments.spec import load_spec
+
+    loaded = [load_spec(spec, overrides or ()) for spec in dict.fromkeys(specs)]
+    for name, count in Counter(spec.name.casefold() for spec in loaded).items():
+        if count > 1:
+            raise InputError(f"{count} of the specs are called {name}. Give each its own `name:`")
+
+    from pdbench._cli.progress import Display
+    from pdbench._experiments.sweep import Sweep
+
+    sweeps = [Sweep(spec, results) for spec in loaded]  # all are checked before any runs
+    failures = 0
+    for sweep in sweeps:
+        if dry_run:
+            _print_plan(sweep, force)
+            continue
+        with Display() as display:
+            store = sweep.run(display, force)
+        failures += _print_summary(sweep, store)
+    if failures:
+        raise typer.Exit(1)
+
+
+def _print_plan(sweep: "Sweep", force: bool) -> None:
+    from pdbench._reporting.grids import Grid, as_text
+
+    store = sweep.store()
+    states = ["stored" if store.is_done(run.id) and not force else "to run" for run in sweep.runs]
+    rows = [
+        [row["instance"], row["method"], state, f"{row['s0']:.6g}", str(row["seed"])]
+        for row, state in zip(sweep.rows, states, strict=True)
+    ]
+    title = f"{sweep.spec.name}: {len(rows)} runs, {states.count('to run')} to run"
+    print(as_text(Grid(title, ["instance", "method", "state", "s0", "seed"], rows, text_columns=3)))
+
+
+def _print_summary(sweep: "Sweep", store: "Store") -> int:
+    """Returns how many runs failed."""
+    from pdbench._reporting.grids import as_text, run_list
+
+    statuses = Counter(outcome["status"] for outcome in store.outcomes.values())
+    if len(sweep.rows) <= _MOST_LISTED:
+        print(
+            as_text(
+                run_list(
+                    sweep.spec.title, [row | store.outcomes[row["run_id"]] for row in sweep.rows]
+                )
+            )
+        )
+    counts = ", ".join(f"{count} {status}" for status, count in statuses.most_common())
+    say(f"{sweep.spec.name}: {counts}. Results are in {sweep.folder.root}")
+    return statuses["failed"]

@@ -1,0 +1,74 @@
+"""`pdbench table` and `pdbench plot`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pdbench._checks import InputError, known
+from pdbench._cli.shared import RESULTS, Results, say
+
+if TYPE_CHECKING:
+    from pdbench._reporting.results import Experiment
+
+Value = StrEnum("Value", ["iterations", "epochs", "seconds"])
+TableFormat = StrEnum("TableFormat", ["text", "markdown", "latex", "csv"])
+Axis = StrEnum("Axis", ["iteration", "epoch", "seconds"])
+FigureFormat = StrEnum("FigureFormat", ["png", "pdf", "svg"])
+Names = Annotated[
+    list[str] | None,
+    typer.Argument(metavar="[EXPERIMENT]...", help="By default, all that have results."),
+]
+
+
+def table(
+    experiment: Annotated[str, typer.Argument(metavar="EXPERIMENT")],
+    value: Annotated[
+        Value, typer.Option(case_sensitive=False, help="What a cell counts.")
+    ] = Value.iterations,
+    form: Annotated[TableFormat, typer.Option("--format", case_sensitive=False)] = TableFormat.text,
+    results: Results = RESULTS,
+) -> None:
+    """Print what each strategy took to converge, from each initial s."""
+    from pdbench._reporting import tables
+
+    (found,) = open_experiments(results, [experiment])
+    print(tables.table(found, value, form))
+
+
+def plot(
+    experiments: Names = None,
+    x: Annotated[
+        Axis | None, typer.Option("--x", case_sensitive=False, help="By default, the spec's.")
+    ] = None,
+    y: Annotated[
+        str | None,
+        typer.Option("--y", metavar="COLUMN", help="A column of the log. By default, the spec's."),
+    ] = None,
+    form: Annotated[
+        FigureFormat, typer.Option("--format", case_sensitive=False)
+    ] = FigureFormat.png,
+    results: Results = RESULTS,
+) -> None:
+    """Draw comparison plots, and print their paths."""
+    from pdbench._experiments.layout import Y_COLUMNS
+    from pdbench._reporting.figures import draw
+
+    y = y and known("column", y, Y_COLUMNS)
+    for found in open_experiments(results, experiments):
+        for path in draw(found, x or found.x, y or found.y, form):
+            print(path)
+
+
+def open_experiments(results: Path, names: list[str] | None) -> list["Experiment"]:
+    from pdbench._reporting.grids import printable
+    from pdbench._reporting.results import Experiment, stored_names
+
+    if not (names := names or stored_names(results)):
+        raise InputError(f"there are no results in {results}. Make some with `pdbench run tvl1`")
+    experiments = [Experiment(results, name) for name in dict.fromkeys(names)]
+    for experiment in experiments:
+        for warning in experiment.warnings():
+            say(printable(warning))
+    return experiments

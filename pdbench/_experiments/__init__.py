@@ -1,0 +1,1 @@
+"""Spec → grid → runs → store."""

@@ -1,0 +1,98 @@
+"""Doing one run. It touches no file, so it can happen in any process."""
+
+import io
+import math
+import platform
+import traceback
+from contextlib import suppress
+from functools import cache, lru_cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PIL import Image
+
+from pdbench._experiments.instances import Instance
+from pdbench._experiments.layout import LOG
+from pdbench._experiments.run import Run, code_digest
+from pdbench._experiments.store import Finished, parquet_bytes
+from pdbench._solve import Result, Status, entry
+from pdbench._solve.loop import Watcher
+from pdbench._version import __version__
+
+_build = lru_cache(maxsize=1)(Instance.build)  # the runs of an instance come together
+
+
+def execute(run: Run, threads: int | None = None, watcher: Watcher | None = None) -> Finished:
+    try:
+        settings: dict[str, Any] = {"s": run.s, "stop": run.stop, "seed": run.seed}
+        problem = _build(run.instance)
+        result = entry.run(
+            problem, run.algorithm, run.strategy, **settings, threads=threads, watcher=watcher
+        )
+    except Exception as error:  # one run's fault must not end the others
+        return failed(run, traceback.format_exception_only(error)[-1].strip())
+    outcome = {
+        "status": str(result.status),
+        "iterations": result.iterations,
+        "epochs": result.epochs,
+        "seconds": result.seconds,
+        "objective": result.objective,
+        "gap": result.gap,
+        "smoothed_gap": result._rows[-1].smoothed_gap,
+        "s_final": result.s,
+        "error": "",
+    }
+    log = dict(zip(LOG, zip(*result._rows, strict=True), strict=True))
+    picture = png_bytes(result.x) if result.x.ndim == 2 else None
+    return Finished(
+        run.id, outcome, _log_bytes(run, outcome, log), _solution_bytes(result), picture
+    )
+
+
+def failed(run: Run, error: str) -> Finished:
+    unknown = dict.fromkeys(("seconds", "objective", "gap", "smoothed_gap", "s_final"), math.nan)
+    outcome = {
+        "status": str(Status.FAILED),
+        "iterations": 0,
+        "epochs": 0,
+        **unknown,
+        "error": error,
+    }
+    return Finished(
+        run.id, outcome, _log_bytes(run, outcome, {name: [] for name in LOG}), None, None
+    )
+
+
+def _log_bytes(run: Run, outcome: dict[str, Any], log: dict[str, Any]) -> bytes:
+    about = {"settings": run.settings(), "data_digest": run.instance.data.digest, **provenance()}
+    return parquet_bytes(log, LOG, about | {"run_id": run.id, "outcome": outcome})
+
+
+def _solution_bytes(result: Result) -> bytes:
+    buffer = io.BytesIO()
+    np.savez(buffer, x=result.x, y=result.y)
+    return buffer.getvalue()
+
+
+def png_bytes(image: Any) -> bytes:
+    buffer = io.BytesIO()
+    levels = np.rint(255 * np.nan_to_num(image).clip(0, 1)).astype(np.uint8)
+    Image.fromarray(levels).save(buffer, format="png")
+    return buffer.getvalue()
+
+
+@cache
+def provenance() -> dict[str, Any]:
+    versions = {name: version(name) for name in ("numpy", "scipy", "numba", "llvmlite", "pyarrow")}
+    versions = {"pdbench": __version__, "python": platform.python_version(), **versions}
+    return {"code_digest": code_digest(), "versions": versions, "cpu": _cpu()}
+
+
+def _cpu() -> str:
+    with suppress(OSError):
+        for line in Path("/proc/cpuinfo").read_text().splitlines():
+            if line.startswith("model name"):
+                return line.partition(":")[2].strip()
+    return platform.processor() or platform.machine()

@@ -1,0 +1,81 @@
+"""Names for runs, made of just what tells them apart."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from pdbench._experiments.run import Run
+from pdbench._options import Choice
+
+
+def describe(runs: Sequence[Run]) -> list[dict[str, Any]]:
+    """What the summary says of each run before it has run."""
+    rivals: dict[object, list[Run]] = defaultdict(list)
+    for run in runs:
+        rivals[run.label].append(run)
+        rivals[run.label, run.instance].append(run)
+    varied = {key: _varied(map(_parts, group)) for key, group in rivals.items()}
+    # Settings of `stop` may differ from one instance to the next without making a new method.
+    stops = {label: set() for label in {run.label for run in runs}}  # type: dict[str | None, set[str]]
+    for run in runs:
+        stops[run.label] |= varied[run.label, run.instance] & vars(run.stop).keys()
+    instance_options = _varied(_options(run) for run in runs)
+
+    rows = []
+    for run in runs:
+        parts, shown = _parts(run), varied[run.label] - vars(run.stop).keys() | stops[run.label]
+        if run.label is None:
+            shown |= {"strategy"}
+        words = [parts[key] for key in parts if key in shown and parts[key]]
+        method = ", ".join(([run.label] if run.label else []) + words) or parts["algorithm"]
+        options = _options(run)
+        variant = (
+            []
+            if run.label and len(rivals[run.label]) == len(rivals[run.label, run.instance])
+            else [options[key] for key in options if key in instance_options]
+        )
+        problem, data = run.instance.problem, run.instance.data.choice
+        rows.append(
+            {
+                "run_id": run.id,
+                "problem": problem.name,
+                "dataset": data.name,
+                "algorithm": run.algorithm.name,
+                "strategy": run.strategy.name,
+                "label": ", ".join([method, *variant]),
+                "instance": " on ".join(filter(None, (_spelled(problem), _spelled(data)))),
+                "method": method,
+                "s0": run.s,
+                "seed": run.seed,
+            }
+        )
+    return rows
+
+
+def _parts(run: Run) -> dict[str, str]:
+    stop = {key: _setting(key, value) for key, value in vars(run.stop).items()}
+    return {"algorithm": _spelled(run.algorithm), "strategy": _spelled(run.strategy), **stop}
+
+
+def _options(run: Run) -> dict[str, str]:
+    options = run.instance.problem.options | run.instance.data.choice.options
+    return {key: _setting(key, value) for key, value in options.items()}
+
+
+def _varied(descriptions: Iterable[dict[str, str]]) -> set[str]:
+    distinct = [dict(each) for each in {tuple(each.items()) for each in descriptions}]
+    keys = set().union(*distinct)
+    return {key for key in keys if len({each.get(key) for each in distinct}) > 1}
+
+
+def _spelled(choice: Choice) -> str:
+    options = ", ".join(_setting(key, value) for key, value in choice.options.items())
+    return f"{choice.name} ({options})" if options else choice.name
+
+
+def _setting(key: str, value: Any) -> str:
+    if value is True:
+        return key
+    if key == "shape":
+        return "×".join(map(str, value))
+    return f"{key}={value:.12g}" if isinstance(value, float) else f"{key}={value}"

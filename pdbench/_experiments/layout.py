@@ -1,0 +1,94 @@
+"""The stored format: where each file is, and the type of each column."""
+
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from pdbench._checks import InputError, brief
+
+FORMAT_VERSION = 1
+
+# What the spec says of a run, and how the run ended.
+PLANNED = {
+    "run_id": "string",
+    "problem": "string",
+    "dataset": "string",
+    "algorithm": "string",
+    "strategy": "string",
+    "label": "string",
+    "instance": "string",
+    "method": "string",
+    "s0": "float64",
+    "seed": "int64",
+}
+OUTCOME = {
+    "status": "string",
+    "iterations": "int64",
+    "epochs": "int64",
+    "seconds": "float64",
+    "objective": "float64",
+    "gap": "float64",
+    "smoothed_gap": "float64",
+    "s_final": "float64",
+    "error": "string",
+}
+LOG = {
+    "iteration": "int64",
+    "epoch": "int64",
+    "seconds": "float64",
+    "s": "float64",
+    "objective": "float64",
+    "gap": "float64",
+    "smoothed_gap": "float64",
+    "primal_residual": "float64",
+    "dual_residual": "float64",
+    "rate": "float64",
+    "event": "string",
+}
+X_AXES = ("iteration", "epoch", "seconds")
+Y_COLUMNS = tuple(name for name in LOG if name not in (*X_AXES, "event"))
+
+_RESERVED = re.compile(r"paper|report\.html|(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+
+
+def check_name(name: str) -> str:
+    """An experiment's name becomes a folder's, on any system."""
+    unsafe = re.search(r'[/\\:*?"<>|]|\.\.|^[. ]|[. ]$', name) or not name.isprintable()
+    if unsafe or not 0 < len(name.encode()) <= 200:
+        raise InputError(
+            f"the name {brief(name)} cannot be a folder's. "
+            'Leave out / \\ : * ? " < > | and .., and dots at either end'
+        )
+    if _RESERVED.fullmatch(name):
+        raise InputError(f"the name {name!r} is reserved. Choose another with `name:`")
+    return name
+
+
+class Folder(NamedTuple):
+    """One experiment's results."""
+
+    root: Path
+
+    @property
+    def manifest(self) -> Path:
+        return self.root / "experiment.json"
+
+    @property
+    def summary(self) -> Path:
+        return self.root / "summary.parquet"
+
+    @property
+    def figures(self) -> Path:
+        return self.root / "figures"
+
+    def log(self, run_id: str) -> Path:
+        return self.root / "runs" / f"{run_id}.parquet"
+
+    def solution(self, run_id: str) -> Path:
+        return self.root / "solutions" / f"{run_id}.npz"
+
+    def picture(self, run_id: str) -> Path:
+        return self.root / "solutions" / f"{run_id}.png"
+
+    def input_picture(self, digest: str) -> Path:
+        return self.root / "inputs" / f"{digest}.png"

@@ -1,0 +1,60 @@
+"""One run of an experiment: its settings, and the identity that they give it."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from functools import cache, cached_property
+from importlib.metadata import version
+from typing import Any
+
+from pdbench._experiments.instances import Instance
+from pdbench._options import Choice
+from pdbench._solve.settings import Stop
+from pdbench._source import source_digest
+
+_COMPUTING_PARTS = (
+    "_kernels",
+    "functions",
+    "operators",
+    "problems",
+    "_algorithms",
+    "_strategies",
+    "_solve",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    instance: Instance
+    algorithm: Choice
+    strategy: Choice
+    s: float
+    seed: int
+    stop: Stop
+    label: str | None  # the user's
+
+    def settings(self) -> dict[str, Any]:
+        chosen = {
+            "problem": self.instance.problem,
+            "dataset": self.instance.data.choice,
+            "algorithm": self.algorithm,
+            "strategy": self.strategy,
+        }
+        named = {key: {"name": choice.name, **choice.options} for key, choice in chosen.items()}
+        return named | {"s": self.s, "seed": self.seed, "stop": vars(self.stop)}
+
+    @cached_property
+    def id(self) -> str:
+        """The same just when the settings, the data and the code are: what makes a run reusable."""
+        identity = json.dumps(
+            [self.settings(), self.instance.data.digest, code_digest()], sort_keys=True
+        )
+        return hashlib.sha256(identity.encode()).hexdigest()[:16]
+
+
+@cache
+def code_digest() -> str:
+    libraries = [version(name) for name in ("numba", "numpy", "scipy")]
+    return hashlib.sha256(repr([source_digest(*_COMPUTING_PARTS), libraries]).encode()).hexdigest()[
+        :16
+    ]

@@ -1,0 +1,188 @@
+"""Writing results, and finding out which are there and whole."""
+
+import json
+import math
+import os
+import zipfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+from PIL import Image
+
+from pdbench._checks import InputError
+from pdbench._experiments.layout import FORMAT_VERSION, OUTCOME, PLANNED, Folder
+from pdbench._files import replacing, write_text
+
+_KEY = b"pdbench"
+
+
+class Finished(NamedTuple):
+    """A run's files, as bytes."""
+
+    run_id: str
+    outcome: dict[str, Any]
+    log: bytes
+    solution: bytes | None
+    picture: bytes | None
+
+
+class Damaged(Exception):
+    def __init__(self, path: Path) -> None:
+        super().__init__(f"{path} is {'damaged' if path.exists() else 'missing'}")
+
+
+def parquet_bytes(
+    columns: Mapping[str, Any], types: Mapping[str, str], about: dict[str, Any]
+) -> bytes:
+    metadata = {_KEY: json.dumps(_strict({"format_version": FORMAT_VERSION, **about}))}
+    table = pa.table(dict(columns), schema=pa.schema(list(types.items()), metadata=metadata))
+    sink = pa.BufferOutputStream()
+    pq.write_table(table, sink, compression="zstd", use_dictionary=False, write_page_checksum=True)
+    return sink.getvalue().to_pybytes()
+
+
+def _strict(value: Any) -> Any:
+    """JSON has no NaN or infinity, so those are written as text."""
+    if isinstance(value, dict):
+        return {key: _strict(each) for key, each in value.items()}
+    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def read_parquet(path: Path) -> tuple[pa.Table, dict[str, Any]]:
+    """The table and our metadata."""
+    try:
+        file = pq.ParquetFile(pa.BufferReader(path.read_bytes()), page_checksum_verification=True)
+        about = json.loads(file.metadata.metadata[_KEY])
+        _check_version(about, path)
+        return file.read(use_threads=False), about
+    except InputError:
+        raise
+    except (OSError, ValueError, KeyError, TypeError, pa.ArrowException):
+        raise Damaged(path) from None
+
+
+def _check_version(about: dict[str, Any], path: Path) -> None:
+    if about["format_version"] > FORMAT_VERSION:
+        raise InputError(
+            f"{path} is in format version {about['format_version']}, from a newer pdbench. "
+            f"This one reads up to version {FORMAT_VERSION}: upgrade it"
+        )
+
+
+def write_manifest(folder: Folder, manifest: dict[str, Any]) -> None:
+    write_text(folder.manifest, json.dumps({"format_version": FORMAT_VERSION, **manifest}))
+
+
+def read_manifest(folder: Folder) -> dict[str, Any]:
+    try:
+        manifest = json.loads(folder.manifest.read_bytes())
+        _check_version(manifest, folder.manifest)
+    except InputError:
+        raise
+    except (OSError, ValueError, KeyError, TypeError):
+        raise Damaged(folder.manifest) from None
+    return manifest
+
+
+class Store:
+    """What has finished, of the runs that a spec plans.
+
+    A run's log is written last, and is the proof that it finished. The summary is an index of the
+    logs: it is believed only for runs whose files have not changed since.
+    """
+
+    def __init__(
+        self, folder: Folder, planned: Sequence[dict[str, Any]], pictured: set[str]
+    ) -> None:
+        self.folder, self.planned, self._pictured = folder, planned, pictured
+        self.outcomes: dict[str, dict[str, Any]] = {}
+        self.damaged: list[Damaged] = []
+        self._stamps: dict[str, int] = {}
+        indexed = self._read_index()
+        for row in planned:
+            run_id = row["run_id"]
+            if (stamp := self._stamp(run_id)) is None:
+                continue
+            try:
+                known_stamp, outcome = indexed.get(run_id, (None, {}))
+                self.outcomes[run_id] = outcome if known_stamp == stamp else self._verify(run_id)
+                self._stamps[run_id] = stamp
+            except Damaged as damage:
+                self.damaged.append(damage)
+
+    def is_done(self, run_id: str) -> bool:
+        return self.outcomes.get(run_id, {"status": "failed"})["status"] != "failed"
+
+    def save(self, run: Finished) -> None:
+        folder = self.folder
+        files = folder.solution(run.run_id), folder.picture(run.run_id), folder.log(run.run_id)
+        for path, content in zip(files, (run.solution, run.picture, run.log), strict=True):
+            if content is not None:
+                with replacing(path) as file:
+                    file.write(content)
+        self._stamps[run.run_id] = self._stamp(run.run_id) or 0
+        self.outcomes[run.run_id] = run.outcome
+
+    def columns(self) -> dict[str, list[Any]]:
+        """The summary: a row for each planned run that has ended."""
+        rows = [row for row in self.planned if row["run_id"] in self.outcomes]
+        planned = {name: [row[name] for row in rows] for name in PLANNED}
+        return planned | {
+            name: [self.outcomes[row["run_id"]][name] for row in rows] for name in OUTCOME
+        }
+
+    def write_summary(self, about: dict[str, Any]) -> None:
+        columns = self.columns()
+        stamps = [self._stamps[run_id] for run_id in columns["run_id"]]
+        with replacing(self.folder.summary) as file:
+            file.write(parquet_bytes(columns, PLANNED | OUTCOME, about | {"stamps": stamps}))
+
+    def _read_index(self) -> dict[str, tuple[int, dict[str, Any]]]:
+        try:
+            table, about = read_parquet(self.folder.summary)
+            rows = table.select(list(OUTCOME)).to_pylist()
+            entries = zip(about["stamps"], rows, strict=True)
+            return dict(zip(table["run_id"].to_pylist(), entries, strict=True))
+        except InputError:
+            raise
+        except (Damaged, KeyError, ValueError):
+            return {}
+
+    def _stamp(self, run_id: str) -> int | None:
+        """Changes when any of the run's files does. None if it has no log."""
+        # Plain strings: over thousands of runs, pathlib would take most of the time.
+        names = [f"runs/{run_id}.parquet", f"solutions/{run_id}.npz"]
+        names += [f"solutions/{run_id}.png"] * (run_id in self._pictured)
+        parts: list[int] = []
+        for name in names:
+            try:
+                status = os.stat(f"{self.folder.root}/{name}")  # noqa: PTH116
+            except OSError:
+                break
+            parts += status.st_size, status.st_mtime_ns, status.st_ctime_ns
+        return hash(tuple(parts)) if parts else None
+
+    def _verify(self, run_id: str) -> dict[str, Any]:
+        path = self.folder.log(run_id)
+        _, about = read_parquet(path)
+        try:
+            stored = about["outcome"]
+            outcome = {
+                name: float(stored[name]) if kind == "float64" else stored[name]
+                for name, kind in OUTCOME.items()
+            }
+            if about["run_id"] != run_id:
+                raise Damaged(path)
+            if outcome["status"] != "failed":
+                with zipfile.ZipFile(path := self.folder.solution(run_id)) as archive:
+                    if archive.testzip():
+                        raise Damaged(path)
+                if run_id in self._pictured:
+                    with Image.open(path := self.folder.picture(run_id)) as picture:
+                        picture.verify()
+        except Exception:  # each reader has its own ways to fail
+            raise Damaged(path) from None
+        return outcome

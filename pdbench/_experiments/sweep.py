@@ -1,0 +1,109 @@
+"""Running an experiment: what is already there is kept, and the rest is done and stored."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, Protocol
+
+import filelock
+
+from pdbench._experiments.execute import execute, png_bytes, provenance
+from pdbench._experiments.grid import expand
+from pdbench._experiments.labels import describe
+from pdbench._experiments.layout import Folder
+from pdbench._experiments.run import Run
+from pdbench._experiments.spec import Spec
+from pdbench._experiments.store import Damaged, Store, read_manifest, write_manifest
+from pdbench._files import replacing
+
+_PLOTTED = {"smoothed-gap": "smoothed_gap", "residual": "primal_residual"}
+
+
+class Observer(Protocol):
+    def note(self, message: str) -> None: ...
+    def begin(self, name: str, to_run: int, reused: int) -> None: ...
+    def start(self, description: str) -> None: ...
+    def check(self, epoch: int, measure: float) -> None: ...
+    def finish(self, description: str, outcome: dict[str, Any]) -> None: ...
+
+
+class Sweep:
+    """Making one checks the spec and loads its data, and writes nothing."""
+
+    def __init__(self, spec: Spec, results: Path) -> None:
+        self.spec, self.folder = spec, Folder(results / spec.name)
+        self.runs = expand(spec)
+        self.rows = describe(self.runs)
+        with suppress(Damaged):
+            read_manifest(self.folder)  # refuses results of a newer format
+
+    def store(self) -> Store:
+        pictured = {run.id for run in self.runs if run.instance.data.picture is not None}
+        return Store(self.folder, self.rows, pictured)
+
+    def run(self, observer: Observer, force: bool = False) -> Store:
+        with self._alone(observer):
+            store = self.store()
+            for damage in store.damaged:
+                observer.note(f"{damage}, so its run is done again")
+            self._describe()
+            pending = [
+                (run, row)
+                for run, row in zip(self.runs, self.rows, strict=True)
+                if force or not store.is_done(run.id)
+            ]
+            observer.begin(self.spec.name, len(pending), len(self.runs) - len(pending))
+            try:
+                for run, row in pending:
+                    observer.start(_caption(row))
+                    finished = execute(run, watcher=observer.check)
+                    store.save(finished)
+                    observer.finish(_caption(row), finished.outcome)
+            finally:
+                digests = sorted({run.instance.data.digest for run in self.runs})
+                store.write_summary(
+                    {"settings": self._settings(), "data_digest": digests, **provenance()}
+                )
+        return store
+
+    @contextmanager
+    def _alone(self, observer: Observer) -> Iterator[None]:
+        """A second command waits, and then reuses what the first has done."""
+        self.folder.root.mkdir(parents=True, exist_ok=True)
+        lock = filelock.FileLock(self.folder.root / ".lock")
+        try:
+            lock.acquire(blocking=False)
+        except filelock.Timeout:
+            observer.note(f"another command is running {self.spec.name}; waiting for it")
+            lock.acquire()
+        try:
+            for folder in ("", "runs", "solutions", "inputs"):
+                for leftover in (self.folder.root / folder).glob(".*.part"):
+                    leftover.unlink(missing_ok=True)
+            yield
+        finally:
+            lock.release()
+
+    def _settings(self) -> dict[str, Any]:
+        return {"spec": self.spec.text, "overrides": list(self.spec.overrides)}
+
+    def _describe(self) -> None:
+        """Store what reports need, before the runs, so that they work on half a sweep."""
+        firsts: dict[str, Run] = {}
+        for run, row in zip(self.runs, self.rows, strict=True):
+            firsts.setdefault(row["instance"], run)
+        inputs = {}
+        for instance, run in firsts.items():
+            data = run.instance.data
+            if data.picture is not None:
+                inputs[instance] = data.digest
+                with replacing(self.folder.input_picture(data.digest)) as file:
+                    file.write(png_bytes(data.picture))
+        spec, measure = self.spec, self.runs[0].stop.measure
+        plot = {"x": "epoch", "y": _PLOTTED.get(measure, "gap")} | spec.plot
+        about = {"name": spec.name, "title": spec.title, "plot": plot, **self._settings()}
+        write_manifest(self.folder, about | {"inputs": inputs, "runs": self.rows})
+
+
+def _caption(row: dict[str, Any]) -> str:
+    return f"{row['method']}, s = {row['s0']:.6g}, seed {row['seed']}, {row['instance']}"

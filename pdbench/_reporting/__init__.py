@@ -1,0 +1,1 @@
+"""Tables and figures. They read stored results, and solve nothing."""

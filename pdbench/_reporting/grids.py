@@ -1,0 +1,116 @@
+"""Rows of text as plain text, Markdown, LaTeX or CSV. Whatever a cell holds stays text."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from rich.cells import cell_len
+
+
+class Grid(NamedTuple):
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    notes: Sequence[str] = ()
+    text_columns: int = 1  # those to the left; the rest are numbers
+
+
+def printable(text: str) -> str:
+    """With no line break or terminal escape."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]", " ", text)
+
+
+def _aligned(grid: Grid, escape: Callable[[str], str]) -> list[list[str]]:
+    rows = [[escape(printable(text)) for text in row] for row in (grid.header, *grid.rows)]
+    widths = [max(3, *map(cell_len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        for k, text in enumerate(row):
+            padding = " " * (widths[k] - cell_len(text))
+            row[k] = text + padding if k < grid.text_columns else padding + text
+    return rows
+
+
+def as_text(grid: Grid) -> str:
+    header, *rows = _aligned(grid, str)
+    rule = ["-" * cell_len(text) for text in header]
+    lines = ["  ".join(row).rstrip() for row in (header, rule, *rows)]
+    return "\n".join([printable(grid.title), *lines, *map(printable, grid.notes)])
+
+
+def markdown_text(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]<|$&~])", r"\\\1", printable(text))
+
+
+def as_markdown(grid: Grid) -> str:
+    header, *rows = _aligned(grid, markdown_text)
+    rule = [
+        "-" * (cell_len(text) - 1) + "-:"[k >= grid.text_columns] for k, text in enumerate(header)
+    ]
+    table = "\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *rows))
+    return "\n\n".join([f"**{markdown_text(grid.title)}**", table, *map(markdown_text, grid.notes)])
+
+
+_LATEX = str.maketrans(
+    {mark: "\\" + mark for mark in "#$%&_{}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"}
+    | {"–": "--", "×": r"$\times$", "λ": r"$\lambda$"}
+)
+
+
+def as_latex(grid: Grid) -> str:
+    header, *rows = (
+        " & ".join(row) + r" \\" for row in _aligned(grid, lambda text: text.translate(_LATEX))
+    )
+    columns = "l" * grid.text_columns + "r" * (len(grid.header) - grid.text_columns)
+    table = [
+        rf"\begin{{tabular}}{{{columns}}}",
+        r"\hline",
+        header,
+        r"\hline",
+        *rows,
+        r"\hline",
+        r"\end{tabular}",
+    ]
+    title, *notes = (f"% {printable(line).translate(_LATEX)}" for line in (grid.title, *grid.notes))
+    return "\n".join([title, *table, *notes])
+
+
+def as_csv(grid: Grid) -> str:
+    out = io.StringIO()
+    writer = csv.writer(out, lineterminator="\n")
+    writer.writerow(grid.header)
+    for row in grid.rows:
+        texts = [printable(text) for text in row[: grid.text_columns]]
+        # A spreadsheet would run what starts like a formula. An apostrophe marks it as text.
+        texts = [f"'{text}" if text.lstrip().startswith(tuple("=+-@")) else text for text in texts]
+        writer.writerow([*texts, *row[grid.text_columns :]])
+    return out.getvalue().rstrip("\n")
+
+
+FORMATS = {"text": as_text, "markdown": as_markdown, "latex": as_latex, "csv": as_csv}
+
+_RUN_NUMBERS = {
+    "s0": ".6g",
+    "seed": "d",
+    "epochs": ",.0f",
+    "seconds": ".3g",
+    "objective": ".8g",
+    "gap": ".2e",
+    "s_final": ".3g",
+}
+
+
+def run_list(title: str, runs: Sequence[Mapping[str, Any]]) -> Grid:
+    """A row a run."""
+    names = ["instance"] * (len({run["instance"] for run in runs}) > 1) + ["method", "status"]
+    rows = [
+        [
+            *(run[name] for name in names),
+            *(format(run[name], form) for name, form in _RUN_NUMBERS.items()),
+        ]
+        for run in runs
+    ]
+    return Grid(title, [*names, *_RUN_NUMBERS], rows, text_columns=len(names))

@@ -1,0 +1,119 @@
+"""The one loop: advance, ask the strategy, measure, stop."""
+
+import math
+from collections.abc import Callable
+from time import perf_counter
+
+from pdbench._algorithms.method import Method
+from pdbench._solve.log import Row, Thinned
+from pdbench._solve.result import Result, Status
+from pdbench._solve.settings import Stop
+from pdbench._strategies import Rule, Step
+from pdbench.problems._measures import Values
+
+_CHECK_EPOCHS, _CHECK_SHARE = 10, 0.05  # the most by which a run overshoots its stopping point
+_WORK_BETWEEN_RETURNS = 50_000_000  # so that Ctrl-C and the time limit are noticed soon
+
+Watcher = Callable[[int, float], None]  # told the epoch and the stopping measure, at each check
+
+
+class Loop:
+    def __init__(self, method: Method, rule: Rule, stop: Stop, watcher: Watcher | None) -> None:
+        self.method, self.rule, self.stop, self.watcher = method, rule, stop, watcher
+        self.s = method.s
+        self.seconds = 0.0
+        self.checks, self.changes = Thinned(), Thinned()
+
+    def run(self) -> Result:
+        method, rule, stop = self.method, self.rule, self.stop
+        step = Step(method)
+        longest = max(1, _WORK_BETWEEN_RETURNS // method.space.problem._work)
+        max_seconds = math.inf if stop.max_seconds is None else stop.max_seconds
+        values = self._values(whole_row=True)
+        ends = [self._row(values, "start")]
+        status = self._status(values)
+        next_check = self._next_check()
+        while status is None:
+            began = perf_counter()
+            ahead = min(rule.wake, next_check) - method.epochs
+            method.advance(self.s, int(min(ahead, longest)) if ahead > 1 else 1)
+            if method.epochs >= rule.wake:
+                self.s = rule(step)
+            self.seconds += perf_counter() - began
+
+            changed = self.s != method.s
+            due = method.epochs >= next_check or self.seconds >= max_seconds
+            if changed or due:
+                status = self._check(changed, due)
+                next_check = self._next_check() if due else next_check
+        if method.iterations:
+            ends.append(self._row(self._values(whole_row=True), "stop"))
+        return self._result(status, ends)
+
+    def _check(self, changed: bool, due: bool) -> Status | None:
+        series = self.changes if changed else self.checks
+        logged = series.wants_next()
+        if not (logged or due):
+            return None
+        values = self._values(logged)
+        status = self._status(values) if due else None
+        if logged and status is None:
+            series.add(self._row(values, "s-change" if changed else ""))
+        return status
+
+    def _next_check(self) -> int:
+        epochs = self.method.epochs
+        spacing = self.stop.check_every or max(_CHECK_EPOCHS, int(_CHECK_SHARE * epochs))
+        return min(epochs + spacing, self.stop.max_epochs)
+
+    def _values(self, whole_row: bool) -> Values:
+        smoothed = whole_row or self.stop.measure == "smoothed-gap"
+        return self.method.measures.values(self.method.point, smoothed)
+
+    def _status(self, values: Values) -> Status | None:
+        method, stop = self.method, self.stop
+        if method.iterations and not (math.isfinite(values.objective) and values.gap >= 0):
+            return Status.DIVERGED
+        measure = self._measure(values)
+        if self.watcher:
+            self.watcher(method.epochs, measure)
+        if measure <= stop.tol:
+            return Status.CONVERGED
+        if method.epochs >= stop.max_epochs:
+            return Status.MAX_EPOCHS
+        if stop.max_seconds is not None and self.seconds >= stop.max_seconds:
+            return Status.MAX_SECONDS
+        return None
+
+    def _measure(self, values: Values) -> float:
+        match self.stop.measure:
+            case "gap":
+                return values.gap
+            case "relative-gap":
+                return self.method.measures.relative_gap(values)
+            case "smoothed-gap":
+                return values.smoothed_gap
+        # Before the first epoch, the residuals are not those of the starting point.
+        return math.hypot(*self.method.residuals()) if self.method.iterations else math.inf
+
+    def _row(self, values: Values, event: str) -> Row:
+        method = self.method
+        where = method.iterations, method.epochs, self.seconds, self.s
+        measured = values.objective, values.gap, values.smoothed_gap, *method.residuals()
+        return Row(*where, *measured, self.rule.rate, event)
+
+    def _result(self, status: Status, ends: list[Row]) -> Result:
+        method, last = self.method, ends[-1]
+        problem, point = method.space.problem, method.point
+        return Result(
+            status=status,
+            objective=last.objective,
+            gap=last.gap,
+            s=self.s,
+            iterations=method.iterations,
+            epochs=method.epochs,
+            seconds=self.seconds,
+            x=point.x.reshape(problem._x_shape),
+            y=point.flat_y.reshape(problem._y_shape),
+            _rows=sorted(ends + self.checks.rows + self.changes.rows),
+        )

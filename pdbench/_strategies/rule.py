@@ -1,0 +1,14 @@
+import math
+from abc import ABC, abstractmethod
+
+from pdbench._strategies.step import Step
+
+
+class Rule(ABC):
+    """A built-in strategy: `step -> s` like any other, which may also say when it has no work."""
+
+    wake: float = 0  # the loop may skip calls before this epoch, and so stay in compiled code
+    rate: float = math.nan  # its last estimate of the rate of convergence an epoch, for the log
+
+    @abstractmethod
+    def __call__(self, step: Step) -> float: ...

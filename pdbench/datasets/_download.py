@@ -1,0 +1,65 @@
+"""Finding a named LIBSVM set, on this machine or else on the collection's site."""
+
+import os
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+import numpy as np
+import platformdirs
+
+from pdbench._checks import InputError
+from pdbench._files import read_bytes
+from pdbench.datasets._libsvm import parse_libsvm
+from pdbench.datasets._names import LIBSVM
+
+SITE = "https://www.csie.ntu.edu.tw/~cjlin/libsvmtools/datasets"
+
+
+class DataUnavailable(InputError):
+    """A named set is not here, and could not be fetched."""
+
+
+def locate(name: str) -> Path:
+    file = PurePosixPath(LIBSVM[name].address).name
+    cache = platformdirs.user_cache_path("pdbench") / "datasets"
+    chosen = os.environ.get("PDBENCH_DATA")
+    folders = [*([Path(chosen).expanduser()] if chosen else []), Path("datasets"), cache]
+    for folder in folders:
+        for stem in (file, file.removesuffix(".bz2"), name):
+            for suffix in ("", ".txt", ".bz2", ".gz", ".xz"):
+                if (path := folder / (stem + suffix)).is_file():
+                    return path
+    url = f"{(os.environ.get('PDBENCH_MIRROR') or SITE).rstrip('/')}/{LIBSVM[name].address}"
+    try:
+        if os.environ.get("PDBENCH_OFFLINE", "").lower() not in ("", "0", "false", "no"):
+            raise OSError("PDBENCH_OFFLINE forbids downloads")
+        return _download(name, url, cache / file)
+    except (OSError, ValueError) as error:
+        cause = "no connection" if type(error).__name__ == "ConnectionError" else error
+        raise DataUnavailable(
+            f"the data set {name} is not on this machine, and was not downloaded: {cause}.\n"
+            f"Fetch {url} and put it in {folders[0].resolve()}"
+        ) from None
+
+
+def _download(name: str, url: str, path: Path) -> Path:
+    import pooch  # slow to import
+
+    def fetch_and_verify(url: str, unfinished: str, registry: Any) -> None:
+        """Pooch moves the file into the cache only if this returns."""
+        pooch.HTTPDownloader(timeout=30)(url, unfinished, registry)
+        published = LIBSVM[name]
+        try:
+            A = parse_libsvm(read_bytes(Path(unfinished)), published.features).A
+        except InputError as error:
+            raise OSError(f"what the server sent is not the data ({error})") from None
+        if (A.shape[0], np.count_nonzero(A.data)) != (published.rows, published.nonzeros):
+            raise OSError(
+                f"what the server sent is incomplete ({A.shape[0]} of {published.rows} rows)"
+            )
+
+    # There is no hash to check: mirrors differ in their line ends.
+    store = pooch.create(
+        path.parent, base_url="", registry={path.name: None}, urls={path.name: url}
+    )
+    return Path(store.fetch(path.name, downloader=fetch_and_verify))

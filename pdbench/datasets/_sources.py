@@ -1,0 +1,155 @@
+"""From a name or a path to the reader that it needs."""
+
+import os
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pdbench import _limits
+from pdbench._checks import InputError, brief, flag, known, number, whole
+from pdbench._files import about, decode, read_bytes
+from pdbench.datasets._delimited import parse_delimited
+from pdbench.datasets._download import locate
+from pdbench.datasets._libsvm import looks_like_libsvm, parse_libsvm
+from pdbench.datasets._names import LIBSVM, PICTURES, TABLES
+from pdbench.datasets._numpy_files import is_numpy_file, parse_numpy_table
+from pdbench.datasets._pictures import Picture, check_pixels, parse_picture
+from pdbench.datasets._table import Table
+
+Source = str | os.PathLike[str]
+
+
+def resolve(source: Source, names: Collection[str], folder: Path = Path()) -> str | Path:
+    """A known name, or else a file. A name comes first, so `./a1a` is how to mean the file."""
+    if isinstance(source, str) and source in names:
+        return source
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"a data set is a name or a path, not {brief(source)}")
+    path = folder / os.path.expanduser(source)  # noqa: PTH111 (pathlib's raises on "~name")
+    if os.path.isfile(path):  # noqa: PTH113 (pathlib's raises on a name that is too long)
+        return path
+    if not isinstance(source, str) or any(mark in source for mark in "./\\"):
+        raise InputError(f"there is no file {path}")
+    if source in (*LIBSVM, *TABLES, *PICTURES):
+        raise InputError(f"{source} is the wrong kind of data here. Known: {', '.join(names)}.")
+    return known("data set or file", source, names)
+
+
+def load_libsvm(
+    source: Source, n_features: int | None = None, zero_based: bool | None = None
+) -> tuple[Any, NDArray[np.float64]]:
+    """A set of the LIBSVM collection, by name or path, as a sparse A and its labels b.
+
+    Indices count from 1 unless there is a 0 among them, or `zero_based` says otherwise.
+    """
+    return _libsvm(resolve(source, LIBSVM), None, n_features, zero_based)[:2]
+
+
+def load_table(
+    source: Source, target: str | int | None = None, header: bool | None = None
+) -> tuple[Any, NDArray[np.float64]]:
+    """One of scikit-learn's tables, or a CSV, TSV, .npy or .npz file, as features A and target b.
+
+    `target` is a column's name, or its number from 1; by default the last. Give `header` only if
+    the first row does not show whether it is one.
+    """
+    return read_table(source, target=target, header=header)[:2]
+
+
+def load_image(
+    source: Source,
+    shape: tuple[int, int] | None = None,
+    noise: float = 0.0,
+    salt_pepper: float = 0.0,
+) -> NDArray[np.float64]:
+    """One of scikit-image's pictures, or a file, in grey from 0 to 1.
+
+    It is resized to `shape`, given Gaussian noise of deviation `noise`, and the share
+    `salt_pepper` of its pixels is made black or white. The noise is the same every time.
+    """
+    noise, salt_pepper = number("noise", noise), number("salt_pepper", salt_pepper)
+    if salt_pepper > 1:
+        raise InputError(f"salt_pepper is a share of the pixels, from 0 to 1, not {salt_pepper}")
+    image = read_picture(source).grey()
+    if shape is not None:
+        from skimage.transform import resize
+
+        if not isinstance(shape, tuple | list) or len(shape) != 2:
+            raise InputError(f"shape must be [height, width], not {brief(shape)}")
+        height, width = (whole("shape", side, least=1) for side in shape)
+        check_pixels(height, width)
+        image = resize(image, (height, width))
+    rng = np.random.default_rng(0)
+    if noise:
+        low, high = min(0, image.min()), max(1, image.max())
+        image = np.clip(image + rng.normal(0, noise, image.shape), low, high)
+    if salt_pepper:
+        hit = rng.random(image.shape) < salt_pepper
+        image[hit] = rng.integers(2, size=np.count_nonzero(hit))
+    return image
+
+
+def read_picture(source: Source) -> Picture:
+    found = resolve(source, PICTURES)
+    if isinstance(found, Path):
+        with about(found):
+            return parse_picture(read_bytes(found))
+    from skimage import data
+
+    if found == "cameraman":
+        return Picture(data.camera().reshape(256, 2, 256, 2).mean(axis=(1, 3))[..., None] / 255)
+    pixels = getattr(data, found)()
+    return Picture(np.atleast_3d(pixels.astype(np.float64) if pixels.dtype == bool else pixels))
+
+
+def read_table(
+    source: Source,
+    *,
+    n_features: int | None = None,
+    zero_based: bool | None = None,
+    target: str | int | None = None,
+    header: bool | None = None,
+) -> Table:
+    """Features and a target, from any name or file that has them."""
+    found = resolve(source, (*TABLES, *LIBSVM))
+    for_libsvm = {"n_features": n_features, "zero_based": zero_based}
+    for_tables = {"target": target, "header": flag("header", header)}
+    if found in TABLES:
+        import sklearn.datasets
+
+        _refuse(for_libsvm | for_tables, found)
+        bunch = getattr(sklearn.datasets, f"load_{found}")()
+        return Table(
+            bunch.data, bunch.target.astype(np.float64), list(map(str, bunch.feature_names))
+        )
+    with about(found):
+        data = read_bytes(found) if isinstance(found, Path) else None
+        if data is not None and (is_numpy_file(data) or not looks_like_libsvm(data)):
+            _refuse(for_libsvm, "a table")
+            if is_numpy_file(data):
+                table = parse_numpy_table(data, target)
+                _limits.FEATURES.check(table.A.shape[1], f"it has {table.A.shape[1]:,} features")
+                return table
+            return parse_delimited(decode(data), target, header)
+        _refuse(for_tables, "LIBSVM data")
+    return _libsvm(found, data, n_features, zero_based)
+
+
+def _libsvm(
+    found: str | Path, data: bytes | None, n_features: int | None, zero_based: bool | None
+) -> Table:
+    n_features = None if n_features is None else whole("n_features", n_features, least=1)
+    path, width = (found, 0) if isinstance(found, Path) else (locate(found), LIBSVM[found].features)
+    with about(path):
+        return parse_libsvm(
+            data or read_bytes(path), n_features, flag("zero_based", zero_based), width
+        )
+
+
+def _refuse(options: dict[str, Any], what: object) -> None:
+    for name, value in options.items():
+        if value is not None:
+            raise InputError(f"the option {name} does not apply to {what}")

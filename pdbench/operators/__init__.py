@@ -1,0 +1,5 @@
+"""Linear operators."""
+
+from pdbench.operators._gradient import Gradient
+
+__all__ = ["Gradient"]

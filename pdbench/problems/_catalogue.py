@@ -1,0 +1,94 @@
+"""The problems that have names."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pdbench._arrays import real_array, real_vector
+from pdbench._checks import InputError, number, whole
+from pdbench._kernels.vectors import Array
+from pdbench.functions import L1, L2, L21, Hinge, LeastSquares, SquaredDistance
+from pdbench.operators._gradient import Gradient
+from pdbench.operators._matrix import Matrix, differences
+from pdbench.problems._problem import Problem
+
+
+def toy(n: int = 30) -> Problem:
+    """The paper's quadratic saddle point: μx/2 ‖x‖² + ⟨Ax, y⟩ − μy/2 ‖y‖²."""
+    mu_x, mu_y, eta = 0.01, 0.1, 0.001
+    A = differences(whole("n", n, least=2), 1 + eta)
+    f, g = SquaredDistance(weight=mu_x), SquaredDistance(weight=1 / mu_y)
+    return Problem(f, g, A)._starting_at(np.ones(1))
+
+
+def ridge(A: Any, b: ArrayLike, lam: float = 1e-3) -> Problem:
+    """½‖Ax − b‖² + λ/(2n) ‖x‖², for n features."""
+    A, b = _table(A, b)
+    return Problem(SquaredDistance(weight=_weight(lam) / A.shape[1]), SquaredDistance(b), A)
+
+
+def lasso(A: Any, b: ArrayLike, lam: float | None = None) -> Problem:
+    """½‖Ax − b‖² + λ‖x‖₁. By default λ = ‖Aᵀb‖∞ / 100."""
+    A, b = _table(A, b)
+    lam = _correlation(A, b) / 100 if lam is None else lam
+    return Problem(L1(_weight(lam)), SquaredDistance(b), A)
+
+
+def sparse_svm(A: Any, b: ArrayLike, lam: float = 1.0) -> Problem:
+    """Σ max(0, 1 − b_i a_i·x) + λ‖x‖₁. The larger of the two labels is +1."""
+    A, b = _table(A, b)
+    return Problem(L1(_weight(lam)), Hinge(b), A)
+
+
+def sqrt_lasso(A: Any, b: ArrayLike, lam: float | None = None) -> Problem:
+    """‖Ax − b‖₂ + λ‖x‖₁. By default λ = ‖Aᵀb‖∞ / (1.1‖b‖₂)."""
+    A, b = _table(A, b)
+    if lam is None:
+        lam = _correlation(A, b) / (1.1 * math.sqrt((b * b).sum()) or 1.0)
+    return Problem(L1(_weight(lam)), L2(b=b), A)
+
+
+def fused_lasso(A: Any, b: ArrayLike, lam: float = 1.0, lam_tv: float = 1.0) -> Problem:
+    """½‖Ax − b‖² + λ‖x‖₁ + λ_tv Σ|x_{i+1} − x_i|."""
+    B, b = _table(A, b)
+    D = Matrix(-differences(B.shape[1])._sparse())
+    return Problem(L1(_weight(lam)), L1(number("lam_tv", lam_tv)), D, f2=LeastSquares(B, b))
+
+
+def tv_l1(image: ArrayLike, lam: float = 1.9) -> Problem:
+    """λ‖x − image‖₁ + TV(x), which suits salt-and-pepper noise."""
+    image = _picture(image)
+    f = L1(_weight(lam), b=image)
+    return Problem(f, L21(), Gradient(image.shape))._starting_at(f._b)
+
+
+def tv_l2(image: ArrayLike, lam: float = 5.0) -> Problem:
+    """λ‖x − image‖² + TV(x), which suits Gaussian noise."""
+    image = _picture(image)
+    f = SquaredDistance(image, weight=2 * _weight(lam))
+    return Problem(f, L21(), Gradient(image.shape))._starting_at(f._b)
+
+
+def _weight(lam: object) -> float:
+    return number("lam", lam)
+
+
+def _table(A: Any, b: ArrayLike) -> tuple[Matrix, Array]:
+    matrix = Matrix(A)
+    m, n = matrix.shape
+    if m == 0 or n == 0:
+        raise InputError(f"A is empty: it has shape {matrix.shape}")
+    return matrix, real_vector("b", b, m, f"A has {m} rows")
+
+
+def _correlation(A: Matrix, b: Array) -> float:
+    return float(np.abs(A.rmatvec(b)).max())
+
+
+def _picture(image: ArrayLike) -> Any:
+    array = real_array("image", image)
+    if array.ndim != 2 or array.size == 0:
+        raise InputError(f"image must be grey, of shape (height, width), not {array.shape}")
+    return array
