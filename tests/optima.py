@@ -1,4 +1,4 @@
-"""Optimal values from solvers that share no code with ours: `reference/optima.csv`, beside the data."""
+"""Optimal values from solvers that share no code with ours."""
 
 import csv
 import os

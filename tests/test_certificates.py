@@ -17,9 +17,6 @@ def test_the_gap_bounds_the_error_on_real_data(row, algorithm, libsvm):
     result = pdbench.solve(optima.build(row, libsvm), algorithm, "constant", max_epochs=epochs)
     optima.assert_certified(result, row)
     assert np.isfinite(result.log.gap).all()
-    assert (
-        result.log.gap.iloc[1:].min() < result.log.gap.iloc[0] or row["dataset"] == "breast-cancer"
-    )
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)

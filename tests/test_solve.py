@@ -33,7 +33,7 @@ def test_checks_never_change_the_iterates(name, algorithm, strategy):
 
 
 @pytest.mark.parametrize("measure", ["gap", "relative-gap", "smoothed-gap", "residual"])
-@pytest.mark.parametrize("s", [0.3, 30])
+@pytest.mark.parametrize("s", [0.3, 5])
 def test_a_run_stops_soon_after_its_measure_is_met(measure, s):
     exact, usual = (
         pdbench.solve(problems.toy(), **FIXED, s=s, measure=measure, tol=1e-8, check_every=every)

@@ -1,7 +1,9 @@
 """A file for each algorithm, and a line here."""
 
+from pdbench._algorithms.fista import Fista
 from pdbench._algorithms.method import Method
 from pdbench._algorithms.pure_cd import PureCd
+from pdbench._algorithms.rapdhg import Rapdhg
 from pdbench._algorithms.tri_pd import TriPd
 from pdbench._algorithms.vu_condat import VuCondat
 
@@ -9,4 +11,6 @@ ALGORITHMS: dict[str, type[Method]] = {
     "vu-condat": VuCondat,
     "tri-pd": TriPd,
     "pure-cd": PureCd,
+    "rapdhg": Rapdhg,
+    "fista": Fista,
 }

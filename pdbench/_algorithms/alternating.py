@@ -36,7 +36,8 @@ class Alternating(Method):
 
     def __init__(self, space: Space, start: Iterate, s: float, seed: int) -> None:
         super().__init__(space, start, s, seed)
-        self.current, self.previous = self.state(start), self.state(space.iterate())
+        self._iterates = start, space.iterate()
+        self.current, self.previous = map(self.state, self._iterates)
         self.steps = self.step_sizes(s)
         self._sums = space.sums(len(Sum))
         example = self.current, self.previous, space.model, *self.steps, self._sums
@@ -56,6 +57,10 @@ class Alternating(Method):
 
     def state(self, iterate: Iterate) -> Any:
         return iterate.point
+
+    @property
+    def iterate(self) -> Iterate:
+        return self._iterates[self.iterations % 2]
 
     @property
     def point(self) -> Point:

@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 from pdbench._kernels.tiles import Plan, execute
 from pdbench.problems._measures import Measures
+from pdbench.problems._problem import Problem
 from pdbench.problems._space import Iterate, Point, Space
 
 GAMMA = 0.99  # how near the steps come to their limit
@@ -15,6 +16,12 @@ class Method(ABC):
     """Turns s into valid steps, and advances. It compiles all it needs when it is made."""
 
     random: ClassVar[bool] = False
+    has_s: ClassVar[bool] = True
+
+    @staticmethod
+    def refusal(problem: Problem) -> str | None:
+        """Why it cannot solve the problem, if it cannot."""
+        return None
 
     def __init__(self, space: Space, start: Iterate, s: float, seed: int) -> None:
         self.space = space

@@ -110,7 +110,7 @@ class TriPd(Alternating):
     def state(self, iterate: Iterate) -> State:
         point = iterate.point
         parts: Form = point.x, point.Bx, point.u, point.gradient
-        return State(point, Primal(*(part if part is None else part.copy() for part in parts)))
+        return State(point, Primal._make(part if part is None else part.copy() for part in parts))
 
     def stages(self) -> tuple[tuple[int, ...], tuple[int, ...]]:
         space = self.space

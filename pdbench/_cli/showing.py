@@ -23,7 +23,12 @@ Names = Annotated[
 
 
 def table(
-    experiment: Annotated[str, typer.Argument(metavar="EXPERIMENT")],
+    experiment: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[EXPERIMENT]", help="By default the paper's Table 1, which is run if need be."
+        ),
+    ] = None,
     value: Annotated[
         Value, typer.Option(case_sensitive=False, help="What a cell counts.")
     ] = Value.iterations,
@@ -33,6 +38,10 @@ def table(
     """Print what each strategy took to converge, from each initial s."""
     from pdbench._reporting import tables
 
+    if experiment is None:
+        from pdbench._cli.reproducing import complete
+
+        experiment = complete("table1", results)
     (found,) = open_experiments(results, [experiment])
     print(tables.table(found, value, form))
 
@@ -57,7 +66,10 @@ def plot(
 
     y = y and known("column", y, Y_COLUMNS)
     for found in open_experiments(results, experiments):
-        for path in draw(found, x or found.x, y or found.y, form):
+        view = found.view._replace(y=[y] if y else found.view.y)
+        if x and x != view.x:
+            view = view._replace(x=str(x), zoom=[])
+        for path in draw(found, view, form):
             print(path)
 
 

@@ -26,7 +26,12 @@ _build = lru_cache(maxsize=1)(Instance.build)  # the runs of an instance come to
 
 def execute(run: Run, threads: int | None = None, watcher: Watcher | None = None) -> Finished:
     try:
-        settings: dict[str, Any] = {"s": run.s, "stop": run.stop, "seed": run.seed}
+        settings: dict[str, Any] = {
+            "s": run.s,
+            "stop": run.stop,
+            "seed": run.seed,
+            "columns": run.columns,
+        }
         problem = _build(run.instance)
         result = entry.run(
             problem, run.algorithm, run.strategy, **settings, threads=threads, watcher=watcher
@@ -44,7 +49,8 @@ def execute(run: Run, threads: int | None = None, watcher: Watcher | None = None
         "s_final": result.s,
         "error": "",
     }
-    log = dict(zip(LOG, zip(*result._rows, strict=True), strict=True))
+    rows = [row[:-1] + row.extras for row in result._rows]
+    log = dict(zip((*LOG, *run.columns), zip(*rows, strict=True), strict=True))
     picture = png_bytes(result.x) if result.x.ndim == 2 else None
     return Finished(
         run.id, outcome, _log_bytes(run, outcome, log), _solution_bytes(result), picture
@@ -61,13 +67,21 @@ def failed(run: Run, error: str) -> Finished:
         "error": error,
     }
     return Finished(
-        run.id, outcome, _log_bytes(run, outcome, {name: [] for name in LOG}), None, None
+        run.id,
+        outcome,
+        _log_bytes(run, outcome, {name: [] for name in (*LOG, *run.columns)}),
+        None,
+        None,
     )
 
 
 def _log_bytes(run: Run, outcome: dict[str, Any], log: dict[str, Any]) -> bytes:
     about = {"settings": run.settings(), "data_digest": run.instance.data.digest, **provenance()}
-    return parquet_bytes(log, LOG, about | {"run_id": run.id, "outcome": outcome})
+    return parquet_bytes(
+        log,
+        LOG | dict.fromkeys(run.columns, "float64"),
+        about | {"run_id": run.id, "outcome": outcome},
+    )
 
 
 def _solution_bytes(result: Result) -> bytes:

@@ -10,15 +10,15 @@ from pdbench._algorithms import ALGORITHMS
 from pdbench._checks import InputError, number, whole
 from pdbench._experiments.instances import NO_DATA, PROBLEMS, Instance, Library, checked_problem
 from pdbench._experiments.run import Run
-from pdbench._experiments.spec import Spec, as_mapping, text_of, with_keys
+from pdbench._experiments.spec import Spec, as_mapping, extra_columns, text_of, with_keys
 from pdbench._experiments.yaml_reader import Located
 from pdbench._files import about
 from pdbench._options import choose
+from pdbench._solve.pairing import check_pairing
 from pdbench._solve.settings import (
     DEFAULT_ALGORITHM,
     DEFAULT_STRATEGY,
     Stop,
-    check_pairing,
     checked_stop,
 )
 from pdbench._strategies import STRATEGIES
@@ -56,6 +56,7 @@ def _runs(group: Located, library: Library, instances: dict[object, Instance]) -
     starts = _each(group, "s", lambda given: number("s", given, positive=True))
     seeds = _each(group, "seeds", lambda given: whole("a seed", given))
     stops = _each(group, "stop", _stop)
+    columns = extra_columns(group)
     with group.at("label"):
         label = text_of(group, "label")
     for found in _instances(group, library):
@@ -65,10 +66,10 @@ def _runs(group: Located, library: Library, instances: dict[object, Instance]) -
             problem = instance.build()
         for algorithm, strategy in product(algorithms, strategies):
             with group.at("strategy" if "strategy" in group else "algorithm"):
-                check_pairing(problem, algorithm, strategy)
-            random = ALGORITHMS[algorithm.name].random
-            for stop, s, seed in product(stops, starts, seeds if random else [0]):
-                yield Run(instance, algorithm, strategy, s, seed, stop, label)
+                check_pairing(problem, algorithm, strategy, columns)
+            method = ALGORITHMS[algorithm.name]
+            for stop, s, seed in product(stops, starts, seeds if method.random else seeds[:1]):
+                yield Run(instance, algorithm, strategy, s, seed, stop, columns, label)
 
 
 def _instances(group: Located, library: Library) -> Iterator[Instance]:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from pdbench._algorithms import ALGORITHMS
 from pdbench._experiments.run import Run
 from pdbench._options import Choice
 
@@ -26,6 +27,8 @@ def describe(runs: Sequence[Run]) -> list[dict[str, Any]]:
         parts, shown = _parts(run), varied[run.label] - vars(run.stop).keys() | stops[run.label]
         if run.label is None:
             shown |= {"strategy"}
+        if not ALGORITHMS[run.algorithm.name].has_s:
+            shown -= {"strategy"}
         words = [parts[key] for key in parts if key in shown and parts[key]]
         method = ", ".join(([run.label] if run.label else []) + words) or parts["algorithm"]
         options = _options(run)

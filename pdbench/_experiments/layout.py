@@ -45,8 +45,13 @@ LOG = {
     "rate": "float64",
     "event": "string",
 }
+# What a spec's `log` may add. All are float64.
+EXTRA = (
+    *("instant_rate", "euclidean_rate", "long_run_rate", "estimated_rate"),
+    *("spectral_radius", "spectral_angle", "distance", "tau"),
+)
 X_AXES = ("iteration", "epoch", "seconds")
-Y_COLUMNS = tuple(name for name in LOG if name not in (*X_AXES, "event"))
+Y_COLUMNS = tuple(name for name in (*LOG, *EXTRA) if name not in (*X_AXES, "event"))
 
 _RESERVED = re.compile(r"paper|report\.html|(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 

@@ -31,6 +31,7 @@ class Run:
     s: float
     seed: int
     stop: Stop
+    columns: tuple[str, ...]
     label: str | None  # the user's
 
     def settings(self) -> dict[str, Any]:
@@ -41,7 +42,12 @@ class Run:
             "strategy": self.strategy,
         }
         named = {key: {"name": choice.name, **choice.options} for key, choice in chosen.items()}
-        return named | {"s": self.s, "seed": self.seed, "stop": vars(self.stop)}
+        return named | {
+            "s": self.s,
+            "seed": self.seed,
+            "stop": vars(self.stop),
+            "log": self.columns,
+        }
 
     @cached_property
     def id(self) -> str:

@@ -1,19 +1,19 @@
 """A spec file, read and laid out as groups of settings. `grid` checks what the settings mean."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from pdbench import _limits
-from pdbench._checks import InputError, brief, known
+from pdbench._checks import InputError, brief, known, number
 from pdbench._experiments.bundled import bundled_specs
-from pdbench._experiments.layout import X_AXES, Y_COLUMNS, check_name
+from pdbench._experiments.layout import EXTRA, LOG, X_AXES, Y_COLUMNS, check_name
 from pdbench._experiments.yaml_reader import Located, parse_yaml
 from pdbench._files import about, decode
 
-RUN_KEYS = ("problem", "dataset", "algorithm", "strategy", "s", "seeds", "stop", "label")
+RUN_KEYS = ("problem", "dataset", "algorithm", "strategy", "s", "seeds", "stop", "log", "label")
 _TOP_KEYS = ("name", "title", "plot", "runs", *RUN_KEYS)
 _NAMED = ("problem", "dataset", "algorithm", "strategy")
 
@@ -25,7 +25,7 @@ class Spec:
     overrides: Sequence[str]
     name: str
     title: str
-    plot: dict[str, str]
+    plot: dict[str, Any]
     groups: list[Located]  # one for each entry of `runs`, with the top-level keys under it
 
 
@@ -61,7 +61,7 @@ def load_spec(source: str, overrides: Sequence[str] = ()) -> Spec:
             name = check_name(text_of(top, "name") or path.stem)
         with top.at("title"):
             title = text_of(top, "title") or name
-        return Spec(path, text, overrides, name, title, _plot(top), groups)
+        return Spec(path, text, overrides, name, title, _plot(top, groups), groups)
 
 
 def _find(source: str) -> Path:
@@ -99,14 +99,46 @@ def text_of(mapping: Located, key: str) -> str | None:
     return str(value).encode("utf-16", "surrogatepass").decode("utf-16", "replace")
 
 
-def _plot(top: Located) -> dict[str, str]:
-    choices = {"x": X_AXES, "y": Y_COLUMNS}
-    plot = with_keys(top.get("plot", Located()), choices, "plot")
+def as_list(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def _plot(top: Located, groups: list[Located]) -> dict[str, Any]:
+    with top.at("plot"):
+        plot = with_keys(top.get("plot", Located()), ("x", "y", "beside", "zoom"), "plot")
+    logged = set(LOG)
+    for group in groups:
+        with group.at("log"):
+            logged.update(extra_columns(group))
+
+    def column(name: object) -> str:
+        if (found := known("column", name, Y_COLUMNS)) not in logged:
+            raise InputError(f"{found} is not logged unless asked for. Add `log: [{found}]`")
+        return found
+
+    checks: dict[str, Callable[[Any], Any]] = {
+        "x": lambda name: known("x axis", name, X_AXES),
+        "y": lambda names: [column(name) for name in as_list(names) or [None]],
+        "beside": column,
+        "zoom": lambda ranges: [_range(each) for each in as_list(ranges)],
+    }
     checked = {}
-    for axis, name in plot.items():
-        with plot.at(axis):
-            checked[axis] = known(f"{axis} axis", name, choices[axis])
+    for key, value in plot.items():
+        with plot.at(key):
+            checked[key] = checks[key](value)
     return checked
+
+
+def _range(given: Any) -> list[float]:
+    ends = [number("zoom", end) for end in as_list(given)]
+    if len(ends) != 2 or ends[0] >= ends[1]:
+        raise InputError(f"zoom takes ranges of the x axis, as in [[0, 100]], not {brief(given)}")
+    return ends
+
+
+def extra_columns(group: Located) -> tuple[str, ...]:
+    asked = {known("extra column", name, EXTRA) for name in as_list(group.get("log", []))}
+    return tuple(name for name in EXTRA if name in asked)
 
 
 def _override(assignment: str) -> Located:

@@ -100,7 +100,12 @@ class Sweep:
                 with replacing(self.folder.input_picture(data.digest)) as file:
                     file.write(png_bytes(data.picture))
         spec, measure = self.spec, self.runs[0].stop.measure
-        plot = {"x": "epoch", "y": _PLOTTED.get(measure, "gap")} | spec.plot
+        plot = {
+            "x": "epoch",
+            "y": [_PLOTTED.get(measure, "gap")],
+            "beside": "s",
+            "zoom": [],
+        } | spec.plot
         about = {"name": spec.name, "title": spec.title, "plot": plot, **self._settings()}
         write_manifest(self.folder, about | {"inputs": inputs, "runs": self.rows})
 

@@ -4,24 +4,21 @@ import re
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib import colormaps
 from PIL import Image
 
-from pdbench._reporting.canvas import count_axis, legend, line_style, log_scale, panels, wrapped
+from pdbench._reporting.canvas import legend, line_style, log_scale, panels, wrapped
 from pdbench._reporting.cells import cells
-from pdbench._reporting.curves import curve
-from pdbench._reporting.results import Experiment, with_logs
-from pdbench._reporting.style import Look, axis_label, looks
+from pdbench._reporting.comparison import comparison, remark
+from pdbench._reporting.results import Experiment, View, with_logs
+from pdbench._reporting.style import Look, looks
 
-_MOST_ROWS = 5
 _MOST_PICTURES = 7
 
 
-def draw(experiment: Experiment, x: str, y: str, form: str) -> Iterator[Path]:
+def draw(experiment: Experiment, view: View, form: str) -> Iterator[Path]:
     """Draw every figure, and give its path."""
     several = experiment.runs.instance.nunique() > 1
     for instance, runs in experiment.instances():
@@ -33,7 +30,7 @@ def draw(experiment: Experiment, x: str, y: str, form: str) -> Iterator[Path]:
             return stem.with_name(f"{stem.name.lstrip('_')}{kind}.{form}")
 
         title = f"{experiment.title}: {instance}"
-        yield comparison(path(f"{y}-by-{x}"), title, experiment, runs, x, y)
+        yield comparison(path(f"{'-'.join(view.y)}-by-{view.x}"), title, experiment, runs, view)
         if runs.s0.nunique() > 2:
             yield sensitivity(path("sensitivity"), title, experiment, runs)
         if instance in experiment.inputs:
@@ -42,90 +39,6 @@ def draw(experiment: Experiment, x: str, y: str, form: str) -> Iterator[Path]:
 
 def _slug(text: str) -> str:
     return f"{re.sub(r'[^A-Za-z0-9]+', '-', text).strip('-')[:80]}-{zlib.crc32(text.encode()):08x}"
-
-
-def comparison(
-    path: Path, title: str, experiment: Experiment, runs: pd.DataFrame, x: str, y: str
-) -> Path:
-    """The measure beside s. There is a row for each first s from which methods compete."""
-    styles = {method: line_style(look) for method, look in looks(experiment.runs).items()}
-    contested = [(s, group) for s, group in runs.groupby("s0") if group.method.nunique() > 1]
-    if len(contested) > _MOST_ROWS:
-        contested = [
-            contested[k] for k in np.linspace(0, len(contested) - 1, _MOST_ROWS).round().astype(int)
-        ]
-        title += f" ({_MOST_ROWS} of the initial s)"
-    rows = [(f"from s = {s:.6g}", group) for s, group in contested]
-    left = runs[~runs.method.isin([method for _, group in contested for method in group.method])]
-    if len(left):
-        if left.s0.nunique() > 1:
-            left = left.assign(
-                method=[f"{m}, s = {s:.6g}" for m, s in zip(left.method, left.s0, strict=True)]
-            )
-            shades = colormaps["viridis"](np.linspace(0, 0.9, left.method.nunique()))
-            styles |= {
-                method: {"color": shade}
-                for method, shade in zip(left.method.unique(), shades, strict=True)
-            }
-        rows.append((f"from s = {left.s0.iloc[0]:.6g}" if left.s0.nunique() == 1 else "", left))
-    with panels(path, title, len(rows), 2) as axes:
-        for (measure, steps), (heading, group) in zip(axes, rows, strict=True):
-            measure.set_title(heading)
-            _compare(measure, steps, experiment, group, styles, x, y)
-    return path
-
-
-def _compare(
-    measure: Any,
-    steps: Any,
-    experiment: Experiment,
-    runs: pd.DataFrame,
-    styles: dict[str, Any],
-    x: str,
-    y: str,
-) -> None:
-    entries = []
-    for method, seeds in runs.groupby("method", sort=False):
-        style = styles[str(method)]
-        logs = [experiment.log(run_id) for run_id in with_logs(seeds).run_id]
-        unsolved = (~seeds.status.isin(["converged", "missing"])).any()
-        for axes, column in ((measure, y), (steps, "s")) if logs else ():
-            held = column in ("s", "rate")
-            along, lower, median, upper = curve(logs, x, column, held)
-            axes.plot(along, median, drawstyle="steps-post" if held else "default", **style)
-            if len(logs) > 1:
-                axes.fill_between(
-                    along, lower, upper, color=style["color"], alpha=0.18, linewidth=0
-                )
-            shown = np.flatnonzero(np.isfinite(median) & (median > 0))
-            if axes is measure and len(shown):
-                end = along[shown[-1]], median[shown[-1]]
-                axes.plot(
-                    *end,
-                    marker="x" if unsolved else "o",
-                    markersize=6 if unsolved else 3.5,
-                    color=style["color"],
-                )
-        (line,) = steps.plot([], [], marker="x" if unsolved else "", **style)
-        entries.append((line, f"{method}{remark(seeds)}"))
-    if (seeds_each := runs.groupby("method").size().max()) > 1:
-        steps.set_title(f"median and quartiles of {seeds_each} seeds")
-    for axes, column in ((measure, y), (steps, "s")):
-        if column != "rate":
-            log_scale(axes)
-        axes.set_ylabel(axis_label(column))
-        count_axis(axes, axis_label(x))
-    legend(steps, entries)
-
-
-def remark(seeds: pd.DataFrame) -> str:
-    """What a legend adds about runs that did not converge."""
-    words = {"max-epochs": "not converged", "max-seconds": "not converged"}
-    counts = seeds.status[seeds.status != "converged"].replace(words).value_counts()
-    remarks = [
-        word if n == len(seeds) else f"{n} of {len(seeds)} {word}" for word, n in counts.items()
-    ]
-    return f" ({', '.join(remarks)})" if remarks else ""
 
 
 def sensitivity(path: Path, title: str, experiment: Experiment, runs: pd.DataFrame) -> Path:

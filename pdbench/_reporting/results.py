@@ -3,13 +3,22 @@
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from pdbench._checks import InputError, known
 from pdbench._experiments.layout import OUTCOME, PLANNED, Folder
 from pdbench._experiments.store import Damaged, Store, read_manifest, read_parquet
+
+
+class View(NamedTuple):
+    """What a spec's `plot` says."""
+
+    x: str
+    y: list[str]
+    beside: str
+    zoom: list[list[float]]
 
 
 def stored_names(results: Path) -> list[str]:
@@ -34,7 +43,7 @@ class Experiment:
         try:
             self.manifest = manifest = read_manifest(self.folder)
             self.title, self.inputs = str(manifest["title"]), dict(manifest["inputs"])
-            self.x, self.y = manifest["plot"]["x"], manifest["plot"]["y"]
+            self.view = View(**manifest["plot"])
             planned = pd.DataFrame(manifest["runs"])[list(PLANNED)]
             # These become file names, and the results may be somebody else's.
             if not all(

@@ -3,7 +3,7 @@
 import zlib
 from collections import Counter
 from itertools import count
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -25,8 +25,41 @@ AXES = {
     "epoch": "epochs (passes over A)",
     "seconds": "solver's time (s)",
     "gap": "duality gap",
+    "tau": "primal step τ",
+    "distance": "distance to the saddle point",
+    "instant_rate": "ratio of steps, V-norm",
+    "euclidean_rate": "ratio of steps, Euclidean norm",
+    "long_run_rate": "long-run estimate",
+    "estimated_rate": "Algorithm 4's estimate",
+    "spectral_radius": "true spectral radius",
     "s": "step-size ratio s",
 }
+
+
+# Where several columns of one run share a panel.
+COLUMN_STYLES: dict[str, dict[str, Any]] = {
+    "euclidean_rate": {"color": "#999999", "linewidth": 1, "zorder": 1.8},
+    "instant_rate": {"color": "#009E73", "linewidth": 1},
+    "long_run_rate": {"color": "#E69F00", "linestyle": "-."},
+    "estimated_rate": {
+        "color": "#0072B2",
+        "linestyle": "",
+        "marker": "o",
+        "markersize": 3.5,
+        "zorder": 2.5,
+    },
+    "spectral_radius": {
+        "color": "#000000",
+        "linestyle": ":",
+        "drawstyle": "steps-pre",
+        "zorder": 3,
+    },
+}
+
+
+def is_rate(column: str) -> bool:
+    """Rates are near 1, and so go on a linear axis."""
+    return column.endswith("rate") or column.startswith("spectral")
 
 
 class Look(NamedTuple):
@@ -36,7 +69,8 @@ class Look(NamedTuple):
 
 def looks(runs: pd.DataFrame) -> dict[str, Look]:
     """By method. The colour is the strategy's."""
-    methods = dict(zip(runs.method.tolist(), runs.strategy.tolist(), strict=True))
+    strategies = runs.strategy.where(has_s(runs), "")
+    methods = dict(zip(runs.method.tolist(), strategies.tolist(), strict=True))
     colours, used, result = dict(_COLOURS), Counter[str](), {}
     for method, strategy in methods.items():
         if strategy not in colours:
@@ -48,6 +82,10 @@ def looks(runs: pd.DataFrame) -> dict[str, Look]:
         result[method] = Look(colour, used[colour])
         used[colour] += 1
     return result
+
+
+def has_s(runs: pd.DataFrame) -> pd.Series:
+    return runs.algorithm != "fista"
 
 
 def axis_label(column: str) -> str:

@@ -6,6 +6,7 @@ import pandas as pd
 
 from pdbench._reporting.cells import Cell, Quantile, cells
 from pdbench._reporting.grids import FORMATS, Grid
+from pdbench._reporting.paper.published import TABLE_1
 from pdbench._reporting.results import Experiment
 
 
@@ -17,28 +18,38 @@ def table(experiment: Experiment, value: str, form: str) -> str:
 
 def grids(experiment: Experiment, value: str) -> list[Grid]:
     """One for each instance."""
+    published = experiment.name in ("table1", "table1-quick") and value == "iterations"
     return [
-        _grid(f"{experiment.title}: {instance}", runs, value)
+        _grid(
+            f"{experiment.title}: {instance}",
+            runs,
+            value,
+            TABLE_1 if published and instance == "toy" else {},
+        )
         for instance, runs in experiment.instances()
     ]
 
 
-def _grid(title: str, runs: pd.DataFrame, value: str) -> Grid:
+def _grid(title: str, runs: pd.DataFrame, value: str, papers: dict[tuple[str, float], int]) -> Grid:
     found = dict(cells(runs, value))
     starts = sorted(runs.s0.unique())
-    rows = [
-        [
-            method,
-            *(_described(found[method, s], value) if (method, s) in found else "" for s in starts),
+    rows = []
+    for method in runs.method.unique():
+        texts = [
+            _described(found[method, s], value) if (method, s) in found else "" for s in starts
         ]
-        for method in runs.method.unique()
-    ]
+        for k, s in enumerate(starts):
+            if texts[k] and (method, s) in papers:
+                texts[k] += f"; paper: {papers[method, s]:,}"
+        rows.append([method, *texts])
     seeds = max(each.statuses.total() for each in found.values())
     notes = [
         f"{value.capitalize()} to converge"
         + f": median (quartiles) of {seeds} seeds" * (seeds > 1)
         + "."
     ]
+    if papers:
+        notes.append('"paper" is the figure in Fercoq (2024), Table 1, from one run.')
     if any(each.unsolved for each in found.values()):
         notes.append('">" is more than: stopped by its limit, and not converged.')
     return Grid(title, ["strategy", *(f"s = {s:.6g}" for s in starts)], rows, notes)

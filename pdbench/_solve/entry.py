@@ -1,28 +1,31 @@
 """`pdbench.solve`."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pdbench._algorithms import ALGORITHMS
+from pdbench._algorithms.pure_cd import PureCd
 from pdbench._arrays import real_array, real_vector
 from pdbench._checks import InputError, number, whole
 from pdbench._kernels.tiles import available_cores
 from pdbench._kernels.vectors import Array
 from pdbench._options import Choice, choose
 from pdbench._solve.loop import Loop, Watcher
+from pdbench._solve.pairing import check_pairing
+from pdbench._solve.probes import Probes
 from pdbench._solve.result import Result
 from pdbench._solve.settings import (
     DEFAULT_ALGORITHM,
     DEFAULT_STRATEGY,
     Stop,
-    check_pairing,
     checked_stop,
 )
 from pdbench._strategies import STRATEGIES, Step
 from pdbench._strategies.own import Own
+from pdbench._strategies.safeguard import Safeguard
 from pdbench.problems._problem import Problem
 from pdbench.problems._space import Space
 
@@ -90,6 +93,7 @@ def run(
     seed: int,
     start: tuple[Array | None, Array | None] = (None, None),
     threads: int | None = None,
+    columns: Sequence[str] = (),
     watcher: Watcher | None = None,
 ) -> Result:
     """`solve`, for arguments that have been checked."""
@@ -99,7 +103,9 @@ def run(
         rule = STRATEGIES[strategy.name](method, **strategy.options)
     else:
         rule = Own(strategy)
-    return Loop(method, rule, stop, watcher).run()
+    if isinstance(method, PureCd) and method.safeguard:
+        rule = Safeguard(rule, method)
+    return Loop(method, rule, stop, Probes(method, columns), watcher).run()
 
 
 def _start(name: str, given: ArrayLike | None, shape: tuple[int, ...]) -> Array | None:

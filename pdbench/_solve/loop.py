@@ -6,6 +6,7 @@ from time import perf_counter
 
 from pdbench._algorithms.method import Method
 from pdbench._solve.log import Row, Thinned
+from pdbench._solve.probes import Probes
 from pdbench._solve.result import Result, Status
 from pdbench._solve.settings import Stop
 from pdbench._strategies import Rule, Step
@@ -18,9 +19,12 @@ Watcher = Callable[[int, float], None]  # told the epoch and the stopping measur
 
 
 class Loop:
-    def __init__(self, method: Method, rule: Rule, stop: Stop, watcher: Watcher | None) -> None:
+    def __init__(
+        self, method: Method, rule: Rule, stop: Stop, probes: Probes, watcher: Watcher | None
+    ) -> None:
         self.method, self.rule, self.stop, self.watcher = method, rule, stop, watcher
-        self.s = method.s
+        self.probes = probes
+        self.s = rule.first or method.s
         self.seconds = 0.0
         self.checks, self.changes = Thinned(), Thinned()
 
@@ -28,6 +32,8 @@ class Loop:
         method, rule, stop = self.method, self.rule, self.stop
         step = Step(method)
         longest = max(1, _WORK_BETWEEN_RETURNS // method.space.problem._work)
+        observe = self.probes.observe if self.probes.every_step else None
+        longest = 1 if observe else longest
         max_seconds = math.inf if stop.max_seconds is None else stop.max_seconds
         values = self._values(whole_row=True)
         ends = [self._row(values, "start")]
@@ -41,6 +47,8 @@ class Loop:
                 self.s = rule(step)
             self.seconds += perf_counter() - began
 
+            if observe:
+                observe()
             changed = self.s != method.s
             due = method.epochs >= next_check or self.seconds >= max_seconds
             if changed or due:
@@ -100,7 +108,7 @@ class Loop:
         method = self.method
         where = method.iterations, method.epochs, self.seconds, self.s
         measured = values.objective, values.gap, values.smoothed_gap, *method.residuals()
-        return Row(*where, *measured, self.rule.rate, event)
+        return Row(*where, *measured, self.rule.rate, event, self.probes.read())
 
     def _result(self, status: Status, ends: list[Row]) -> Result:
         method, last = self.method, ends[-1]

@@ -46,4 +46,4 @@ class Result:
         """The first and the last iterate, the checks between them, and the changes of s."""
         import pandas as pd  # only now: it takes longer to import than a small problem to solve
 
-        return pd.DataFrame(self._rows, columns=Row._fields)
+        return pd.DataFrame([row[:-1] for row in self._rows], columns=Row._fields[:-1])

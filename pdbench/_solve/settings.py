@@ -1,14 +1,10 @@
 """The arguments of `solve`, checked."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from pdbench._checks import InputError, known, number, whole
-from pdbench._options import Choice
-from pdbench._strategies import Step
-from pdbench.problems._problem import Problem
+from pdbench._checks import known, number, whole
 
 MEASURES = ("gap", "relative-gap", "smoothed-gap", "residual")
 DEFAULT_ALGORITHM, DEFAULT_STRATEGY = "vu-condat", "balance"
@@ -34,10 +30,3 @@ def checked_stop(
         None if unlimited else number("max_seconds", max_seconds),
         None if check_every is None else whole("check_every", check_every, least=1),
     )
-
-
-def check_pairing(
-    problem: Problem, algorithm: Choice, strategy: Choice | Callable[[Step], float]
-) -> None:
-    if isinstance(strategy, Choice) and strategy.name == "monitor" and algorithm.name != "pure-cd":
-        raise InputError(f"strategy monitor is for pure-cd, not {algorithm.name}")

@@ -1,13 +1,21 @@
-"""A file for each rule, and a line here."""
+"""A file for each rule, and an entry here that fits it to the algorithm."""
 
+import math
 from collections.abc import Callable
+from typing import Literal
 
 from pdbench._algorithms.method import Method
+from pdbench._strategies import samples
 from pdbench._strategies.balance import Balance
+from pdbench._strategies.combined import BalanceOrMonitor, BalanceThenTrial
 from pdbench._strategies.constant import Constant
+from pdbench._strategies.monitor import Monitor
 from pdbench._strategies.rule import Rule
+from pdbench._strategies.spectral import best_s
 from pdbench._strategies.step import Step
 from pdbench._strategies.trial import Trial
+
+Model = Literal["iid", "ar1"]
 
 
 def _constant(method: Method) -> Rule:
@@ -20,20 +28,48 @@ def _balance(method: Method) -> Rule:
     return Balance()
 
 
-def _monitor(method: Method) -> Rule:
-    """Try other values of s, and keep what converges faster (Algorithm 7)."""
+def _monitor(method: Method, *, model: Model = "iid") -> Rule:
+    """Try other values of s, and keep what converges faster (Algorithms 5 and 7)."""
+    return _trial(method, model) if method.random else Monitor()
+
+
+def _both(method: Method, *, model: Model = "iid") -> Rule:
+    """Balance to get near a good s, and monitor from there."""
+    return BalanceThenTrial(_trial(method, model)) if method.random else BalanceOrMonitor()
+
+
+def _strong_convexity(method: Method) -> Rule:
+    """Set s = √(μ_f/μ_g*), where both are known (§2.3)."""
+    return Constant(_matched_s(method))
+
+
+def _spectral(method: Method) -> Rule:
+    """Set the s of the smallest spectral radius, on a small quadratic problem (§4.1)."""
+    return Constant(best_s(method.space.problem, _matched_s(method)))
+
+
+def _matched_s(method: Method) -> float:
+    problem = method.space.problem
+    return math.sqrt(problem._f._strong_convexity * problem._g._smoothness)
+
+
+def _trial(method: Method, model: Model) -> Trial:
     problem = method.space.problem
 
-    def gap(step: Step) -> float:
-        return method.measures.values(method.point).gap
+    def measure(step: Step) -> float:
+        # If f is strongly convex the dual point needs no scaling, and the gap falls smoothly.
+        if problem._f._strong_convexity:
+            return method.measures.values(method.point).gap
+        return step.smoothed_gap
 
-    # If f is strongly convex the dual point needs no scaling, and the gap falls smoothly.
-    measure = gap if problem._f._strong_convexity else Step.smoothed_gap.fget  # type: ignore[attr-defined]
-    return Trial(measure, method.s, problem._A.shape[1])
+    return Trial(measure, getattr(samples, model), method.s, problem._A.shape[1])
 
 
 STRATEGIES: dict[str, Callable[..., Rule]] = {
     "constant": _constant,
     "balance": _balance,
     "monitor": _monitor,
+    "balance+monitor": _both,
+    "strong-convexity": _strong_convexity,
+    "spectral": _spectral,
 }

@@ -7,6 +7,7 @@ from pdbench._strategies.step import Step
 class Rule(ABC):
     """A built-in strategy: `step -> s` like any other, which may also say when it has no work."""
 
+    first: float | None = None  # an s to start from, in place of the one given
     wake: float = 0  # the loop may skip calls before this epoch, and so stay in compiled code
     rate: float = math.nan  # its last estimate of the rate of convergence an epoch, for the log
 

@@ -1,6 +1,8 @@
-"""Models of the samples log(M⁺/M) that Algorithm 7 collects for each s."""
+"""Models of the samples log(M⁺/M) that Algorithm 7 collects for an s."""
 
 from typing import NamedTuple
+
+import numpy as np
 
 
 class Estimate(NamedTuple):
@@ -8,20 +10,26 @@ class Estimate(NamedTuple):
     variance: float  # of the mean
 
 
-class Samples:
-    """Running sums, so that a long run costs no more for each sample than a short one."""
+def iid(samples: list[float]) -> Estimate | None:
+    """None if there are too few."""
+    if len(samples) < 2:
+        return None
+    return Estimate(float(np.mean(samples)), float(np.var(samples, ddof=1)) / len(samples))
 
-    def __init__(self) -> None:
-        self.count = 0
-        self._mean = self._squares = 0.0
 
-    def add(self, sample: float) -> None:
-        self.count += 1
-        shift = sample - self._mean
-        self._mean += shift / self.count
-        self._squares += shift * (sample - self._mean)
+def ar1(samples: list[float]) -> Estimate | None:
+    """Fits ℓ⁺ = a₀ + a₁ℓ + noise, for iterates that spiral in.
 
-    def iid(self) -> Estimate | None:
-        if self.count < 2:
-            return None
-        return Estimate(self._mean, self._squares / (self.count - 1) / self.count)
+    If the samples are too few for that, or the fit is not stationary and so has no mean, they are
+    taken as independent.
+    """
+    if len(samples) < 4:
+        return iid(samples)
+    before, after = np.array(samples[:-1]), np.array(samples[1:])
+    spread = before.var()
+    a1 = ((before - before.mean()) * after).mean() / spread if spread else 1.0
+    if abs(a1) >= 1:
+        return iid(samples)
+    drift = after - a1 * before
+    variance = drift.var(ddof=2) / (len(drift) * (1 - a1) ** 2)
+    return Estimate(float(drift.mean() / (1 - a1)), float(variance))

@@ -3,7 +3,7 @@
 import math
 from enum import IntEnum
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -78,8 +78,18 @@ class PureCd(Method):
 
     random = True
 
-    def __init__(self, space: Space, start: Iterate, s: float, seed: int) -> None:
+    def __init__(
+        self,
+        space: Space,
+        start: Iterate,
+        s: float,
+        seed: int,
+        *,
+        residuals: Literal["estimated", "exact"] = "estimated",
+        safeguard: bool = False,
+    ) -> None:
         super().__init__(space, start, s, seed)
+        self._exact, self.safeguard = residuals == "exact", safeguard
         problem = space.problem
         f2 = problem._f2
         self.n = problem._A.shape[1]
@@ -145,10 +155,14 @@ class PureCd(Method):
 
     @property
     def point(self) -> Point:
+        return self.iterate.point
+
+    @property
+    def iterate(self) -> Iterate:
         if not self._viewed:
             self._look(self._to_view, self._view.point, self._view.point)
             self._viewed = True
-        return self._view.point
+        return self._view
 
     def residuals(self) -> tuple[float, float]:
         """The true residuals at (x̄, ȳ), in the 2-norm."""
@@ -156,14 +170,16 @@ class PureCd(Method):
         return math.sqrt(p), math.sqrt(d)
 
     def steering_residuals(self) -> tuple[float, float]:
-        """Proposition 3's estimates, over the last epoch."""
-        if self._estimate is None:
+        """Proposition 3's estimates over the last epoch, unless exact ones were asked for."""
+        if self._estimate is None and self._exact:
+            self._estimate = self._look(self._to_residuals, self.point, self._spare.point)
+        elif self._estimate is None:
             # Nobody had asked before, so the epoch ran without them. Replay it on a copy.
             self._spare.z[:] = self._before.z
             self._estimate = self._update(
                 self._draws, *self._arguments(self._spare.point), self.tau, True
             )
-        self._asked = True
+        self._asked = not self._exact
         p, d = self._estimate
         return math.sqrt(p), math.sqrt(max(d, 0.0))
 

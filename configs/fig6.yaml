@@ -1,0 +1,9 @@
+# On a linear program, restarts help, and s does not change the final rate.
+title: Figure 6, sparse SVM
+problem: {name: sparse-svm, lambda: 1}
+dataset: a1a
+algorithm: [vu-condat, rapdhg]
+strategy: [constant, monitor, balance, balance+monitor]
+s: 1
+stop: {measure: smoothed-gap, tol: 1e-10, max_epochs: 300_000}
+plot: {x: iteration, y: smoothed_gap}

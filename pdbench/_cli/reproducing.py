@@ -1,0 +1,71 @@
+"""`pdbench reproduce`."""
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pdbench._cli.shared import RESULTS, Results, say
+
+
+def reproduce(
+    quick: Annotated[
+        bool, typer.Option("--quick", help="Use smaller pictures and fewer seeds.")
+    ] = False,
+    results: Results = RESULTS,
+) -> None:
+    """Make the paper's Figures 1 to 9 and Table 1, with a verdict on each claim."""
+    from pdbench._files import write_text
+    from pdbench._reporting.paper.evidence import Evidence
+    from pdbench._reporting.paper.exhibits import EXHIBITS, outcome, publish, skipped
+    from pdbench._reporting.results import Experiment
+    from pdbench.datasets._download import DataUnavailable
+
+    folder, tally, regressed = results / "paper", Counter[str](), False
+    page = [f"# The paper's claims\n\nMade by `pdbench reproduce{' --quick' * quick}`.\n"]
+    for exhibit in EXHIBITS:
+        overrides = (
+            (*exhibit.quick, f"name={exhibit.experiment}-quick") if quick and exhibit.quick else ()
+        )
+        try:
+            experiment = Experiment(results, complete(exhibit.experiment, results, overrides))
+        except DataUnavailable as error:
+            print(f"{exhibit.name}: skipped\n  {error}")
+            page.append(skipped(exhibit, str(error)))
+            tally["skipped"] += 1
+            continue
+        if (experiment.runs.status == "failed").any():
+            print(f"{exhibit.name}: no verdict, as a run failed")
+            page.append(skipped(exhibit, "a run failed"))
+            regressed = True
+            continue
+        verdicts = list(exhibit.claims(Evidence(experiment)))
+        page.append(publish(exhibit, experiment, verdicts, folder))
+        print(exhibit.name)
+        for verdict in verdicts:
+            print(
+                f"  {outcome(verdict)}: {verdict.claim} ({verdict.test})\n      {verdict.numbers}",
+                flush=True,
+            )
+            tally["hold" if verdict.holds else "fail"] += 1
+            regressed |= not (verdict.holds or verdict.known_to_fail)
+    write_text(folder / "README.md", "\n".join(page))
+    left_out = f" {tally['skipped']} figures were skipped." if tally["skipped"] else ""
+    say(f"{tally['hold']} of {tally['hold'] + tally['fail']} claims hold.{left_out} See {folder}")
+    if regressed:
+        raise typer.Exit(1)
+
+
+def complete(bundled: str, results: Path, overrides: Sequence[str] = ()) -> str:
+    """Do what is left of a bundled experiment, and return the name that it is stored under."""
+    from pdbench._cli.progress import Display
+    from pdbench._experiments.bundled import bundled_specs
+    from pdbench._experiments.spec import load_spec
+    from pdbench._experiments.sweep import Sweep
+
+    sweep = Sweep(load_spec(str(bundled_specs()[bundled]), overrides), results)
+    with Display() as display:
+        sweep.run(display)
+    return sweep.spec.name

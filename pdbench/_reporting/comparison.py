@@ -1,0 +1,171 @@
+"""The main figure: how each method's measure falls, and what it does with s."""
+
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+
+from pdbench._checks import InputError
+from pdbench._reporting.canvas import count_axis, legend, line_style, log_scale, panels, wrapped
+from pdbench._reporting.curves import Curve, curve
+from pdbench._reporting.results import Experiment, View, with_logs
+from pdbench._reporting.style import COLUMN_STYLES, axis_label, has_s, is_rate, looks
+
+_MOST_ROWS = 5
+_MOST_PANELS = 12
+
+
+def comparison(
+    path: Path, title: str, experiment: Experiment, runs: pd.DataFrame, view: View
+) -> Path:
+    (_columns_together if len(view.y) > 1 else _methods_together)(
+        path, title, experiment, runs, view
+    )
+    return path
+
+
+def remark(seeds: pd.DataFrame) -> str:
+    """What a legend adds about runs that did not converge."""
+    words = {"max-epochs": "not converged", "max-seconds": "not converged"}
+    counts = seeds.status[seeds.status != "converged"].replace(words).value_counts()
+    remarks = [
+        word if n == len(seeds) else f"{n} of {len(seeds)} {word}" for word, n in counts.items()
+    ]
+    return f" ({', '.join(remarks)})" if remarks else ""
+
+
+def _methods_together(
+    path: Path, title: str, experiment: Experiment, runs: pd.DataFrame, view: View
+) -> None:
+    """A row for each first s from which methods compete, and one for a method swept on its own."""
+    styles = {method: line_style(look) for method, look in looks(experiment.runs).items()}
+    groups = [group for _, group in runs.groupby("s0") if group.method.nunique() > 1]
+    alone = runs[~runs.method.isin([method for group in groups for method in group.method])]
+    if len(groups) > _MOST_ROWS:
+        groups = [
+            groups[k] for k in np.linspace(0, len(groups) - 1, _MOST_ROWS).round().astype(int)
+        ]
+        title += f" ({_MOST_ROWS} of the initial s)"
+    if alone.s0.nunique() > 1:
+        names = [f"{method}, s = {s:.6g}" for method, s in zip(alone.method, alone.s0, strict=True)]
+        alone = alone.assign(method=names)
+        shades = colormaps["viridis"](np.linspace(0, 0.9, alone.method.nunique()))
+        styles |= {
+            name: {"color": shade}
+            for name, shade in zip(alone.method.unique(), shades, strict=True)
+        }
+    rows = list(product([*groups, alone] if len(alone) else groups, view.zoom or [[]]))
+    with panels(path, title, len(rows), 2) as grid:
+        for (left, right), (group, zoom) in zip(grid, rows, strict=True):
+            entries = []
+            for method, seeds in group.groupby("method", sort=False):
+                style, logs = styles[str(method)], _logs(experiment, seeds)
+                unsolved = (~seeds.status.isin(["converged", "missing"])).any()
+                if drawn := _draw(left, logs, view.x, view.y[0], zoom, style):
+                    _mark_end(left, drawn, style["color"], unsolved)
+                if has_s(seeds).all() or view.beside != "s":
+                    _draw(right, logs, view.x, view.beside, zoom, style)
+                entries.append(
+                    (
+                        right.plot([], [], marker="x" * int(unsolved), **style)[0],
+                        f"{method}{remark(seeds)}",
+                    )
+                )
+            if not left.lines and len(with_logs(group)):
+                raise InputError(
+                    f"{experiment.name} has no column {view.y[0]}. Add it to the spec's `log`"
+                )
+            if group.s0.nunique() == 1:
+                left.set_title(f"from s = {group.s0.iloc[0]:.6g}")
+            if (seeds_each := group.groupby("method").size().max()) > 1:
+                right.set_title(f"median and quartiles of {seeds_each} seeds")
+            _finish(left, view.x, view.y[:1], zoom)
+            _finish(right, view.x, [view.beside], zoom)
+            right.set_xlim(left.get_xlim())
+            legend(right, entries)
+
+
+def _columns_together(
+    path: Path, title: str, experiment: Experiment, runs: pd.DataFrame, view: View
+) -> None:
+    """A panel for each method and zoom."""
+    shown = list(product(runs.groupby(["method", "s0"], sort=False), view.zoom or [[]]))
+    if len(shown) > _MOST_PANELS:
+        shown, title = shown[:_MOST_PANELS], f"{title} (the first {_MOST_PANELS} panels)"
+    columns = min(2, len(shown))
+    with panels(path, title, -(-len(shown) // columns), columns, size=(8.6 / columns, 3.1)) as grid:
+        styles = {
+            name: {"color": f"C{k}"} | COLUMN_STYLES.get(name, {}) for k, name in enumerate(view.y)
+        }
+        for axes, (((method, s), seeds), zoom) in zip(grid.flat, shown, strict=False):
+            logs = _logs(experiment, seeds)
+            for name, style in styles.items():
+                _draw(axes, logs, view.x, name, zoom, style)
+            axes.set_title(
+                wrapped(f"{method}, from s = {s:.6g}{remark(seeds)}", 50), parse_math=False
+            )
+            _finish(axes, view.x, view.y, zoom)
+        for axes in grid.flat[len(shown) :]:
+            axes.set_axis_off()
+        corner = grid[0, -1]
+        legend(
+            corner,
+            [(corner.plot([], [], **style)[0], axis_label(name)) for name, style in styles.items()],
+        )
+
+
+def _logs(experiment: Experiment, seeds: pd.DataFrame) -> list[pd.DataFrame]:
+    return [experiment.log(run_id) for run_id in with_logs(seeds).run_id]
+
+
+def _draw(
+    axes: Any, logs: list[pd.DataFrame], x: str, y: str, zoom: Any, style: dict[str, Any]
+) -> Curve | None:
+    if not logs or any(y not in log for log in logs):
+        return None
+    held = y in ("s", "tau", "rate")
+    whole = curve(logs, x, y, held)
+    drawn = (
+        Curve(*(part[(zoom[0] <= whole.x) & (whole.x <= zoom[1])] for part in whole))
+        if zoom
+        else whole
+    )
+    axes.plot(drawn.x, drawn.median, **{"drawstyle": "steps-post" if held else "default"} | style)
+    if len(logs) > 1:
+        axes.fill_between(
+            drawn.x, drawn.lower, drawn.upper, color=style["color"], alpha=0.18, linewidth=0
+        )
+    return drawn
+
+
+def _mark_end(axes: Any, drawn: Curve, colour: Any, unsolved: bool) -> None:
+    for last in np.flatnonzero(np.isfinite(drawn.median) & (drawn.median > 0))[-1:]:
+        marker: dict[str, Any] = (
+            {"marker": "x", "markersize": 6} if unsolved else {"marker": "o", "markersize": 3.5}
+        )
+        axes.plot(drawn.x[last], drawn.median[last], color=colour, **marker)
+
+
+def _finish(axes: Any, x: str, columns: list[str], zoom: Any) -> None:
+    count_axis(axes, axis_label(x))
+    rates = all(map(is_rate, columns))
+    axes.set_ylabel(axis_label(columns[0]) if len(columns) == 1 else "rate of convergence" * rates)
+    if zoom:
+        axes.set_xlim(zoom)
+    if rates:
+        axes.ticklabel_format(axis="y", useOffset=False)
+        if not zoom:
+            _scale_to_later_values(axes)
+    else:
+        log_scale(axes)
+
+
+def _scale_to_later_values(axes: Any) -> None:
+    """A rate's first values can be so far off that they would flatten the rest."""
+    points = np.concatenate([np.empty((0, 2)), *(line.get_xydata() for line in axes.lines)])
+    later = points[points[:, 0] > 0.05 * axes.get_xlim()[1], 1]
+    if len(later := later[np.isfinite(later)]) and (margin := 0.08 * np.ptp(later)):
+        axes.set_ylim(later.min() - margin, later.max() + margin)

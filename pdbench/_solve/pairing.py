@@ -1,0 +1,53 @@
+"""Which algorithms and strategies make sense together, and on which problems."""
+
+import math
+from collections.abc import Callable, Sequence
+
+from pdbench._algorithms import ALGORITHMS
+from pdbench._checks import InputError
+from pdbench._options import Choice
+from pdbench._solve.probes import OF_QUADRATICS
+from pdbench._strategies import Step
+from pdbench.problems._problem import Problem
+from pdbench.problems._quadratic import quadratic_refusal
+
+_PLAIN_PDHG = ("vu-condat", "tri-pd")
+_OTHER_MATRIX = "it comes from the iteration matrix of vu-condat and tri-pd"
+
+
+def check_pairing(
+    problem: Problem,
+    algorithm: Choice,
+    strategy: Choice | Callable[[Step], float],
+    columns: Sequence[str] = (),
+) -> None:
+    if reason := ALGORITHMS[algorithm.name].refusal(problem):
+        raise InputError(f"algorithm {algorithm.name} cannot solve this problem: {reason}")
+    rule = strategy if isinstance(strategy, Choice) else Choice("of your own", {})
+    if reason := _strategy_refusal(problem, algorithm.name, rule):
+        raise InputError(
+            f"strategy {rule.name} cannot be used here with {algorithm.name}: {reason}"
+        )
+    for column in columns:
+        if reason := _column_refusal(problem, algorithm.name, column):
+            raise InputError(f"{column} cannot be logged here with {algorithm.name}: {reason}")
+
+
+def _strategy_refusal(problem: Problem, algorithm: str, strategy: Choice) -> str | None:
+    method = ALGORITHMS[algorithm]
+    if not method.has_s and strategy.name not in ("constant", "auto"):
+        return f"{algorithm} has no s to choose. Give it an entry of its own, with no strategy"
+    if "model" in strategy.options and not method.random:
+        return "`model` is for the noisy rates of pure-cd"
+    if strategy.name == "spectral":
+        return quadratic_refusal(problem) if algorithm in _PLAIN_PDHG else _OTHER_MATRIX
+    both_known = problem._f._strong_convexity and 0 < problem._g._smoothness < math.inf
+    if strategy.name == "strong-convexity" and not both_known:
+        return "it needs f and g* to be strongly convex, as in toy and ridge"
+    return None
+
+
+def _column_refusal(problem: Problem, algorithm: str, column: str) -> str | None:
+    if column != "distance" and algorithm not in _PLAIN_PDHG:
+        return "it is defined for vu-condat and tri-pd"
+    return quadratic_refusal(problem) if column in OF_QUADRATICS else None

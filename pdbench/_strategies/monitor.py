@@ -1,0 +1,28 @@
+"""Algorithm 5: `monitor` on a deterministic algorithm."""
+
+import math
+
+from pdbench._strategies.rate import RateEstimate
+from pdbench._strategies.rule import Rule
+from pdbench._strategies.step import Step
+
+FACTOR = 1.5
+
+
+class Monitor(Rule):
+    """Move s each time the rate is known, and turn back if it got worse."""
+
+    def __init__(self) -> None:
+        self.direction, self.last_rate = 1, 1.0
+        self.s, self.window = math.nan, RateEstimate()
+
+    def __call__(self, step: Step) -> float:
+        if step.s != self.s:  # whoever changed it
+            self.s, self.window = step.s, RateEstimate()
+        rate = self.window.add(step.step_norm)
+        if rate is None:
+            return self.s
+        if rate > self.last_rate:
+            self.direction = -self.direction
+        self.rate = self.last_rate = rate
+        return self.s * FACTOR**-self.direction

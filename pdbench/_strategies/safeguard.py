@@ -1,0 +1,39 @@
+"""Algorithm 8: with it, PURE-CD converges whatever a rule asks for."""
+
+from pdbench._algorithms.average import Average
+from pdbench._algorithms.pure_cd import PureCd
+from pdbench._strategies.own import Own
+from pdbench._strategies.rule import Rule
+from pdbench._strategies.step import Step
+from pdbench.problems._space import Point
+
+LARGEST_FACTOR = 2.0
+FALL = 0.5
+
+
+class Safeguard(Rule):
+    """Grants a change of s only once the average since the last one has made enough progress."""
+
+    def __init__(self, rule: Rule, method: PureCd) -> None:
+        self.rule, self.method, self.first = rule, method, rule.first
+        self.wish = s = rule.first or method.s
+        self.average = Average(method.space)
+        self.threshold = self._gap(method.point, s, updates=1)
+
+    def _gap(self, point: Point, s: float, updates: int) -> float:
+        c1, c2 = 2 + 2 / self.method.n, 2
+        return self.method.measures.smoothed_gap(point, c1 * s / updates, c2 / (updates * s))
+
+    def __call__(self, step: Step) -> float:
+        s, average = step.s, self.average
+        average.add(self.method.iterate)
+        # A built-in rule assumes that it got its last wish, so it waits until then.
+        if self.wish == s or isinstance(self.rule, Own):
+            self.wish, self.rate = self.rule(step), self.rule.rate
+        if self.wish == s:
+            return s
+        gap = self._gap(average.iterate.point, s, average.count * self.method.n)
+        if not gap <= self.threshold:
+            return s
+        self.threshold, average.count = FALL * gap, 0
+        return min(max(self.wish, s / LARGEST_FACTOR), s * LARGEST_FACTOR)

@@ -1,0 +1,49 @@
+"""What is known in closed form of μf/2 ‖x − c‖² + μg/2 ‖Ax − b‖², such as the toy and ridge."""
+
+from functools import cached_property
+
+import numpy as np
+
+from pdbench._kernels.vectors import Array
+from pdbench.functions import SquaredDistance
+from pdbench.problems._problem import Problem
+
+MOST_ENTRIES = 10_000_000
+
+
+def quadratic_refusal(problem: Problem) -> str | None:
+    parts = problem._f, problem._g
+    if problem._f2 or not all(
+        isinstance(h, SquaredDistance) and h._strong_convexity for h in parts
+    ):
+        return "it needs a strongly convex quadratic problem, such as toy or ridge"
+    if problem._A.shape[0] * problem._A.shape[1] > MOST_ENTRIES:
+        return f"it takes the SVD of A, and so is for at most {MOST_ENTRIES:,} entries"
+    return None
+
+
+class Quadratic:
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._mu_x, self._mu_y = problem._f._strong_convexity, 1 / problem._g._smoothness
+        self._A = problem._A._sparse().toarray()
+        self._U, self._singular, self._Vt = np.linalg.svd(self._A, full_matrices=False)
+
+    @cached_property
+    def solution(self) -> tuple[Array, Array]:
+        (m, n), values = self._A.shape, self._singular
+        c, b = self._problem._f._form(n).b, self._problem._g._form(m).b
+        weights = values / (values**2 + self._mu_x * self._mu_y)
+        x = c + self._Vt.T @ (weights * (self._U.T @ (b - self._A @ c)))
+        return x, (self._A @ x - b) / self._mu_y
+
+    def leading_eigenvalue(self, tau: float, sigma: float) -> complex:
+        """Of PDHG's iteration matrix R, which is 2 × 2 on each pair of singular vectors."""
+        keep_x, keep_y = 1 / (1 + tau * self._mu_x), 1 / (1 + sigma * self._mu_y)
+        coupling = tau * sigma * self._singular**2
+        half_trace = (keep_y + keep_x * (1 - 2 * keep_y * coupling)) / 2
+        root = np.sqrt(half_trace**2 - keep_x * keep_y * (1 - coupling) + 0j)
+        m, n = self._A.shape
+        unpaired = [keep_x] * (n > m) + [keep_y] * (m > n)
+        eigenvalues = np.concatenate([half_trace + root, half_trace - root, unpaired])
+        return complex(eigenvalues[np.abs(eigenvalues).argmax()])
