@@ -6,5 +6,5 @@ s: [2.851e-6, 2.851]  # √(μ_f/μ_g*) is 2.851e-3; the paper does not say whic
 stop: {measure: relative-gap, tol: 1e-10, max_epochs: 100_000}
 runs:
   - {algorithm: vu-condat, strategy: [constant, monitor, balance, balance+monitor]}
-  - {algorithm: fista, strategy: constant}
+  - {algorithm: fista}
 plot: {x: iteration, y: gap, zoom: [[0, 40_000]]}

@@ -17,4 +17,5 @@ runs:
   - {strategy: monitor, label: monitor (iid)}
   - {strategy: {name: monitor, model: ar1}, label: monitor (ar1)}
   - {strategy: balance+monitor, label: balance+monitor (iid)}
+  - {strategy: auto, label: auto (ours)}
 plot: {x: iteration, y: gap}

@@ -68,14 +68,15 @@ def large(name):
     return getattr(problems, name)(A, np.sign(rng.normal(size=9000)))
 
 
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("algorithm", [*ALGORITHMS, "auto"])
 @pytest.mark.parametrize("name", ["tv_l1", "ridge", "sqrt_lasso", "fused_lasso"])
 def test_threads_change_no_bit(name, algorithm, monkeypatch):
     monkeypatch.setattr(_space, "_WORK_PER_THREAD", {True: 1, False: 1})
     problem = large(name)
     assert _space.Space(problem, 3).tiling.threads == 3
+    strategy = "auto" if algorithm == "auto" else "balance"
     one, *others = (
-        pdbench.solve(problem, algorithm, "balance", tol=0, max_epochs=12, threads=threads)
+        pdbench.solve(problem, algorithm, strategy, tol=0, max_epochs=25, threads=threads)
         for threads in (1, 2, 3, 7)
     )
     for other in others:

@@ -13,6 +13,8 @@ PAIRS = [
     ("tri-pd", "constant"),
     ("pure-cd", "balance"),
     ("pure-cd", "monitor"),
+    ("halpern", "auto"),
+    ("auto", "auto"),
 ]
 TABLE_PROBLEMS = [problems.ridge, problems.lasso, problems.sqrt_lasso, problems.fused_lasso]
 A, b = plain.table()

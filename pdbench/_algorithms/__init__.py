@@ -1,6 +1,8 @@
 """A file for each algorithm, and a line here."""
 
+from pdbench._algorithms.auto import Auto
 from pdbench._algorithms.fista import Fista
+from pdbench._algorithms.halpern import Halpern
 from pdbench._algorithms.method import Method
 from pdbench._algorithms.pure_cd import PureCd
 from pdbench._algorithms.rapdhg import Rapdhg
@@ -13,4 +15,6 @@ ALGORITHMS: dict[str, type[Method]] = {
     "pure-cd": PureCd,
     "rapdhg": Rapdhg,
     "fista": Fista,
+    "halpern": Halpern,
+    "auto": Auto,
 }

@@ -78,12 +78,6 @@ class Alternating(Method):
         self.iterations += epochs
         self.epochs += epochs
 
-    def residuals(self) -> tuple[float, float]:
-        return self.progress()[:2]
-
-    def step_norm(self) -> float:
-        return self.progress()[2]
-
     def progress(self) -> tuple[float, float, float]:
         if self._progress is None:
             if self.iterations:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any, ClassVar
 
 from pdbench._kernels.tiles import Plan, execute
+from pdbench._kernels.vectors import Array, Vector
 from pdbench.problems._measures import Measures
 from pdbench.problems._problem import Problem
 from pdbench.problems._space import Iterate, Point, Space
@@ -17,6 +18,9 @@ class Method(ABC):
 
     random: ClassVar[bool] = False
     has_s: ClassVar[bool] = True
+
+    # What it spent before its first step, beyond finding ‖A‖.
+    set_up_epochs, set_up_seconds = 0, 0.0
 
     @staticmethod
     def refusal(problem: Problem) -> str | None:
@@ -38,17 +42,41 @@ class Method(ABC):
     def point(self) -> Point:
         """The current output of the proxes, where measures are taken."""
 
-    @abstractmethod
+    def progress(self) -> tuple[float, float, float]:
+        """The two residuals and the step's norm, for a method that finds them together."""
+        raise NotImplementedError
+
     def residuals(self) -> tuple[float, float]:
         """The primal and the dual one. Before the first epoch, those of the step to come."""
+        return self.progress()[:2]
 
     def steering_residuals(self) -> tuple[float, float]:
         """The residuals that strategies read, where those are only estimates."""
         return self.residuals()
 
-    @abstractmethod
     def step_norm(self) -> float:
         """How far the last epoch moved, in the algorithm's own norm."""
+        return self.progress()[2]
+
+    @property
+    def position(self) -> tuple[Array, Array]:
+        """x and y, at no cost."""
+        return self.point.x, self.point.flat_y
+
+    @property
+    def weights(self) -> tuple[Vector, Vector]:
+        """Of the squares of x and of y, in the variables in which s is the ratio of the steps."""
+        return 1.0, 1.0
+
+    @property
+    def norm(self) -> float:
+        """‖A‖ in those variables, or what takes its place in the step sizes."""
+        return self.space.problem._norm
+
+    @property
+    def curvature(self) -> float:
+        """The same for the Lipschitz constant of ∇f2."""
+        return self.space.problem._lipschitz
 
 
 def sweep(

@@ -47,6 +47,7 @@ def execute(run: Run, threads: int | None = None, watcher: Watcher | None = None
         "gap": result.gap,
         "smoothed_gap": result._rows[-1].smoothed_gap,
         "s_final": result.s,
+        "chosen": result.algorithm,
         "error": "",
     }
     rows = [row[:-1] + row.extras for row in result._rows]
@@ -64,6 +65,7 @@ def failed(run: Run, error: str) -> Finished:
         "iterations": 0,
         "epochs": 0,
         **unknown,
+        "chosen": "",
         "error": error,
     }
     return Finished(

@@ -14,10 +14,8 @@ from pdbench._experiments.spec import Spec, as_mapping, extra_columns, text_of, 
 from pdbench._experiments.yaml_reader import Located
 from pdbench._files import about
 from pdbench._options import choose
-from pdbench._solve.pairing import check_pairing
+from pdbench._solve.pairing import check_pairing, method_for
 from pdbench._solve.settings import (
-    DEFAULT_ALGORITHM,
-    DEFAULT_STRATEGY,
     Stop,
     checked_stop,
 )
@@ -26,8 +24,8 @@ from pdbench._strategies import STRATEGIES
 T = TypeVar("T")
 
 _DEFAULTS = {
-    "algorithm": DEFAULT_ALGORITHM,
-    "strategy": DEFAULT_STRATEGY,
+    "algorithm": "auto",
+    "strategy": "auto",
     "s": 1,
     "seeds": 0,
     "stop": Located(),
@@ -67,7 +65,7 @@ def _runs(group: Located, library: Library, instances: dict[object, Instance]) -
         for algorithm, strategy in product(algorithms, strategies):
             with group.at("strategy" if "strategy" in group else "algorithm"):
                 check_pairing(problem, algorithm, strategy, columns)
-            method = ALGORITHMS[algorithm.name]
+            _, method = method_for(problem, algorithm, strategy)
             for stop, s, seed in product(stops, starts, seeds if method.random else seeds[:1]):
                 yield Run(instance, algorithm, strategy, s, seed, stop, columns, label)
 

@@ -29,7 +29,7 @@ def describe(runs: Sequence[Run]) -> list[dict[str, Any]]:
             shown |= {"strategy"}
         if not ALGORITHMS[run.algorithm.name].has_s:
             shown -= {"strategy"}
-        words = [parts[key] for key in parts if key in shown and parts[key]]
+        words = list(dict.fromkeys(parts[key] for key in parts if key in shown))
         method = ", ".join(([run.label] if run.label else []) + words) or parts["algorithm"]
         options = _options(run)
         variant = (

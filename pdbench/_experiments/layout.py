@@ -30,6 +30,7 @@ OUTCOME = {
     "gap": "float64",
     "smoothed_gap": "float64",
     "s_final": "float64",
+    "chosen": "string",
     "error": "string",
 }
 LOG = {

@@ -14,12 +14,10 @@ from pdbench._kernels.tiles import available_cores
 from pdbench._kernels.vectors import Array
 from pdbench._options import Choice, choose
 from pdbench._solve.loop import Loop, Watcher
-from pdbench._solve.pairing import check_pairing
+from pdbench._solve.pairing import check_pairing, method_for
 from pdbench._solve.probes import Probes
 from pdbench._solve.result import Result
 from pdbench._solve.settings import (
-    DEFAULT_ALGORITHM,
-    DEFAULT_STRATEGY,
     Stop,
     checked_stop,
 )
@@ -32,8 +30,8 @@ from pdbench.problems._space import Space
 
 def solve(
     problem: Problem,
-    algorithm: str | Mapping[str, Any] = DEFAULT_ALGORITHM,
-    strategy: str | Mapping[str, Any] | Callable[[Step], float] = DEFAULT_STRATEGY,
+    algorithm: str | Mapping[str, Any] = "auto",
+    strategy: str | Mapping[str, Any] | Callable[[Step], float] = "auto",
     s: float = 1.0,
     *,
     measure: str = Stop.measure,
@@ -98,14 +96,15 @@ def run(
 ) -> Result:
     """`solve`, for arguments that have been checked."""
     space = Space(problem, threads or available_cores())
-    method = ALGORITHMS[algorithm.name](space, space.start(*start), s, seed, **algorithm.options)
+    name, kind = method_for(problem, algorithm, strategy)
+    method = kind(space, space.start(*start), s, seed, **algorithm.options)
     if isinstance(strategy, Choice):
         rule = STRATEGIES[strategy.name](method, **strategy.options)
     else:
         rule = Own(strategy)
     if isinstance(method, PureCd) and method.safeguard:
         rule = Safeguard(rule, method)
-    return Loop(method, rule, stop, Probes(method, columns), watcher).run()
+    return Loop(method, rule, stop, Probes(method, columns), watcher).run(name)
 
 
 def _start(name: str, given: ArrayLike | None, shape: tuple[int, ...]) -> Array | None:

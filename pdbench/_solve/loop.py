@@ -28,7 +28,7 @@ class Loop:
         self.seconds = 0.0
         self.checks, self.changes = Thinned(), Thinned()
 
-    def run(self) -> Result:
+    def run(self, algorithm: str) -> Result:
         method, rule, stop = self.method, self.rule, self.stop
         step = Step(method)
         longest = max(1, _WORK_BETWEEN_RETURNS // method.space.problem._work)
@@ -39,6 +39,7 @@ class Loop:
         ends = [self._row(values, "start")]
         status = self._status(values)
         next_check = self._next_check()
+        self.seconds = method.set_up_seconds if status is None else 0.0
         while status is None:
             began = perf_counter()
             ahead = min(rule.wake, next_check) - method.epochs
@@ -54,9 +55,9 @@ class Loop:
             if changed or due:
                 status = self._check(changed, due)
                 next_check = self._next_check() if due else next_check
-        if method.iterations:
+        if method.epochs:
             ends.append(self._row(self._values(whole_row=True), "stop"))
-        return self._result(status, ends)
+        return self._result(status, ends, algorithm)
 
     def _check(self, changed: bool, due: bool) -> Status | None:
         series = self.changes if changed else self.checks
@@ -110,11 +111,12 @@ class Loop:
         measured = values.objective, values.gap, values.smoothed_gap, *method.residuals()
         return Row(*where, *measured, self.rule.rate, event, self.probes.read())
 
-    def _result(self, status: Status, ends: list[Row]) -> Result:
+    def _result(self, status: Status, ends: list[Row], algorithm: str) -> Result:
         method, last = self.method, ends[-1]
         problem, point = method.space.problem, method.point
         return Result(
             status=status,
+            algorithm=algorithm,
             objective=last.objective,
             gap=last.gap,
             s=self.s,

@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Sequence
 
 from pdbench._algorithms import ALGORITHMS
+from pdbench._algorithms.auto import best_method
+from pdbench._algorithms.method import Method
 from pdbench._checks import InputError
 from pdbench._options import Choice
 from pdbench._solve.probes import OF_QUADRATICS
@@ -15,26 +17,37 @@ _PLAIN_PDHG = ("vu-condat", "tri-pd")
 _OTHER_MATRIX = "it comes from the iteration matrix of vu-condat and tri-pd"
 
 
+def method_for(problem: Problem, algorithm: Choice, strategy: object) -> tuple[str, type[Method]]:
+    """The method that will run, and its name."""
+    if algorithm.name != "auto":
+        return algorithm.name, ALGORITHMS[algorithm.name]
+    if strategy == Choice("auto", {}):
+        return best_method(problem)
+    return "vu-condat", ALGORITHMS["vu-condat"]
+
+
 def check_pairing(
     problem: Problem,
     algorithm: Choice,
     strategy: Choice | Callable[[Step], float],
     columns: Sequence[str] = (),
 ) -> None:
-    if reason := ALGORITHMS[algorithm.name].refusal(problem):
+    name, method = method_for(problem, algorithm, strategy)
+    if reason := method.refusal(problem):
         raise InputError(f"algorithm {algorithm.name} cannot solve this problem: {reason}")
     rule = strategy if isinstance(strategy, Choice) else Choice("of your own", {})
-    if reason := _strategy_refusal(problem, algorithm.name, rule):
+    if reason := _strategy_refusal(problem, name, method, rule):
         raise InputError(
             f"strategy {rule.name} cannot be used here with {algorithm.name}: {reason}"
         )
     for column in columns:
-        if reason := _column_refusal(problem, algorithm.name, column):
+        if reason := _column_refusal(problem, name, column):
             raise InputError(f"{column} cannot be logged here with {algorithm.name}: {reason}")
 
 
-def _strategy_refusal(problem: Problem, algorithm: str, strategy: Choice) -> str | None:
-    method = ALGORITHMS[algorithm]
+def _strategy_refusal(
+    problem: Problem, algorithm: str, method: type[Method], strategy: Choice
+) -> str | None:
     if not method.has_s and strategy.name not in ("constant", "auto"):
         return f"{algorithm} has no s to choose. Give it an entry of its own, with no strategy"
     if "model" in strategy.options and not method.random:

@@ -30,6 +30,8 @@ class Status(StrEnum):
 @dataclass(frozen=True, eq=False)
 class Result:
     status: Status
+    algorithm: str
+    """The one that ran. For `auto`, what it chose."""
     objective: float
     gap: float
     """A certificate: objective − optimum ≤ gap."""

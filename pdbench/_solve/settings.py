@@ -7,7 +7,6 @@ from typing import Any
 from pdbench._checks import known, number, whole
 
 MEASURES = ("gap", "relative-gap", "smoothed-gap", "residual")
-DEFAULT_ALGORITHM, DEFAULT_STRATEGY = "vu-condat", "balance"
 
 
 @dataclass(frozen=True)

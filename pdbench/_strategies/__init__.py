@@ -10,6 +10,7 @@ from pdbench._strategies.balance import Balance
 from pdbench._strategies.combined import BalanceOrMonitor, BalanceThenTrial
 from pdbench._strategies.constant import Constant
 from pdbench._strategies.monitor import Monitor
+from pdbench._strategies.movement import Movement
 from pdbench._strategies.rule import Rule
 from pdbench._strategies.spectral import best_s
 from pdbench._strategies.step import Step
@@ -48,6 +49,11 @@ def _spectral(method: Method) -> Rule:
     return Constant(best_s(method.space.problem, _matched_s(method)))
 
 
+def _auto(method: Method) -> Rule:
+    """Find s from the data and from how far x and y move. It needs no first s."""
+    return Movement(method) if method.has_s else Constant()
+
+
 def _matched_s(method: Method) -> float:
     problem = method.space.problem
     return math.sqrt(problem._f._strong_convexity * problem._g._smoothness)
@@ -72,4 +78,5 @@ STRATEGIES: dict[str, Callable[..., Rule]] = {
     "balance+monitor": _both,
     "strong-convexity": _strong_convexity,
     "spectral": _spectral,
+    "auto": _auto,
 }

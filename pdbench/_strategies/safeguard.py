@@ -1,11 +1,12 @@
 """Algorithm 8: with it, PURE-CD converges whatever a rule asks for."""
 
+import math
+
 from pdbench._algorithms.average import Average
 from pdbench._algorithms.pure_cd import PureCd
 from pdbench._strategies.own import Own
 from pdbench._strategies.rule import Rule
 from pdbench._strategies.step import Step
-from pdbench.problems._space import Point
 
 LARGEST_FACTOR = 2.0
 FALL = 0.5
@@ -16,13 +17,9 @@ class Safeguard(Rule):
 
     def __init__(self, rule: Rule, method: PureCd) -> None:
         self.rule, self.method, self.first = rule, method, rule.first
-        self.wish = s = rule.first or method.s
+        self.wish = rule.first or method.s
         self.average = Average(method.space)
-        self.threshold = self._gap(method.point, s, updates=1)
-
-    def _gap(self, point: Point, s: float, updates: int) -> float:
-        c1, c2 = 2 + 2 / self.method.n, 2
-        return self.method.measures.smoothed_gap(point, c1 * s / updates, c2 / (updates * s))
+        self.threshold = math.inf
 
     def __call__(self, step: Step) -> float:
         s, average = step.s, self.average
@@ -32,7 +29,9 @@ class Safeguard(Rule):
             self.wish, self.rate = self.rule(step), self.rule.rate
         if self.wish == s:
             return s
-        gap = self._gap(average.iterate.point, s, average.count * self.method.n)
+        n, updates = self.method.n, average.count * self.method.n
+        beta = (2 + 2 / n) * s / updates, 2 / (updates * s)
+        gap = self.method.measures.smoothed_gap(average.iterate.point, *beta)
         if not gap <= self.threshold:
             return s
         self.threshold, average.count = FALL * gap, 0

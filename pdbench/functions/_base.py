@@ -103,6 +103,7 @@ class Function(ABC):
     _strong_convexity = 0.0
     _smoothness = math.inf  # the Lipschitz constant of the gradient
     _separable = True  # by entry or by pair
+    _polyhedral = False
     _size: int | None = None  # how many entries it takes, if its data says
 
     @abstractmethod
@@ -114,6 +115,10 @@ class Function(ABC):
     def _blocks(self, v: Array) -> Vector:
         """v, as the entries that the forms take."""
         return v
+
+    def _slope(self, where: Vector, size: int) -> float:
+        """About how long a subgradient is there. NaN if there is no telling."""
+        return math.nan
 
     def value(self, x: ArrayLike) -> float:
         """The function at x."""

@@ -13,6 +13,8 @@ from pdbench.functions._base import ROUNDING, Function, filled
 class Hinge(Function):
     """Σ max(0, 1 − b_i x_i), for two classes b. The larger label is +1, the other −1."""
 
+    _polyhedral = True
+
     def __init__(self, b: ArrayLike) -> None:
         self._b = signs(self._data("b", b))
 
@@ -21,6 +23,9 @@ class Hinge(Function):
 
     def _conjugate_form(self, size: int) -> Form:
         return HingeConjugate(filled(self._b, size))
+
+    def _slope(self, where: Vector, size: int) -> float:
+        return size**0.5
 
 
 def signs(labels: Array) -> Array:

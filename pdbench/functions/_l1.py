@@ -3,13 +3,15 @@ from typing import NamedTuple
 from numpy.typing import ArrayLike
 
 from pdbench._checks import number
-from pdbench._kernels.vectors import Array, Form, at, clip
+from pdbench._kernels.vectors import Array, Form, Vector, at, clip
 from pdbench.functions._base import Function, filled
 from pdbench.functions._interval import Interval
 
 
 class L1(Function):
     """weight · ‖x − b‖₁."""
+
+    _polyhedral = True
 
     def __init__(self, weight: float = 1.0, b: ArrayLike = 0.0) -> None:
         self._weight = number("weight", weight)
@@ -20,6 +22,9 @@ class L1(Function):
 
     def _conjugate_form(self, size: int) -> Form:
         return Interval(self._weight, filled(self._b, size))
+
+    def _slope(self, where: Vector, size: int) -> float:
+        return self._weight * size**0.5
 
 
 class Absolute(NamedTuple):

@@ -26,6 +26,9 @@ class L2(Function):
     def _conjugate_form(self, size: int) -> Form:
         return Ball(self._weight, filled(self._b, size), np.empty(size))
 
+    def _slope(self, where: Vector, size: int) -> float:
+        return self._weight
+
 
 @inline
 def _norm(v: Vector, size: int) -> float:

@@ -22,6 +22,9 @@ class L21(Function):
     def _conjugate_form(self, size: int) -> Form:
         return Discs(self._weight)
 
+    def _slope(self, where: Vector, size: int) -> float:
+        return self._weight * (size / 2) ** 0.5
+
     def _blocks(self, v: Array) -> Vector:
         return Halves(v, len(v) // 2)
 

@@ -3,7 +3,7 @@ from typing import NamedTuple
 from numpy.typing import ArrayLike
 
 from pdbench._checks import number
-from pdbench._kernels.vectors import Array, Form, at
+from pdbench._kernels.vectors import Array, Form, Vector, at
 from pdbench.functions._base import Function, filled
 from pdbench.functions._interval import Interval
 
@@ -22,6 +22,9 @@ class SquaredDistance(Function):
         if self._weight == 0:
             return Interval(0.0, filled(self._b, size))
         return TiltedQuadratic(1 / self._weight, filled(self._b, size))
+
+    def _slope(self, where: Vector, size: int) -> float:
+        return self._weight * float(((where - self._b) ** 2).sum()) ** 0.5
 
 
 class Quadratic(NamedTuple):

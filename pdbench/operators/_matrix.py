@@ -47,7 +47,7 @@ class Matrix(Operator):
     @cached_property
     def _columns(self) -> Columns:
         m, n = self.shape
-        squares = np.asarray((self._entries * self._entries).sum(axis=0)).ravel()
+        squares = self._squared().sum(axis=0)
         if self._dense and self._nonzeros == m * n:
             return Columns(DenseColumns(self._entries.ravel(order="F"), m), squares, float(n))
         rows = self._sparse()
@@ -59,6 +59,9 @@ class Matrix(Operator):
         return Columns(
             form, squares, Lookup(table, keys.astype(np.uint8)) if len(table) <= 256 else counts
         )
+
+    def _squared(self) -> Any:
+        return self._entries * self._entries
 
     def _sparse(self) -> Any:
         return sp.csr_array(self._entries)

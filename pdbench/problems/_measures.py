@@ -106,7 +106,7 @@ class Measures:
         self._gap = space.plan(*first, (_Stage.DUAL,))
         self._all = space.plan(*first, (_Stage.DUAL, _Stage.SMOOTHED))
         self._smoothed = space.plan((_Stage.SMOOTHED,))
-        self._floor = min(1.0, self.values(space.start().point if space.warm else start).gap)
+        self.first_gap = self.values(space.start().point if space.warm else start).gap
 
     def _run(self, plan: Plan, point: Point, beta_x: float = 1.0, beta_y: float = 1.0) -> tuple:
         return execute(plan, self._kernel, *self._forms, point, beta_x, beta_y, self._sums)
@@ -122,4 +122,4 @@ class Measures:
         """The floor is lowered for data in tiny units, which would else be solved at once."""
         if values.gap in (0, math.inf):
             return values.gap
-        return values.gap / (self._floor + abs(values.objective) + abs(values.dual))
+        return values.gap / (min(1.0, self.first_gap) + abs(values.objective) + abs(values.dual))

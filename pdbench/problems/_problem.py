@@ -41,6 +41,10 @@ class Problem:
         return self._f2._lipschitz if self._f2 else 0.0
 
     @property
+    def _is_linear_program(self) -> bool:
+        return self._f._polyhedral and self._g._polyhedral and not self._f2
+
+    @property
     def _work(self) -> int:
         """About how many multiplications a pass takes."""
         return sum(self._A.shape) + self._A._work + (self._f2._B._work if self._f2 else 0)

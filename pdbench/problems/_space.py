@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from enum import IntEnum
-from itertools import count
+from itertools import accumulate, count
 from typing import NamedTuple
 
 import numpy as np
@@ -119,6 +119,18 @@ class Space:
         self.for_Ax = () if problem._fused else (Product.AX,)
         self.for_Aty = () if problem._fused else (Product.ATY,)
         self.tiling = _tiling(problem, threads)
+        k = f2._B.shape[0] if f2 else 0
+        # An image's x is followed by a row of zeros, which the gradient reads at the border.
+        self._sizes = [n, problem._A._width + 8, m] if problem._fused else [n, m, m, n]
+        self._sizes += [k, k, n] if f2 else []
+        self._starts = [0, *accumulate(-(-size // 8) * 8 for size in self._sizes)]
+        y_start = self._starts[2 if problem._fused else 1]
+        self.dual_end = y_start + m
+        # The (start, size) of the parts of z that follow a linear combination of points.
+        planes = [(0, n), (y_start, n), (y_start + n, n)]
+        self.linear_parts = np.array(
+            planes if problem._fused else [(0, self._starts[4])], dtype=np.int64
+        )
         self._made = count()
         self._refresh: Callable[..., None] | None = None
         self.warm = False  # whether the run starts elsewhere than at the default
@@ -133,11 +145,7 @@ class Space:
         """A new point, of zeros."""
         problem = self.problem
         A, blocks = problem._A, problem._g._blocks
-        m, n = A.shape
-        k = problem._f2._B.shape[0] if problem._f2 else 0
-        sizes = [n, A._width + 8, m] if problem._fused else [n, m, m, n]
-        sizes += [k, k, n] if problem._f2 else []
-        starts = np.cumsum([0, *(-(-size // 8) * 8 for size in sizes)]).tolist()
+        starts, sizes = self._starts, self._sizes
         z = _aligned_zeros(starts[-1], next(self._made))
         parts = [z[start : start + size] for start, size in zip(starts, sizes, strict=False)]
         if problem._fused:

@@ -187,6 +187,22 @@ class PureCd(Method):
         plan = self.space.plan((Stage.STEP_NORM,))
         return math.sqrt(sum(self._look(plan, self._before.point, self._view.point)))
 
+    @property
+    def position(self) -> tuple[Array, Array]:
+        return self.state.point.x, self.state.point.flat_y
+
+    @property
+    def weights(self) -> tuple[Vector, Vector]:
+        return entries(self._squares) / self._longest**2, 1.0
+
+    @property
+    def norm(self) -> float:
+        return self._longest
+
+    @property
+    def curvature(self) -> float:
+        return 0.0 if self._lipschitz is None else float(np.median(self._lipschitz))
+
     @cached_property
     def _spare(self) -> Iterate:
         return self.space.iterate()

@@ -101,6 +101,17 @@ def table_1(evidence: Evidence) -> Iterator[Verdict]:
             costs["balance+monitor (iid)"].under(costs["constant"], 1 / 2),
             listed(costs),
         )
+    costs = {f"s = {s:g}": evidence.cost("iterations", strategy="auto", s0=s) for s in STARTS}
+    best = [min(count for key, count in TABLE_1.items() if key[1] == s) for s in STARTS]
+    yield Verdict(
+        "Ours, not the paper's: auto is ahead of its table",
+        "under the best cell of each column",
+        all(
+            cost.exact and cost.value < theirs
+            for cost, theirs in zip(costs.values(), best, strict=True)
+        ),
+        f"{listed(costs)}; the paper's best: {', '.join(f'{count:,}' for count in best)}",
+    )
     for row in ("balance", "monitor (iid)", "monitor (ar1)", "balance+monitor (iid)"):
         ratios = {f"s = {s:g}": ours[row, s].value / TABLE_1[row, s] for s in STARTS}
         yield Verdict(

@@ -1,0 +1,123 @@
+"""Restarted, reflected Halpern iteration, with z₀ the last restart point and j the steps since.
+
+z ← j/(j+1) · (z + ρ(Tz − z)) + z₀/(j+1)
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pdbench._algorithms import vu_condat
+from pdbench._algorithms.alternating import Sum, totals
+from pdbench._algorithms.metric import uniform
+from pdbench._algorithms.relaxed import RELAXATION, Relaxed, Stage, mix, step, step_stages
+from pdbench._algorithms.window import Window
+from pdbench._kernels.jit import compiled
+from pdbench._kernels.tiles import Plan, Rows, Tile, execute
+from pdbench._kernels.vectors import Array
+from pdbench.problems._space import NO_ROWS, Iterate, Model, Point, Space
+
+
+def _iterate(
+    rows: Rows,
+    weights: tuple[float, float, float],
+    tau: float,
+    sigma: float,
+    z: Iterate,
+    Tz: Iterate,
+    anchor: Array,
+    parts: NDArray[np.int64],
+    model: Model,
+    sums: Array,
+) -> tuple[float, float, float]:
+    """The mix that ends an iteration is done with the next step, in the same pass over memory."""
+    for row in range(len(rows)):
+        stage, tile = rows[row, 0], Tile(rows[row, 1], len(sums))
+        if stage == Stage.MIX:
+            mix(tile, parts, z.z, Tz.z, anchor, weights)
+        else:
+            step(stage, tile, z.point, Tz.point, model, tau, sigma, sums)
+    return totals(sums)
+
+
+class Halpern(Relaxed):
+    """PDHG, reflected and drawn back to its last restart point."""
+
+    anchored = True
+    tests_every = 1
+
+    def __init__(self, space: Space, start: Iterate, s: float, seed: int) -> None:
+        super().__init__(space, start, s, seed, uniform(space.problem))
+        self._anchor = start.z.copy() if self.anchored else np.empty(0)
+        self._state = (
+            self.z,
+            self.Tz,
+            self._anchor,
+            space.linear_parts,
+            space.model,
+            space.sums(len(Sum)),
+        )
+        self._kernel = compiled(_iterate, NO_ROWS, (1.0, 0.0, 0.0), *self.steps, *self._state)
+        stages, progress = step_stages(space), (*space.for_f2, vu_condat.Stage.PROGRESS)
+        self._step, self._first = space.plan((Stage.MIX, *stages)), space.plan(stages)
+        self._look_back = space.plan(progress)
+        self._window = Window(0)
+        self._progress: tuple[float, float, float] | None = None
+
+    def _run(
+        self, plan: Plan, weights: tuple[float, float, float] = (1.0, 0.0, 0.0)
+    ) -> tuple[float, float, float]:
+        return execute(plan, self._kernel, weights, *self.steps, *self._state)
+
+    def advance(self, s: float, epochs: int) -> None:
+        if s != self.s:  # T is another map now
+            self._set(s)
+            self._window = Window(self.iterations)
+        for _ in range(epochs):
+            j = self.iterations - self._window.opened
+            if j == 0 and self.iterations and self.anchored:
+                self._anchor[:] = self.Tz.z
+            self._run(self._step if self.iterations else self._first, self._weights(j))
+            self._progress = None
+            self.iterations = self.epochs = self.epochs + 1
+            due = self.anchored and j % self.tests_every == 0
+            if due and self._window.ends(self.step_norm(), self.iterations):
+                self._window = Window(self.iterations)
+
+    def _weights(self, j: int) -> tuple[float, float, float]:
+        if not self.anchored:
+            return 1 - RELAXATION * self.rho, RELAXATION * self.rho, 0.0
+        if j == 0:
+            return 0.0, 1.0, 0.0
+        kept = j / (j + 1)
+        return kept * (1 - self.rho), kept * self.rho, 1 - kept
+
+    @property
+    def restarting(self) -> bool:
+        return self._window.opened == self.iterations
+
+    @property
+    def point(self) -> Point:
+        if not self.iterations:
+            return self.z.point
+        if self.space.for_f2:
+            self.progress()  # which finds ∇f2 at Tz: a step has no use for it
+        return self.Tz.point
+
+    def progress(self) -> tuple[float, float, float]:
+        if self._progress is None:
+            if not self.iterations:
+                self._run(self._first)
+            self._progress = self._run(self._look_back)
+        return self._progress
+
+
+class LeanHalpern(Halpern):
+    """On an image the restart test costs half a step, so it is made less often."""
+
+    tests_every = 5
+
+
+class OverRelaxed(Halpern):
+    """z ← z + 1.9 (Tz − z), with no anchor and no restarts."""
+
+    anchored = False

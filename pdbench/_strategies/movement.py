@@ -1,0 +1,95 @@
+"""`auto`: s follows the ratio of how far y and x move. docs/auto.md has the reasons."""
+
+import math
+from typing import NamedTuple
+
+from pdbench._algorithms.anderson import Anderson
+from pdbench._algorithms.halpern import Halpern
+from pdbench._algorithms.method import Method
+from pdbench._kernels.jit import compiled
+from pdbench._kernels.vectors import Array, Vector, add, at, put
+from pdbench._strategies.rule import Rule
+from pdbench._strategies.step import Step
+
+FIRST_SHARE = 0.1
+LARGEST_FACTOR = 10.0
+WINDOW_SHARE = 1 / 3  # of the epochs so far
+SHORTEST_WINDOW = 4
+
+
+class Response(NamedTuple):
+    """s is multiplied by (aim · ratio / s) to the power `up` or `down`.
+
+    The ratio shows when s is too large, but only echoes an s that is too small. Hence up > down.
+    """
+
+    up: float = 1.0
+    down: float = 0.5
+    ignored: float = 1.0  # smaller factors than this are not worth a change
+    aim: float = 1.0
+    from_start: bool = False  # measure the whole way, not the last window
+
+
+def response_for(method: Method) -> Response:
+    linear_program = method.space.problem._is_linear_program
+    if isinstance(method, Anderson):  # it loses its history at each change
+        return Response(up=0.5, ignored=1.5) if linear_program else Response(ignored=3.0)
+    # A linear program's iterates circle, so one window's movement says little.
+    return Response(aim=0.15, from_start=True) if linear_program else Response()
+
+
+def first_s(method: Method) -> float | None:
+    """A guess in the data's own units, so that a run does not depend on them."""
+    problem = method.space.problem
+    if method.space.warm:
+        return None
+    if problem._f2:
+        guess = FIRST_SHARE**2 * method.curvature / method.norm
+    else:
+        # y must travel about a subgradient of g, and x so far that the gap closes.
+        slope = problem._g._slope(method.point.flat_Ax, problem._A.shape[0])
+        guess = (
+            FIRST_SHARE * slope * (slope / (method.measures.first_gap or math.inf)) * method.norm
+        )
+    return guess if 0 < guess < math.inf else None
+
+
+def _travel(v: Array, mark: Array, weights: Vector, move_mark: bool) -> float:
+    squares = 0.0
+    for i in range(len(v)):
+        squares = add(squares, at(weights, i) * (at(v, i) - at(mark, i)) ** 2)
+        if move_mark:
+            put(mark, i, at(v, i))
+    return math.sqrt(squares)
+
+
+class Movement(Rule):
+    def __init__(self, method: Method) -> None:
+        self.method, self.response, self.first = method, response_for(method), first_s(method)
+        self.shortest = 1 if method.random else SHORTEST_WINDOW
+        # A change of s restarts Halpern's method, so it waits for the restarts that come anyway.
+        self.restarted = method if isinstance(method, Halpern) and method.anchored else None
+        self.wake = 0 if self.restarted else method.set_up_epochs + self.shortest
+        self.sides = [
+            (compiled(_travel, v, v, weights, True), v.copy(), weights)
+            for v, weights in zip(method.position, method.weights, strict=True)
+        ]
+
+    def __call__(self, step: Step) -> float:
+        if step.epoch < self.wake or (self.restarted and not self.restarted.restarting):
+            return step.s
+        if not self.restarted:
+            steps_so_far = step.epoch - self.method.set_up_epochs
+            self.wake = step.epoch + max(self.shortest, int(WINDOW_SHARE * steps_so_far))
+        up, down, ignored, aim, from_start = self.response
+        dx, dy = (
+            travel(v, mark, weights, not from_start)
+            for v, (travel, mark, weights) in zip(self.method.position, self.sides, strict=True)
+        )
+        if not 0 < dx + dy < math.inf:
+            return step.s
+        wanted = min(aim * dy / dx / step.s, 1e100) if dx else math.inf
+        factor = min(
+            max(wanted ** (up if wanted > 1 else down), 1 / LARGEST_FACTOR), LARGEST_FACTOR
+        )
+        return step.s if 1 / ignored < factor < ignored else step.s * factor
