@@ -1,6 +1,6 @@
 """Primal-dual solvers for min f(x) + f2(x) + g(Ax), and rules for their ratio of step sizes.
 
-The names in `__all__`, here and in `datasets` and `problems`, are public. The rest is private.
+The names in `__all__`, here and in the four modules that it lists, are public. The rest is private.
 """
 
 from importlib import import_module as _import_module
@@ -9,18 +9,35 @@ from typing import TYPE_CHECKING
 from pdbench._version import __version__
 
 if TYPE_CHECKING:
-    from pdbench import datasets, problems
+    from pdbench import datasets, functions, operators, problems
     from pdbench._solve import Result, Status, solve
+    from pdbench._strategies.step import Step
+    from pdbench.problems._problem import Problem
 
-__all__ = ["Result", "Status", "__version__", "datasets", "problems", "solve"]
+__all__ = [
+    "Problem",
+    "Result",
+    "Status",
+    "Step",
+    "__version__",
+    "datasets",
+    "functions",
+    "operators",
+    "problems",
+    "solve",
+]
+
+_HOMES = {"Problem": "problems._problem", "Step": "_strategies.step"} | dict.fromkeys(
+    ("Result", "Status", "solve"), "_solve"
+)
 
 
 def __getattr__(name: str) -> object:
     # Loaded on first use, so that `pdbench --help` does not wait for Numba.
-    if name in ("datasets", "problems"):
-        return _import_module(f"pdbench.{name}")
+    if name in _HOMES:
+        return getattr(_import_module(f"pdbench.{_HOMES[name]}"), name)
     if name in __all__:
-        return getattr(_import_module("pdbench._solve"), name)
+        return _import_module(f"pdbench.{name}")
     raise AttributeError(f"module 'pdbench' has no attribute {name!r}")
 
 

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from pdbench._checks import InputError
 
 
-def real_array(name: str, values: Any) -> NDArray[np.float64]:
-    """A finite, C-ordered float64 copy."""
+def real_array(name: str, values: Any, infinite: bool = False) -> NDArray[np.float64]:
+    """A C-ordered float64 copy, which is finite unless it may be `infinite`."""
     if np.ma.is_masked(values):
         raise InputError(f"{name} has masked entries: fill them in or drop them")
     try:
@@ -19,7 +19,7 @@ def real_array(name: str, values: Any) -> NDArray[np.float64]:
         array = np.array(given, dtype=np.float64, order="C")
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must be an array of real numbers: {error}") from None
-    if not np.isfinite(array).all():
+    if np.isnan(array).any() if infinite else not np.isfinite(array).all():
         raise InputError(f"{name} contains NaN or infinity")
     return array
 

@@ -105,3 +105,8 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as file:
         file.write(text.encode())
+
+
+def inert(cell: str) -> str:
+    """A spreadsheet runs a CSV cell that starts like a formula, unless it is marked as text."""
+    return f"'{cell}" if cell.lstrip().startswith(tuple("=+-@")) else cell

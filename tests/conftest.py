@@ -64,3 +64,12 @@ def spec(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def sweep(tmp_path):
+    from processes import Sweep
+
+    (folder := tmp_path / "my rësults").mkdir()
+    yield (made := Sweep(folder))
+    made.close()

@@ -4,11 +4,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.optimize import minimize
+from scipy.special import huber
 
 from pdbench import functions
 
 b = np.array([0.5, -1.0, 2.0, 0.0])
 labels = np.array([1.0, -1.0, -1.0, 1.0])
+
+
+def constraint(met):
+    return 0 if met.all() else np.inf
+
+
 # Each function, and its formula.
 CATALOGUE = {
     "SquaredDistance": (functions.SquaredDistance(b, 3), lambda x: 1.5 * np.sum((x - b) ** 2)),
@@ -16,14 +23,22 @@ CATALOGUE = {
     "L2": (functions.L2(1.3, b), lambda x: 1.3 * np.linalg.norm(x - b)),
     "L21": (functions.L21(0.8), lambda x: 0.8 * np.hypot(x[:2], x[2:]).sum()),
     "Hinge": (functions.Hinge(labels), lambda x: np.maximum(0, 1 - labels * x).sum()),
+    "Zero": (functions.Zero(), lambda x: 0),
+    "Box": (functions.Box(-1, b), lambda x: constraint((x >= -1) & (x <= b))),
+    "NonNegative": (functions.NonNegative(), lambda x: constraint(x >= 0)),
+    "Equality": (functions.Equality(b), lambda x: constraint(x == b)),
+    "ElasticNet": (functions.ElasticNet(0.4, 2), lambda x: 0.4 * np.abs(x).sum() + x @ x),
+    "Huber": (functions.Huber(b, 0.6, 2), lambda x: 2 * huber(0.6, x - b).sum()),
 }
 each_function = pytest.mark.parametrize("name", CATALOGUE)
-vectors = st.lists(st.floats(-5, 5), min_size=4, max_size=4).map(np.array)
+vectors = st.lists(st.floats(-5, 5).map(lambda t: round(t, 6)), min_size=4, max_size=4).map(
+    np.array
+)
 steps = st.floats(0.01, 30)
 
 
 def prox_of_conjugate(h, v, step):
-    return h._prox(h._conjugate_form, v, step)
+    return h._bind(h._conjugate_form, len(v)).prox(v, step)
 
 
 @each_function
@@ -66,6 +81,6 @@ def test_fenchel_young_holds_and_is_tight_at_a_subgradient(name, v, other, step)
     assert h.value(x) + h.conjugate(other) >= x @ other - 1e-9
 
 
-@pytest.mark.parametrize("name", ["L1", "L2", "L21", "Hinge"])
+@pytest.mark.parametrize("name", ["L1", "L2", "L21", "Hinge", "Zero", "NonNegative", "Huber"])
 def test_the_conjugate_is_infinite_outside_its_domain(name):
     assert CATALOGUE[name][0].conjugate(np.full(4, 2.0)) == np.inf

@@ -147,7 +147,7 @@ def test_built_in_rules_work_under_the_safeguard(strategy):
         TOY.ours, {"name": "pure-cd", "safeguard": True}, strategy, 10, **TO_1E_10
     )
     assert result.status == "converged"
-    assert result.s != 10
+    assert result.log.s.nunique() > 1
 
 
 @pytest.mark.parametrize("name", ["toy", "lasso"])
@@ -168,12 +168,12 @@ def test_fista_matches_numpy(name):
 
 
 def test_restarts_speed_up_a_linear_program(libsvm):
-    problem = problems.sparse_svm(*libsvm("heart_scale"))
+    problem = problems.sparse_svm(*libsvm("a1a"))
     restarted, without = (
-        pdbench.solve(problem, name, "constant", tol=0, max_epochs=30_000)
+        pdbench.solve(problem, name, "constant", tol=0, max_epochs=100_000)
         for name in ("rapdhg", "vu-condat")
     )
-    assert restarted.gap < without.gap / 3
+    assert restarted.gap < without.gap / 10
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ import numpy as np
 from pdbench._algorithms import relaxed, vu_condat
 from pdbench._algorithms.alternating import Sum, totals
 from pdbench._algorithms.history import History, combine, empty_history, record, solve_weights
-from pdbench._algorithms.metric import equilibrated
+from pdbench._algorithms.metric import can_equilibrate, equilibrated, uniform
 from pdbench._kernels.jit import compiled, inline
 from pdbench._kernels.tiles import Plan, Rows, Tile, execute, span
 from pdbench._kernels.vectors import Array, Vector, at, put
@@ -115,10 +115,11 @@ def _judge(course: Course, ended: bool, progress: tuple[float, float, float]) ->
 class Anderson(relaxed.Relaxed):
     def __init__(self, space: Space, start: Iterate, s: float, seed: int) -> None:
         problem = space.problem
-        problem._A.matvec(start.point.x)  # compiles, before the clock starts
+        # Compiled, or else the norm found, before the clock starts.
+        _ = problem._A._kernel if can_equilibrate(problem) else uniform(problem)
         began = perf_counter()
         polyhedral = problem._g._polyhedral
-        metric = equilibrated(problem, rows_too=polyhedral)
+        metric = equilibrated(problem, polyhedral) if can_equilibrate(problem) else uniform(problem)
         self.set_up_seconds, self.set_up_epochs = perf_counter() - began, metric.passes
         super().__init__(space, start, s, seed, metric)
         self._cycle = CYCLE["polyhedral" if polyhedral else "curved"]

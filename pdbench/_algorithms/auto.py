@@ -8,6 +8,7 @@ from pdbench._algorithms.vu_condat import VuCondat
 from pdbench.problems._problem import Problem
 
 WIDE = 2  # columns for each row
+_MOST_PIXELS = 10_000
 _MOST_HISTORY = 2**29  # numbers, of 8 bytes
 
 
@@ -24,7 +25,8 @@ def best_method(problem: Problem) -> tuple[str, type[Method]]:
     if (wide or problem._f2) and not (problem._fused or PureCd.refusal(problem)):
         return "pure-cd", PureCd
     # On an image a step is so cheap that a history of steps would cost more than it saves.
-    if not problem._fused and 3 * MEMORY * (m + n) <= _MOST_HISTORY:
+    image = problem._fused or (len(problem._x_shape) > 1 and n > _MOST_PIXELS)
+    if not image and 3 * MEMORY * (m + n) <= _MOST_HISTORY:
         return "vu-condat, scaled, over-relaxed and extrapolated", Anderson
     if problem._f._strong_convexity:
         return "vu-condat, over-relaxed", OverRelaxed

@@ -45,11 +45,13 @@ def uniform(problem: Problem) -> Metric:
     return Metric(problem._norm, problem._lipschitz)
 
 
+def can_equilibrate(problem: Problem) -> bool:
+    return isinstance(problem._A, Matrix) and problem._f._separable and not problem._f2
+
+
 def equilibrated(problem: Problem, rows_too: bool) -> Metric:
     """Gives the columns of A one length, and its rows nearly so if `rows_too`."""
     A = problem._A
-    if not isinstance(A, Matrix) or problem._f2 or not problem._f._separable:
-        return uniform(problem)
     squares = A._squared()
     columns, rows, passes = _inverse(squares.sum(axis=0)), None, 1
     if rows_too:

@@ -1,5 +1,6 @@
 from pdbench._algorithms.average import Average
 from pdbench._algorithms.vu_condat import VuCondat
+from pdbench.problems._problem import Problem
 from pdbench.problems._space import Iterate, Space
 
 RESTART_FALL = 0.5
@@ -11,6 +12,12 @@ class Rapdhg(VuCondat):
     It restarts at the average or the last iterate, whichever has the smaller smoothed gap, once
     that is half of the last restart point's. All three gaps take the same β.
     """
+
+    @staticmethod
+    def refusal(problem: Problem) -> str | None:
+        if not problem._g._has_conjugate:
+            return "it restarts on the smoothed gap, which needs the conjugate of g"
+        return None
 
     def __init__(self, space: Space, start: Iterate, s: float, seed: int) -> None:
         super().__init__(space, start, s, seed)

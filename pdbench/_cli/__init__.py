@@ -11,7 +11,8 @@ from pdbench._checks import InputError
 from pdbench._cli.listing import list_names
 from pdbench._cli.reproducing import reproduce
 from pdbench._cli.running import run
-from pdbench._cli.showing import plot, table
+from pdbench._cli.showing import plot, report, table
+from pdbench._cli.solving import solve
 from pdbench._version import __version__
 
 app = typer.Typer(
@@ -22,7 +23,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (run, table, plot, reproduce):
+for command in (solve, run, table, plot, report, reproduce):
     app.command()(command)
 app.command("list")(list_names)
 

@@ -62,7 +62,9 @@ class Display:
             self._sweep, total=to_run, description=name, state=f"0/{to_run}", visible=True
         )
 
-    def start(self, description: str) -> None:
+    def start(self, description: str, announce: bool = False) -> None:
+        if announce and not self._live:
+            self.note(f"solving {description}")
         if self._live:
             state = "compiling, if this is its first use"
             self._bars.update(
@@ -74,8 +76,11 @@ class Display:
             )
 
     def check(self, epoch: int, measure: float) -> None:
-        if self._live and time.monotonic() > self._last_update + 0.1:
-            self._last_update = time.monotonic()
+        now = time.monotonic()
+        if not self._live and now > self._last_line + 2 * _SECONDS_BETWEEN_LINES:
+            self.note(f"  epoch {epoch:,}: {measure:.1e}")
+        if self._live and now > self._last_update + 0.1:
+            self._last_update = now
             self._bars.update(self._run, state=f"epoch {epoch:,}: {measure:.1e}")
 
     def finish(self, description: str, outcome: dict[str, Any]) -> None:

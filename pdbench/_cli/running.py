@@ -1,6 +1,9 @@
 """`pdbench run`."""
 
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -10,7 +13,7 @@ from pdbench._cli.shared import RESULTS, Results, say
 
 if TYPE_CHECKING:
     from pdbench._experiments.store import Store
-    from pdbench._experiments.sweep import Sweep
+    from pdbench._experiments.sweep import Sweep, Workers
 
 _MOST_LISTED = 50
 
@@ -20,6 +23,12 @@ def run(
         list[str],
         typer.Argument(metavar="SPEC...", help="YAML files, or names of bundled experiments."),
     ],
+    jobs: Annotated[
+        int, typer.Option("--jobs", "-j", metavar="N", min=1, help="Do this many runs at a time.")
+    ] = 1,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Send the runs to this Dask cluster.")
+    ] = None,
     force: Annotated[bool, typer.Option("--force", help="Do finished runs again.")] = False,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Check the spec and list its runs.")
@@ -33,6 +42,8 @@ def run(
     """Run experiments, and store their logs as Parquet."""
     from pdbench._experiments.spec import load_spec
 
+    if scheduler and jobs > 1:
+        raise InputError("give --jobs or --scheduler, not both: the cluster has its own workers")
     loaded = [load_spec(spec, overrides or ()) for spec in dict.fromkeys(specs)]
     for name, count in Counter(spec.name.casefold() for spec in loaded).items():
         if count > 1:
@@ -42,16 +53,33 @@ def run(
     from pdbench._experiments.sweep import Sweep
 
     sweeps = [Sweep(spec, results) for spec in loaded]  # all are checked before any runs
-    failures = 0
-    for sweep in sweeps:
-        if dry_run:
+    if dry_run:
+        for sweep in sweeps:
             _print_plan(sweep, force)
-            continue
-        with Display() as display:
-            store = sweep.run(display, force)
-        failures += _print_summary(sweep, store)
+        return
+    failures = 0
+    with _workers(jobs, scheduler) as workers:
+        for sweep in sweeps:
+            with Display() as display:
+                store = sweep.run(display, force, workers)
+            failures += _print_summary(sweep, store)
     if failures:
         raise typer.Exit(1)
+
+
+@contextmanager
+def _workers(jobs: int, scheduler: str | None) -> Iterator["Workers | None"]:
+    if scheduler:
+        from pdbench._experiments.cluster import Cluster
+
+        with closing(Cluster(scheduler, say)) as cluster:
+            yield cluster.run
+    elif jobs > 1:
+        from pdbench._experiments.local_workers import in_processes
+
+        yield partial(in_processes, jobs=jobs)
+    else:
+        yield None
 
 
 def _print_plan(sweep: "Sweep", force: bool) -> None:

@@ -62,15 +62,29 @@ def plot(
 ) -> None:
     """Draw comparison plots, and print their paths."""
     from pdbench._experiments.layout import Y_COLUMNS
-    from pdbench._reporting.figures import draw
+    from pdbench._reporting.figures import draw, profile
 
     y = y and known("column", y, Y_COLUMNS)
-    for found in open_experiments(results, experiments):
+    opened = open_experiments(results, experiments)
+    for found in opened:
         view = found.view._replace(y=[y] if y else found.view.y)
         if x and x != view.x:
             view = view._replace(x=str(x), zoom=[])
         for path in draw(found, view, form):
             print(path)
+    if len(opened) > 1 and (
+        across := profile(results / f"profile.{form}", "Across experiments", opened, x or "epoch")
+    ):
+        print(across)
+
+
+def report(experiments: Names = None, results: Results = RESULTS) -> None:
+    """Write one interactive page that needs no network, and print its path."""
+    from pdbench._files import write_text
+    from pdbench._reporting.page.build import page
+
+    write_text(results / "report.html", page(open_experiments(results, experiments)))
+    print(results / "report.html")
 
 
 def open_experiments(results: Path, names: list[str] | None) -> list["Experiment"]:

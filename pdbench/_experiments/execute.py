@@ -3,7 +3,6 @@
 import io
 import math
 import platform
-import traceback
 from contextlib import suppress
 from functools import cache, lru_cache
 from importlib.metadata import version
@@ -20,24 +19,29 @@ from pdbench._experiments.store import Finished, parquet_bytes
 from pdbench._solve import Result, Status, entry
 from pdbench._solve.loop import Watcher
 from pdbench._version import __version__
+from pdbench.datasets._saving import quantised
 
 _build = lru_cache(maxsize=1)(Instance.build)  # the runs of an instance come together
 
 
-def execute(run: Run, threads: int | None = None, watcher: Watcher | None = None) -> Finished:
+def execute(
+    run: Run, threads: int | None = None, watcher: Watcher | None = None, shared: bool = False
+) -> Finished:
+    """`shared` says that other runs may be using the machine, which makes the time less sure."""
     try:
+        problem, strategy = _build(run.instance), run.own.strategy() if run.own else run.strategy
         settings: dict[str, Any] = {
             "s": run.s,
             "stop": run.stop,
             "seed": run.seed,
             "columns": run.columns,
         }
-        problem = _build(run.instance)
         result = entry.run(
-            problem, run.algorithm, run.strategy, **settings, threads=threads, watcher=watcher
+            problem, run.algorithm, strategy, **settings, threads=threads, watcher=watcher
         )
-    except Exception as error:  # one run's fault must not end the others
-        return failed(run, traceback.format_exception_only(error)[-1].strip())
+    except (Exception, SystemExit) as error:  # one run's fault must not end the others
+        texts = [own.code.explain(error) for own in (run.own, run.instance.own) if own]
+        return failed(run, max(texts, key=len, default=f"{type(error).__name__}: {error}"))
     outcome = {
         "status": str(result.status),
         "iterations": result.iterations,
@@ -48,13 +52,20 @@ def execute(run: Run, threads: int | None = None, watcher: Watcher | None = None
         "smoothed_gap": result._rows[-1].smoothed_gap,
         "s_final": result.s,
         "chosen": result.algorithm,
+        "shared": shared,
         "error": "",
     }
     rows = [row[:-1] + row.extras for row in result._rows]
     log = dict(zip((*LOG, *run.columns), zip(*rows, strict=True), strict=True))
-    picture = png_bytes(result.x) if result.x.ndim == 2 else None
+    x, given = result.x, run.instance.data.picture
+    x = x.reshape(given.shape) if given is not None and given.size == x.size else x
+    picture = png_bytes(x) if x.ndim == 2 else None
     return Finished(
-        run.id, outcome, _log_bytes(run, outcome, log), _solution_bytes(result), picture
+        run.id,
+        outcome,
+        _log_bytes(run, outcome, log, picture is not None),
+        _solution_bytes(result),
+        picture,
     )
 
 
@@ -66,7 +77,8 @@ def failed(run: Run, error: str) -> Finished:
         "epochs": 0,
         **unknown,
         "chosen": "",
-        "error": error,
+        "shared": False,
+        "error": error.encode(errors="replace").decode(),
     }
     return Finished(
         run.id,
@@ -77,12 +89,20 @@ def failed(run: Run, error: str) -> Finished:
     )
 
 
-def _log_bytes(run: Run, outcome: dict[str, Any], log: dict[str, Any]) -> bytes:
+def _log_bytes(
+    run: Run, outcome: dict[str, Any], log: dict[str, Any], has_picture: bool = False
+) -> bytes:
     about = {"settings": run.settings(), "data_digest": run.instance.data.digest, **provenance()}
     return parquet_bytes(
         log,
         LOG | dict.fromkeys(run.columns, "float64"),
-        about | {"run_id": run.id, "outcome": outcome},
+        about
+        | {
+            "run_id": run.id,
+            "own_code": run.own_digests(),
+            "has_picture": has_picture,
+            "outcome": outcome,
+        },
     )
 
 
@@ -93,9 +113,7 @@ def _solution_bytes(result: Result) -> bytes:
 
 
 def png_bytes(image: Any) -> bytes:
-    buffer = io.BytesIO()
-    levels = np.rint(255 * np.nan_to_num(image).clip(0, 1)).astype(np.uint8)
-    Image.fromarray(levels).save(buffer, format="png")
+    Image.fromarray(quantised(image, np.dtype(np.uint8))).save(buffer := io.BytesIO(), format="png")
     return buffer.getvalue()
 
 

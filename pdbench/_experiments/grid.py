@@ -3,18 +3,27 @@
 import math
 from collections.abc import Callable, Iterator
 from itertools import product
+from pathlib import Path
 from typing import Any, TypeVar
 
 from pdbench import _limits
 from pdbench._algorithms import ALGORITHMS
 from pdbench._checks import InputError, number, whole
-from pdbench._experiments.instances import NO_DATA, PROBLEMS, Instance, Library, checked_problem
+from pdbench._experiments.instances import (
+    NO_DATA,
+    PROBLEMS,
+    Data,
+    Instance,
+    Library,
+    checked_problem,
+)
+from pdbench._experiments.own_code import Files, Own
 from pdbench._experiments.run import Run
 from pdbench._experiments.spec import Spec, as_mapping, extra_columns, text_of, with_keys
 from pdbench._experiments.yaml_reader import Located
 from pdbench._files import about
-from pdbench._options import choose
-from pdbench._solve.pairing import check_pairing, method_for
+from pdbench._options import Choice, choose
+from pdbench._solve.pairing import check_pairing, method_for, usable_stop
 from pdbench._solve.settings import (
     Stop,
     checked_stop,
@@ -33,62 +42,78 @@ _DEFAULTS = {
 _AXES = ("problem", "dataset", *_DEFAULTS)
 
 
-def expand(spec: Spec) -> list[Run]:
-    """The runs, each once, with those of one instance together."""
+def expand(spec: Spec) -> tuple[list[Run], list[str]]:
+    """The runs, each once, with those of one instance together; and what the user should know."""
     with about(spec.path):
         size = sum(math.prod(_count(group.get(key), key) for key in _AXES) for group in spec.groups)
         _limits.RUNS.check(size, f"the grid has {size:,} runs")
-        library = Library(spec.path.parent)
-        instances: dict[object, Instance] = {}
+        grid = _Grid(spec.path.parent)
         runs: dict[str, Run] = {}
         for group in spec.groups:
-            for run in _runs(group, library, instances):
+            for run in grid.runs(group):
                 runs.setdefault(run.id, run)
-    order = {instance: place for place, instance in enumerate(instances.values())}
-    return sorted(runs.values(), key=lambda run: order[run.instance])
+    return sorted(runs.values(), key=lambda run: grid.order[run.instance]), list(grid.notices)
 
 
-def _runs(group: Located, library: Library, instances: dict[object, Instance]) -> Iterator[Run]:
-    algorithms = _each(group, "algorithm", lambda given: choose("algorithm", given, ALGORITHMS))
-    strategies = _each(group, "strategy", lambda given: choose("strategy", given, STRATEGIES))
-    starts = _each(group, "s", lambda given: number("s", given, positive=True))
-    seeds = _each(group, "seeds", lambda given: whole("a seed", given))
-    stops = _each(group, "stop", _stop)
-    columns = extra_columns(group)
-    with group.at("label"):
-        label = text_of(group, "label")
-    for found in _instances(group, library):
-        key = found.problem.name, tuple(found.problem.options.items()), found.data
-        instance = instances.setdefault(key, found)
-        with group.at("problem"):
-            problem = instance.build()
-        for algorithm, strategy in product(algorithms, strategies):
-            with group.at("strategy" if "strategy" in group else "algorithm"):
-                check_pairing(problem, algorithm, strategy, columns)
-            _, method = method_for(problem, algorithm, strategy)
-            for stop, s, seed in product(stops, starts, seeds if method.random else seeds[:1]):
-                yield Run(instance, algorithm, strategy, s, seed, stop, columns, label)
+class _Grid:
+    def __init__(self, folder: Path) -> None:
+        self.library, self.files = Library(folder), Files(folder)
+        self.order: dict[Instance, int] = {}
+        self.notices: dict[str, None] = {}
 
-
-def _instances(group: Located, library: Library) -> Iterator[Instance]:
-    if "problem" not in group:
-        raise InputError(f"there is no `problem`. Choose from: {', '.join(PROBLEMS)}")
-    for problem in _each(
-        group, "problem", lambda given: checked_problem(_named(group, "problem", given))
-    ):
-        kind = PROBLEMS[problem.name].data
-        if kind is None:
-            yield Instance(problem, NO_DATA)
-            continue
-        if "dataset" not in group:
+    def runs(self, group: Located) -> Iterator[Run]:
+        algorithms = _each(group, "algorithm", lambda given: choose("algorithm", given, ALGORITHMS))
+        strategies = _each(group, "strategy", self._strategy)
+        starts = _each(group, "s", lambda given: number("s", given, positive=True))
+        seeds = _each(group, "seeds", lambda given: whole("a seed", given))
+        asked = _each(group, "stop", _stop)
+        columns = extra_columns(group)
+        with group.at("label"):
+            label = text_of(group, "label")
+        for instance in self._instances(group):
+            self.order.setdefault(instance, len(self.order))
             with group.at("problem"):
-                raise InputError(f"{problem.name} needs a `dataset`: a {kind}, by name or path")
-        for data in _each(
+                problem = instance.build()
+            stops, notices = zip(*(usable_stop(problem, stop) for stop in asked), strict=True)
+            self.notices |= {f"{instance.problem.name}: {text}": None for text in notices if text}
+            for algorithm, (strategy, own) in product(algorithms, strategies):
+                with group.at("strategy" if "strategy" in group else "algorithm"):
+                    check_pairing(problem, algorithm, strategy, columns)
+                _, method = method_for(problem, algorithm, strategy)
+                for stop, s, seed in product(stops, starts, seeds if method.random else seeds[:1]):
+                    yield Run(instance, algorithm, strategy, s, seed, stop, columns, label, own)
+
+    def _strategy(self, given: Any) -> tuple[Choice, Own | None]:
+        if own := self.files.find(given):
+            own.check_strategy()
+            return own.choice, own
+        return choose("strategy", given, STRATEGIES), None
+
+    def _instances(self, group: Located) -> Iterator[Instance]:
+        if "problem" not in group:
+            raise InputError(f"there is no `problem`. Choose from: {', '.join(PROBLEMS)}")
+        for chosen in _each(
             group,
-            "dataset",
-            lambda given, kind=kind: library.load(_named(group, "dataset", given), kind),
+            "problem",
+            lambda given: (
+                self.files.find(given) or checked_problem(_named(group, "problem", given))
+            ),
         ):
-            yield Instance(problem, data)
+            if isinstance(chosen, Own):
+                for data in self._data(group, None) if "dataset" in group else [NO_DATA]:
+                    yield Instance(chosen.choice, data, chosen)
+                continue
+            kind = PROBLEMS[chosen.name].data
+            if kind and "dataset" not in group:
+                with group.at("problem"):
+                    raise InputError(f"{chosen.name} needs a `dataset`: a {kind}, by name or path")
+            for data in self._data(group, kind) if kind else [NO_DATA]:
+                yield Instance(chosen, data)
+
+    def _data(self, group: Located, kind: str | None) -> list[Data]:
+        return _each(
+            group, "dataset", lambda given: self.library.load(_named(group, "dataset", given), kind)
+        )
 
 
 def _named(group: Located, key: str, given: Any) -> Located:

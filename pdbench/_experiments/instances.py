@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,13 +12,14 @@ import numpy as np
 import scipy.sparse as sp
 
 from pdbench import problems
-from pdbench._checks import InputError, known, number, whole
+from pdbench._checks import InputError, brief, known, number, whole
+from pdbench._experiments.own_code import Own
 from pdbench._experiments.spec import text_of, with_keys
 from pdbench._experiments.yaml_reader import Located
 from pdbench._files import about
 from pdbench._options import Choice
 from pdbench.datasets._names import LIBSVM, PICTURES, TABLES
-from pdbench.datasets._sources import load_image, read_table, resolve
+from pdbench.datasets._sources import is_picture, load_image, read_table, resolve
 from pdbench.problems._problem import Problem
 
 
@@ -63,8 +65,28 @@ NO_DATA = Data(Choice("", {}), (), "")
 class Instance:
     problem: Choice
     data: Data
+    own: Own | None = None
+
+    @cached_property
+    def key(self) -> str:
+        return json.dumps(
+            [self.problem, self.data.choice, self.data.digest, self.own and self.own.code.digest]
+        )
+
+    # By value, so that a worker knows an instance that it has already built.
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Instance) and self.key == other.key
+
+    def __hash__(self) -> int:
+        return hash(self.key)
 
     def build(self) -> Problem:
+        if self.own:
+            if not isinstance(problem := self.own.problem(*self.data.arrays), Problem):
+                raise InputError(
+                    f"{self.problem.name} must return a pdbench.Problem, not {brief(problem)}"
+                )
+            return problem
         entry = PROBLEMS[self.problem.name]
         options = {entry.options[key]: value for key, value in self.problem.options.items()}
         with about(" on ".join(filter(None, (self.problem.name, self.data.choice.name)))):
@@ -92,7 +114,16 @@ class Library:
         self._folder = folder
         self._loaded: dict[str, Data] = {}
 
-    def load(self, given: Located, kind: str) -> Data:
+    def load(self, given: Located, kind: str | None) -> Data:
+        """With no `kind`, the name or the file says which it is."""
+        if kind is None:
+            written = str(given.get("path") or given.get("name"))
+            kind = (
+                "picture"
+                if is_picture(resolve(written, (*PICTURES, *NAMES["table"]), self._folder))
+                else "table"
+            )
+            kind = "picture" if given.keys() & _DATA_OPTIONS["picture"] else kind
         checked = with_keys(given, ("name", "path", *_DATA_OPTIONS[kind]), "dataset")
         options = {key: checked[key] for key in sorted(checked) if key not in ("name", "path")}
         name, path = text_of(checked, "name"), text_of(checked, "path")

@@ -31,6 +31,7 @@ OUTCOME = {
     "smoothed_gap": "float64",
     "s_final": "float64",
     "chosen": "string",
+    "shared": "bool",
     "error": "string",
 }
 LOG = {

@@ -8,6 +8,7 @@ from importlib.metadata import version
 from typing import Any
 
 from pdbench._experiments.instances import Instance
+from pdbench._experiments.own_code import Own
 from pdbench._options import Choice
 from pdbench._solve.settings import Stop
 from pdbench._source import source_digest
@@ -33,6 +34,7 @@ class Run:
     stop: Stop
     columns: tuple[str, ...]
     label: str | None  # the user's
+    own: Own | None  # the strategy, if it is the user's
 
     def settings(self) -> dict[str, Any]:
         chosen = {
@@ -49,18 +51,24 @@ class Run:
             "log": self.columns,
         }
 
+    def own_digests(self) -> dict[str, str]:
+        return {own.choice.name: own.code.digest for own in (self.instance.own, self.own) if own}
+
     @cached_property
     def id(self) -> str:
         """The same just when the settings, the data and the code are: what makes a run reusable."""
         identity = json.dumps(
-            [self.settings(), self.instance.data.digest, code_digest()], sort_keys=True
+            [self.settings(), self.instance.data.digest, self.own_digests(), code_digest()],
+            sort_keys=True,
         )
         return hashlib.sha256(identity.encode()).hexdigest()[:16]
+
+
+def computing_source() -> str:
+    return source_digest(*_COMPUTING_PARTS)
 
 
 @cache
 def code_digest() -> str:
     libraries = [version(name) for name in ("numba", "numpy", "scipy")]
-    return hashlib.sha256(repr([source_digest(*_COMPUTING_PARTS), libraries]).encode()).hexdigest()[
-        :16
-    ]
+    return hashlib.sha256(repr([computing_source(), libraries]).encode()).hexdigest()[:16]

@@ -94,10 +94,8 @@ class Store:
     logs: it is believed only for runs whose files have not changed since.
     """
 
-    def __init__(
-        self, folder: Folder, planned: Sequence[dict[str, Any]], pictured: set[str]
-    ) -> None:
-        self.folder, self.planned, self._pictured = folder, planned, pictured
+    def __init__(self, folder: Folder, planned: Sequence[dict[str, Any]]) -> None:
+        self.folder, self.planned = folder, planned
         self.outcomes: dict[str, dict[str, Any]] = {}
         self.damaged: list[Damaged] = []
         self._stamps: dict[str, int] = {}
@@ -154,8 +152,7 @@ class Store:
     def _stamp(self, run_id: str) -> int | None:
         """Changes when any of the run's files does. None if it has no log."""
         # Plain strings: over thousands of runs, pathlib would take most of the time.
-        names = [f"runs/{run_id}.parquet", f"solutions/{run_id}.npz"]
-        names += [f"solutions/{run_id}.png"] * (run_id in self._pictured)
+        names = [f"runs/{run_id}.parquet", f"solutions/{run_id}.npz", f"solutions/{run_id}.png"]
         parts: list[int] = []
         for name in names:
             try:
@@ -180,7 +177,7 @@ class Store:
                 with zipfile.ZipFile(path := self.folder.solution(run_id)) as archive:
                     if archive.testzip():
                         raise Damaged(path)
-                if run_id in self._pictured:
+                if about["has_picture"]:
                     with Image.open(path := self.folder.picture(run_id)) as picture:
                         picture.verify()
         except Exception:  # each reader has its own ways to fail

@@ -1,7 +1,7 @@
 """Running an experiment: what is already there is kept, and the rest is done and stored."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -13,10 +13,15 @@ from pdbench._experiments.labels import describe
 from pdbench._experiments.layout import Folder
 from pdbench._experiments.run import Run
 from pdbench._experiments.spec import Spec
-from pdbench._experiments.store import Damaged, Store, read_manifest, write_manifest
+from pdbench._experiments.store import Damaged, Finished, Store, read_manifest, write_manifest
 from pdbench._files import replacing
 
-_PLOTTED = {"smoothed-gap": "smoothed_gap", "residual": "primal_residual"}
+_PLOTTED = {
+    "smoothed-gap": "smoothed_gap",
+    "residual": "primal_residual",
+    "relative-residual": "primal_residual",
+}
+Workers = Callable[[Sequence[Run]], Generator[Finished, None, None]]
 
 
 class Observer(Protocol):
@@ -32,33 +37,38 @@ class Sweep:
 
     def __init__(self, spec: Spec, results: Path) -> None:
         self.spec, self.folder = spec, Folder(results / spec.name)
-        self.runs = expand(spec)
+        self.runs, self.notices = expand(spec)
         self.rows = describe(self.runs)
         with suppress(Damaged):
             read_manifest(self.folder)  # refuses results of a newer format
 
     def store(self) -> Store:
-        pictured = {run.id for run in self.runs if run.instance.data.picture is not None}
-        return Store(self.folder, self.rows, pictured)
+        return Store(self.folder, self.rows)
 
-    def run(self, observer: Observer, force: bool = False) -> Store:
+    def run(self, observer: Observer, force: bool = False, workers: Workers | None = None) -> Store:
+        """With no `workers`, the runs are done here, one after another."""
         with self._alone(observer):
             store = self.store()
-            for damage in store.damaged:
-                observer.note(f"{damage}, so its run is done again")
+            for message in (
+                *self.notices,
+                *(f"{each}, so its run is done again" for each in store.damaged),
+            ):
+                observer.note(message)
             self._describe()
-            pending = [
-                (run, row)
-                for run, row in zip(self.runs, self.rows, strict=True)
-                if force or not store.is_done(run.id)
-            ]
+            pending = [run for run in self.runs if force or not store.is_done(run.id)]
+            rows = {row["run_id"]: row for row in self.rows}
+
+            def here(runs: Sequence[Run]) -> Generator[Finished, None, None]:
+                for run in runs:
+                    observer.start(_caption(rows[run.id]))
+                    yield execute(run, watcher=observer.check)
+
             observer.begin(self.spec.name, len(pending), len(self.runs) - len(pending))
             try:
-                for run, row in pending:
-                    observer.start(_caption(row))
-                    finished = execute(run, watcher=observer.check)
-                    store.save(finished)
-                    observer.finish(_caption(row), finished.outcome)
+                with closing((workers if workers and pending else here)(pending)) as results:
+                    for finished in results:
+                        store.save(finished)
+                        observer.finish(_caption(rows[finished.run_id]), finished.outcome)
             finally:
                 digests = sorted({run.instance.data.digest for run in self.runs})
                 store.write_summary(

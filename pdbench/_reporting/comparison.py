@@ -11,8 +11,8 @@ from matplotlib import colormaps
 from pdbench._checks import InputError
 from pdbench._reporting.canvas import count_axis, legend, line_style, log_scale, panels, wrapped
 from pdbench._reporting.curves import Curve, curve
-from pdbench._reporting.results import Experiment, View, with_logs
-from pdbench._reporting.style import COLUMN_STYLES, axis_label, has_s, is_rate, looks
+from pdbench._reporting.results import Experiment, View, remark, with_logs
+from pdbench._reporting.style import COLUMN_STYLES, SHARED, axis_label, has_s, is_rate, looks
 
 _MOST_ROWS = 5
 _MOST_PANELS = 12
@@ -25,16 +25,6 @@ def comparison(
         path, title, experiment, runs, view
     )
     return path
-
-
-def remark(seeds: pd.DataFrame) -> str:
-    """What a legend adds about runs that did not converge."""
-    words = {"max-epochs": "not converged", "max-seconds": "not converged"}
-    counts = seeds.status[seeds.status != "converged"].replace(words).value_counts()
-    remarks = [
-        word if n == len(seeds) else f"{n} of {len(seeds)} {word}" for word, n in counts.items()
-    ]
-    return f" ({', '.join(remarks)})" if remarks else ""
 
 
 def _methods_together(
@@ -82,8 +72,8 @@ def _methods_together(
                 left.set_title(f"from s = {group.s0.iloc[0]:.6g}")
             if (seeds_each := group.groupby("method").size().max()) > 1:
                 right.set_title(f"median and quartiles of {seeds_each} seeds")
-            _finish(left, view.x, view.y[:1], zoom)
-            _finish(right, view.x, [view.beside], zoom)
+            _finish(left, _x_label(view, group), view.y[:1], zoom)
+            _finish(right, _x_label(view, group), [view.beside], zoom)
             right.set_xlim(left.get_xlim())
             legend(right, entries)
 
@@ -107,7 +97,7 @@ def _columns_together(
             axes.set_title(
                 wrapped(f"{method}, from s = {s:.6g}{remark(seeds)}", 50), parse_math=False
             )
-            _finish(axes, view.x, view.y, zoom)
+            _finish(axes, _x_label(view, seeds), view.y, zoom)
         for axes in grid.flat[len(shown) :]:
             axes.set_axis_off()
         corner = grid[0, -1]
@@ -149,8 +139,12 @@ def _mark_end(axes: Any, drawn: Curve, colour: Any, unsolved: bool) -> None:
         axes.plot(drawn.x[last], drawn.median[last], color=colour, **marker)
 
 
-def _finish(axes: Any, x: str, columns: list[str], zoom: Any) -> None:
-    count_axis(axes, axis_label(x))
+def _x_label(view: View, runs: pd.DataFrame) -> str:
+    return axis_label(view.x) + SHARED * bool(view.x == "seconds" and runs.shared.any())
+
+
+def _finish(axes: Any, x_label: str, columns: list[str], zoom: Any) -> None:
+    count_axis(axes, x_label)
     rates = all(map(is_rate, columns))
     axes.set_ylabel(axis_label(columns[0]) if len(columns) == 1 else "rate of convergence" * rates)
     if zoom:

@@ -2,24 +2,27 @@
 
 import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from PIL import Image
 
+from pdbench._reporting import profiles
 from pdbench._reporting.canvas import legend, line_style, log_scale, panels, wrapped
 from pdbench._reporting.cells import cells
-from pdbench._reporting.comparison import comparison, remark
+from pdbench._reporting.comparison import comparison
 from pdbench._reporting.results import Experiment, View, with_logs
-from pdbench._reporting.style import Look, looks
-
-_MOST_PICTURES = 7
+from pdbench._reporting.style import SHARED, Look, looks
 
 
 def draw(experiment: Experiment, view: View, form: str) -> Iterator[Path]:
     """Draw every figure, and give its path."""
+    if across := profile(
+        experiment.folder.figures / f"profile.{form}", experiment.title, [experiment], view.x
+    ):
+        yield across
     several = experiment.runs.instance.nunique() > 1
     for instance, runs in experiment.instances():
         if with_logs(runs).empty:
@@ -71,20 +74,9 @@ def sensitivity(path: Path, title: str, experiment: Experiment, runs: pd.DataFra
     return path
 
 
-def best_runs(runs: pd.DataFrame) -> pd.DataFrame:
-    """For each method, the run that ended with the smallest gap."""
-    return with_logs(runs).sort_values("gap", kind="stable").drop_duplicates("method").sort_index()
-
-
 def pictures(path: Path, title: str, experiment: Experiment, runs: pd.DataFrame) -> Path:
     """The input beside each method's result."""
-    folder = experiment.folder
-    shown = [("input", folder.input_picture(experiment.inputs[runs.instance.iloc[0]]))]
-    best = best_runs(runs).head(_MOST_PICTURES)
-    shown += [
-        (f"{run.method}{remark(best.loc[[run.Index]])}", folder.picture(run.run_id))
-        for run in best.itertuples()
-    ]
+    shown = experiment.pictures(runs)
     columns = min(4, len(shown))
     with panels(path, title, -(-len(shown) // columns), columns, size=(2.6, 2.7)) as grid:
         for axes in grid.flat:
@@ -96,4 +88,28 @@ def pictures(path: Path, title: str, experiment: Experiment, runs: pd.DataFrame)
             except OSError:
                 caption += " (its file is missing)"
             axes.set_title(wrapped(caption, 34), parse_math=False)
+    return path
+
+
+def profile(path: Path, title: str, experiments: Sequence[Experiment], x: str) -> Path | None:
+    """None if there are too few problems to compare across."""
+    value = "seconds" if x == "seconds" else "epochs"
+    if not (found := profiles.standings(experiments, value)):
+        return None
+    widest = profiles.widest(found)
+    shared = value == "seconds" and any(each.runs.shared.any() for each in experiments)
+    with panels(path, f"{title}: performance profile", 1, 1, size=(8, 3.6)) as ((axes,),):
+        entries = [
+            (
+                axes.step(*each.steps(widest), where="post", **line_style(each.look))[0],
+                f"{each.method}: {each.geometric_mean:.3g}",
+            )
+            for each in found
+        ]
+        axes.set(xscale="log", xlim=(1, widest), ylim=(0, 1.02), ylabel="share of cases solved")
+        axes.set_xlabel(f"{value}, over the best method's{SHARED * shared}")
+        legend(axes, entries)
+        axes.get_legend().set_title(
+            f"geometric mean (unsolved: ×{profiles.PENALTY})", prop={"size": 8}
+        )
     return path

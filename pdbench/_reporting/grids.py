@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 from rich.cells import cell_len
 
+from pdbench._files import inert
+
 
 class Grid(NamedTuple):
     title: str
@@ -83,9 +85,7 @@ def as_csv(grid: Grid) -> str:
     writer = csv.writer(out, lineterminator="\n")
     writer.writerow(grid.header)
     for row in grid.rows:
-        texts = [printable(text) for text in row[: grid.text_columns]]
-        # A spreadsheet would run what starts like a formula. An apostrophe marks it as text.
-        texts = [f"'{text}" if text.lstrip().startswith(tuple("=+-@")) else text for text in texts]
+        texts = [inert(printable(text)) for text in row[: grid.text_columns]]
         writer.writerow([*texts, *row[grid.text_columns :]])
     return out.getvalue().rstrip("\n")
 

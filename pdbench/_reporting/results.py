@@ -11,6 +11,8 @@ from pdbench._checks import InputError, known
 from pdbench._experiments.layout import OUTCOME, PLANNED, Folder
 from pdbench._experiments.store import Damaged, Store, read_manifest, read_parquet
 
+_MOST_PICTURES = 7
+
 
 class View(NamedTuple):
     """What a spec's `plot` says."""
@@ -54,12 +56,13 @@ class Experiment:
             raise InputError(
                 f"{Damaged(self.folder.manifest)}. Run the spec again: finished runs are kept"
             ) from None
-        pictured = set(planned.run_id[planned.instance.isin(self.inputs)])
-        store = Store(self.folder, manifest["runs"], pictured)
+        store = Store(self.folder, manifest["runs"])
+        self._about: dict[str, dict[str, Any]] = {}
         self.damaged = store.damaged
         ended = pd.DataFrame(store.columns()).astype({"run_id": planned.run_id.dtype})
         self.runs = planned.merge(ended[["run_id", *OUTCOME]], how="left", on="run_id")
         self.runs["status"] = self.runs.status.astype(object).fillna("missing")
+        self.runs["shared"] = self.runs.shared.eq(True)
 
     def warnings(self) -> Iterator[str]:
         yield from map(str, self.damaged)
@@ -71,11 +74,28 @@ class Experiment:
                 "Run the spec again to finish them"
             )
 
-    def log(self, run_id: str) -> pd.DataFrame:
+    def stored(self, run_id: str) -> tuple[Any, dict[str, Any]]:
+        """A run's log as an Arrow table, and its metadata."""
         try:
-            return read_parquet(self.folder.log(run_id))[0].to_pandas()
+            table, self._about[run_id] = read_parquet(self.folder.log(run_id))
         except Damaged as damage:
             raise InputError(f"{damage}. Delete it and run the spec again") from None
+        return table, self._about[run_id]
+
+    def about(self, run_id: str) -> dict[str, Any]:
+        return self._about.get(run_id) or self.stored(run_id)[1]
+
+    def log(self, run_id: str) -> pd.DataFrame:
+        return self.stored(run_id)[0].to_pandas()
+
+    def pictures(self, runs: pd.DataFrame) -> list[tuple[str, Path]]:
+        """An instance's input and each method's best result, with their captions."""
+        best = best_runs(runs)
+        results = [
+            (f"{run.method}{remark(best.loc[[run.Index]])}", self.folder.picture(run.run_id))
+            for run in best.itertuples()
+        ]
+        return [("input", self.folder.input_picture(self.inputs[runs.instance.iloc[0]])), *results]
 
     def instances(self) -> Iterator[tuple[Any, pd.DataFrame]]:
         return iter(self.runs.groupby("instance", sort=False))
@@ -83,3 +103,24 @@ class Experiment:
 
 def with_logs(runs: pd.DataFrame) -> pd.DataFrame:
     return runs[~runs.status.isin(["missing", "failed"])]
+
+
+def remark(seeds: pd.DataFrame) -> str:
+    """What a legend adds about runs that did not converge."""
+    words = {"max-epochs": "not converged", "max-seconds": "not converged"}
+    counts = seeds.status[seeds.status != "converged"].replace(words).value_counts()
+    remarks = [
+        word if n == len(seeds) else f"{n} of {len(seeds)} {word}" for word, n in counts.items()
+    ]
+    return f" ({', '.join(remarks)})" if remarks else ""
+
+
+def best_runs(runs: pd.DataFrame) -> pd.DataFrame:
+    """For each method, the run that ended with the smallest gap."""
+    return (
+        with_logs(runs)
+        .sort_values("gap", kind="stable")
+        .drop_duplicates("method")
+        .head(_MOST_PICTURES)
+        .sort_index()
+    )

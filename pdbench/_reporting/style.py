@@ -20,6 +20,7 @@ _COLOURS = {
 }
 _SPARE = ("#882255", "#999933", "#332288", "#44AA99", "#8C564B", "#777777", "#EE3377", "#117733")
 
+SHARED = " (runs shared the machine)"
 AXES = {
     "iteration": "iterations",
     "epoch": "epochs (passes over A)",

@@ -48,6 +48,8 @@ def _grid(title: str, runs: pd.DataFrame, value: str, papers: dict[tuple[str, fl
         + f": median (quartiles) of {seeds} seeds" * (seeds > 1)
         + "."
     ]
+    if value == "seconds" and runs.shared.any():
+        notes.append("These runs shared the machine, so their times are less sure.")
     if papers:
         notes.append('"paper" is the figure in Fercoq (2024), Table 1, from one run.')
     if any(each.unsolved for each in found.values()):

@@ -1,5 +1,6 @@
 """`pdbench.solve`."""
 
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -9,12 +10,13 @@ from numpy.typing import ArrayLike
 from pdbench._algorithms import ALGORITHMS
 from pdbench._algorithms.pure_cd import PureCd
 from pdbench._arrays import real_array, real_vector
-from pdbench._checks import InputError, number, whole
+from pdbench._checks import InputError, brief, number, whole
+from pdbench._kernels.callback import errors_passed_on
 from pdbench._kernels.tiles import available_cores
 from pdbench._kernels.vectors import Array
 from pdbench._options import Choice, choose
 from pdbench._solve.loop import Loop, Watcher
-from pdbench._solve.pairing import check_pairing, method_for
+from pdbench._solve.pairing import check_pairing, method_for, usable_stop
 from pdbench._solve.probes import Probes
 from pdbench._solve.result import Result
 from pdbench._solve.settings import (
@@ -47,11 +49,11 @@ def solve(
     """Minimise f(x) + f2(x) + g(Ax) until `measure` is at most `tol`, or a limit is reached.
 
     Args:
-        problem: from `pdbench.problems`.
+        problem: a `Problem`, such as one from `pdbench.problems`.
         algorithm: a name, or a dict of `name` and options.
         strategy: how s changes. The same, or a callable `step -> s` that is called each epoch.
-        s: the first ratio of step sizes. A larger s lengthens the dual step.
-        measure: "relative-gap", "gap", "smoothed-gap" or "residual".
+        s: the first ratio of step sizes. The strategy "auto" uses it only with x0 or y0.
+        measure: "relative-gap", "gap", "smoothed-gap", "residual" or "relative-residual".
         tol: the value of the measure at which to stop.
         max_epochs: a limit on the passes over A.
         max_seconds: a limit on the solver's own time.
@@ -65,16 +67,21 @@ def solve(
         ValueError: if an argument is not valid.
     """
     if not isinstance(problem, Problem):
-        raise InputError(f"problem must come from pdbench.problems, and not be {type(problem)}")
+        raise InputError(f"problem must be a Problem, such as problems.toy(), not {brief(problem)}")
     method = choose("algorithm", algorithm, ALGORITHMS)
     rule = strategy if callable(strategy) else choose("strategy", strategy, STRATEGIES)
     check_pairing(problem, method, rule)
+    stop, notice = usable_stop(
+        problem, checked_stop(measure, tol, max_epochs, max_seconds, check_every)
+    )
+    if notice:
+        warnings.warn(f'{notice}. Pass measure="{stop.measure}" to agree', stacklevel=2)
     return run(
         problem,
         method,
         rule,
         s=number("s", s, positive=True),
-        stop=checked_stop(measure, tol, max_epochs, max_seconds, check_every),
+        stop=stop,
         seed=whole("seed", seed),
         start=(_start("x0", x0, problem._x_shape), _start("y0", y0, problem._y_shape)),
         threads=None if threads is None else whole("threads", threads, least=1),
@@ -95,16 +102,17 @@ def run(
     watcher: Watcher | None = None,
 ) -> Result:
     """`solve`, for arguments that have been checked."""
-    space = Space(problem, threads or available_cores())
-    name, kind = method_for(problem, algorithm, strategy)
-    method = kind(space, space.start(*start), s, seed, **algorithm.options)
-    if isinstance(strategy, Choice):
-        rule = STRATEGIES[strategy.name](method, **strategy.options)
-    else:
-        rule = Own(strategy)
-    if isinstance(method, PureCd) and method.safeguard:
-        rule = Safeguard(rule, method)
-    return Loop(method, rule, stop, Probes(method, columns), watcher).run(name)
+    with errors_passed_on():
+        space = Space(problem, threads or available_cores())
+        name, kind = method_for(problem, algorithm, strategy)
+        method = kind(space, space.start(*start), s, seed, **algorithm.options)
+        if isinstance(strategy, Choice):
+            rule = STRATEGIES[strategy.name](method, **strategy.options)
+        else:
+            rule = Own(strategy() if isinstance(strategy, type) else strategy)
+        if isinstance(method, PureCd) and method.safeguard:
+            rule = Safeguard(rule, method)
+        return Loop(method, rule, stop, Probes(method, columns), watcher).run(name)
 
 
 def _start(name: str, given: ArrayLike | None, shape: tuple[int, ...]) -> Array | None:

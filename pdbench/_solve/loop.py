@@ -11,6 +11,7 @@ from pdbench._solve.result import Result, Status
 from pdbench._solve.settings import Stop
 from pdbench._strategies import Rule, Step
 from pdbench.problems._measures import Values
+from pdbench.problems._residual import RelativeResidual
 
 _CHECK_EPOCHS, _CHECK_SHARE = 10, 0.05  # the most by which a run overshoots its stopping point
 _WORK_BETWEEN_RETURNS = 50_000_000  # so that Ctrl-C and the time limit are noticed soon
@@ -37,6 +38,10 @@ class Loop:
         max_seconds = math.inf if stop.max_seconds is None else stop.max_seconds
         values = self._values(whole_row=True)
         ends = [self._row(values, "start")]
+        first = (
+            (1.0, 1.0) if method.space.warm else (ends[0].primal_residual, ends[0].dual_residual)
+        )
+        self.relative_residual = RelativeResidual(method.space.problem, first, not method.random)
         status = self._status(values)
         next_check = self._next_check()
         self.seconds = method.set_up_seconds if status is None else 0.0
@@ -81,7 +86,7 @@ class Loop:
 
     def _status(self, values: Values) -> Status | None:
         method, stop = self.method, self.stop
-        if method.iterations and not (math.isfinite(values.objective) and values.gap >= 0):
+        if method.iterations and self._has_diverged(values):
             return Status.DIVERGED
         measure = self._measure(values)
         if self.watcher:
@@ -94,6 +99,11 @@ class Loop:
             return Status.MAX_SECONDS
         return None
 
+    def _has_diverged(self, values: Values) -> bool:
+        if not math.isfinite(values.objective):
+            return True
+        return math.isnan(values.gap) and not math.isfinite(sum(self.method.residuals()))
+
     def _measure(self, values: Values) -> float:
         match self.stop.measure:
             case "gap":
@@ -103,7 +113,11 @@ class Loop:
             case "smoothed-gap":
                 return values.smoothed_gap
         # Before the first epoch, the residuals are not those of the starting point.
-        return math.hypot(*self.method.residuals()) if self.method.iterations else math.inf
+        if not self.method.iterations:
+            return math.inf
+        if self.stop.measure == "residual":
+            return math.hypot(*self.method.residuals())
+        return self.relative_residual(self.method.point, self.method.residuals())
 
     def _row(self, values: Values, event: str) -> Row:
         method = self.method
@@ -117,6 +131,7 @@ class Loop:
         return Result(
             status=status,
             algorithm=algorithm,
+            measure=self.stop.measure,
             objective=last.objective,
             gap=last.gap,
             s=self.s,

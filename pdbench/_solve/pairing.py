@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from pdbench._algorithms import ALGORITHMS
 from pdbench._algorithms.auto import best_method
@@ -9,7 +10,8 @@ from pdbench._algorithms.method import Method
 from pdbench._checks import InputError
 from pdbench._options import Choice
 from pdbench._solve.probes import OF_QUADRATICS
-from pdbench._strategies import Step
+from pdbench._solve.settings import Stop
+from pdbench._strategies import STRATEGIES, Step
 from pdbench.problems._problem import Problem
 from pdbench.problems._quadratic import quadratic_refusal
 
@@ -24,6 +26,16 @@ def method_for(problem: Problem, algorithm: Choice, strategy: object) -> tuple[s
     if strategy == Choice("auto", {}):
         return best_method(problem)
     return "vu-condat", ALGORITHMS["vu-condat"]
+
+
+def usable_stop(problem: Problem, stop: Stop) -> tuple[Stop, str | None]:
+    """A problem with no gap stops on its residual. The second value says so, in that case."""
+    needs_gap = stop.measure in ("gap", "relative-gap")
+    unknown = needs_gap or (stop.measure == "smoothed-gap" and not problem._g._has_conjugate)
+    if not (unknown and (reason := problem._no_certificate)):
+        return stop, None
+    notice = f"this problem has no certified gap, as {reason}. It stops on the relative residual"
+    return replace(stop, measure="relative-residual"), notice
 
 
 def check_pairing(
@@ -50,7 +62,7 @@ def _strategy_refusal(
 ) -> str | None:
     if not method.has_s and strategy.name not in ("constant", "auto"):
         return f"{algorithm} has no s to choose. Give it an entry of its own, with no strategy"
-    if "model" in strategy.options and not method.random:
+    if strategy.name in STRATEGIES and "model" in strategy.options and not method.random:
         return "`model` is for the noisy rates of pure-cd"
     if strategy.name == "spectral":
         return quadratic_refusal(problem) if algorithm in _PLAIN_PDHG else _OTHER_MATRIX

@@ -32,9 +32,11 @@ class Result:
     status: Status
     algorithm: str
     """The one that ran. For `auto`, what it chose."""
+    measure: str
+    """What the stopping test read."""
     objective: float
     gap: float
-    """A certificate: objective − optimum ≤ gap."""
+    """A certificate: objective − optimum ≤ gap. NaN if the problem has none."""
     s: float
     iterations: int
     epochs: int

@@ -64,7 +64,7 @@ def _trial(method: Method, model: Model) -> Trial:
 
     def measure(step: Step) -> float:
         # If f is strongly convex the dual point needs no scaling, and the gap falls smoothly.
-        if problem._f._strong_convexity:
+        if problem._f._strong_convexity and not problem._no_certificate:
             return method.measures.values(method.point).gap
         return step.smoothed_gap
 

@@ -1,10 +1,15 @@
 import math
 from collections.abc import Callable
 from numbers import Real
+from typing import Any
 
 from pdbench._checks import brief
 from pdbench._strategies.rule import Rule
 from pdbench._strategies.step import Step
+
+
+class BadAnswer(ValueError):
+    line: int  # where the rule that gave it is defined
 
 
 class Own(Rule):
@@ -17,6 +22,10 @@ class Own(Rule):
         s = self.rule(step)
         if (type(s) is float or isinstance(s, Real)) and 0 < s < math.inf:
             return float(s)
-        raise ValueError(
+        error = BadAnswer(
             f"the strategy returned {brief(s)} at epoch {step.epoch}: s must be finite and above 0"
         )
+        function: Any = getattr(self.rule, "func", self.rule)
+        code = getattr(function, "__code__", None) or getattr(function.__call__, "__code__", None)
+        error.line = code.co_firstlineno if code else 1
+        raise error

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from PIL import Image
 
 from pdbench import _limits
 from pdbench._checks import InputError, brief, flag, known, number, whole
@@ -90,6 +91,12 @@ def load_image(
         hit = rng.random(image.shape) < salt_pepper
         image[hit] = rng.integers(2, size=np.count_nonzero(hit))
     return image
+
+
+def is_picture(source: str | Path) -> bool:
+    if isinstance(source, str):
+        return source in PICTURES
+    return source.suffix.lower() in Image.registered_extensions()
 
 
 def read_picture(source: Source) -> Picture:

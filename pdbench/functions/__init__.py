@@ -1,10 +1,28 @@
-"""Convex functions, each with its value, its prox and its conjugate."""
+"""Convex functions, from which to make a `pdbench.Problem`."""
 
+from pdbench.functions._box import Box, Equality, NonNegative, Zero
+from pdbench.functions._elastic_net import ElasticNet
 from pdbench.functions._hinge import Hinge
+from pdbench.functions._huber import Huber
 from pdbench.functions._l1 import L1
 from pdbench.functions._l2 import L2
 from pdbench.functions._l21 import L21
+from pdbench.functions._logistic import Logistic
 from pdbench.functions._loss import LeastSquares
 from pdbench.functions._squared_distance import SquaredDistance
 
-__all__ = ["L1", "L2", "L21", "Hinge", "LeastSquares", "SquaredDistance"]
+__all__ = [
+    "L1",
+    "L2",
+    "L21",
+    "Box",
+    "ElasticNet",
+    "Equality",
+    "Hinge",
+    "Huber",
+    "LeastSquares",
+    "Logistic",
+    "NonNegative",
+    "SquaredDistance",
+    "Zero",
+]

@@ -6,7 +6,8 @@ for one entry, and the loops below do the rest. A form that couples all entries 
 
 import math
 from abc import ABC, abstractmethod
-from typing import Any
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -97,6 +98,11 @@ def _prox_kernel(h: Form, v: Vector, step: float, out: Vector) -> None:
     prox_into(h, v, step, out, Tile(0, 1))
 
 
+class Bound(NamedTuple):
+    value: Callable[[Array], float]
+    prox: Callable[[Array, float], Array]
+
+
 class Function(ABC):
     """A convex function with a cheap prox."""
 
@@ -104,6 +110,9 @@ class Function(ABC):
     _smoothness = math.inf  # the Lipschitz constant of the gradient
     _separable = True  # by entry or by pair
     _polyhedral = False
+    _finite = True  # everywhere, and so no constraint
+    _coercive = True  # then any y, scaled down, is in the conjugate's domain
+    _has_conjugate = True
     _size: int | None = None  # how many entries it takes, if its data says
 
     @abstractmethod
@@ -111,6 +120,10 @@ class Function(ABC):
 
     @abstractmethod
     def _conjugate_form(self, size: int) -> Form: ...
+
+    def _form_without_constraints(self, size: int) -> Form:
+        """For the objective, since Ax meets a constraint only in the limit."""
+        return self._form(size)
 
     def _blocks(self, v: Array) -> Vector:
         """v, as the entries that the forms take."""
@@ -122,28 +135,32 @@ class Function(ABC):
 
     def value(self, x: ArrayLike) -> float:
         """The function at x."""
-        return self._value(self._form, x)
+        x = self._fitting(x)
+        return self._bind(self._form, x.size).value(x.ravel())
 
     def conjugate(self, y: ArrayLike) -> float:
         """Its convex conjugate at y."""
-        return self._value(self._conjugate_form, y)
+        y = self._fitting(y)
+        return self._bind(self._conjugate_form, y.size).value(y.ravel())
 
     def prox(self, v: ArrayLike, step: float) -> Array:
         """argmin over x of step · h(x) + ‖x − v‖² / 2."""
-        return self._prox(self._form, v, step)
+        v, step = self._fitting(v), number("step", step, positive=True)
+        return self._bind(self._form, v.size).prox(v.ravel(), step).reshape(v.shape)
 
-    def _value(self, form: Any, x: ArrayLike) -> float:
-        x = self._fitting(x).ravel()
-        arguments = form(x.size), self._blocks(x)
-        return compiled(_value_kernel, *arguments)(*arguments)
+    def _bind(self, make: Callable[[int], Form], size: int) -> Bound:
+        """One of its forms, to call from Python on flat arrays."""
+        form, blocks = make(size), self._blocks
+        example = blocks(np.empty(0))
+        value_of = compiled(_value_kernel, form, example)
+        prox_of = compiled(_prox_kernel, form, example, 1.0, example)
 
-    def _prox(self, form: Any, v: ArrayLike, step: float) -> Array:
-        v = self._fitting(v)
-        out = np.empty_like(v)
-        step = number("step", step, positive=True)
-        arguments = form(v.size), self._blocks(v.ravel()), step, self._blocks(out.ravel())
-        compiled(_prox_kernel, *arguments)(*arguments)
-        return out
+        def prox(v: Array, step: float) -> Array:
+            out = np.empty_like(v)
+            prox_of(form, blocks(v), step, blocks(out))
+            return out
+
+        return Bound(lambda x: value_of(form, blocks(x)), prox)
 
     def _fitting(self, x: ArrayLike) -> Array:
         array = real_array("the argument", x)
@@ -155,9 +172,9 @@ class Function(ABC):
             name = type(self).__name__
             raise InputError(f"{name} is of {self._size} entries, but {subject} {size}")
 
-    def _data(self, name: str, values: ArrayLike) -> Array:
+    def _data(self, name: str, values: ArrayLike, infinite: bool = False) -> Array:
         """An argument with a number for each entry, or one for all."""
-        array = real_array(name, values)
+        array = real_array(name, values, infinite)
         if array.ndim:
             self._check_size(array.size, f"{name} has")
             self._size = array.size

@@ -5,7 +5,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pdbench._checks import InputError
-from pdbench._kernels.tiles import Tile, span
 from pdbench._kernels.vectors import Array, Form, Vector, at, clip
 from pdbench.functions._base import ROUNDING, Function, filled
 
@@ -14,6 +13,7 @@ class Hinge(Function):
     """Σ max(0, 1 − b_i x_i), for two classes b. The larger label is +1, the other −1."""
 
     _polyhedral = True
+    _coercive = False
 
     def __init__(self, b: ArrayLike) -> None:
         self._b = signs(self._data("b", b))
@@ -59,10 +59,3 @@ class HingeConjugate(NamedTuple):
     def prox(self, i: int, v: float, step: float) -> float:
         b = at(self.b, i)
         return b * clip(b * v - step, -1.0, 0.0)
-
-    def feasible_scale(self, v: Vector, size: int, tile: Tile) -> float:
-        largest = 1.0
-        for i in range(*span(tile, size)):
-            margin = at(self.b, i) * at(v, i)
-            largest = math.inf if margin > 0 else max(largest, -margin)
-        return 1 / largest

@@ -2,8 +2,7 @@ import math
 from typing import NamedTuple
 
 from pdbench._checks import InputError, number
-from pdbench._kernels.tiles import Tile, span
-from pdbench._kernels.vectors import Array, Entry, Form, Halves, Vector, at, dot, from_bits, larger
+from pdbench._kernels.vectors import Array, Entry, Form, Halves, Vector, dot
 from pdbench.functions._base import ROUNDING, Function
 
 
@@ -55,10 +54,3 @@ class Discs(NamedTuple):
     def prox(self, i: int, v: Entry, step: float) -> Entry:
         size = math.sqrt(dot(v, v))
         return (self.radius / (self.radius if size < self.radius else size)) * v
-
-    def feasible_scale(self, v: Vector, size: int, tile: Tile) -> float:
-        bits = 0
-        for i in range(*span(tile, size)):
-            bits = larger(bits, dot(at(v, i), at(v, i)))
-        largest = math.sqrt(from_bits(bits))
-        return self.radius / largest if largest > self.radius else 1.0

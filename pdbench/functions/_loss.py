@@ -4,7 +4,7 @@ from numpy.typing import ArrayLike
 
 from pdbench.functions._base import Function
 from pdbench.functions._squared_distance import SquaredDistance
-from pdbench.operators._matrix import Matrix
+from pdbench.operators._foreign import as_operator, stack
 
 
 class Loss:
@@ -12,7 +12,9 @@ class Loss:
 
     def __init__(self, h: Function, B: Any) -> None:
         self._h = h
-        self._B = B if isinstance(B, Matrix) else Matrix(B, "B")
+        self._B: Any = as_operator(B, "B")
+        if self._B._form is None:  # the gradient stores no products
+            self._B = stack([self._B])
         h._check_size(self._B.shape[0], "the rows of B number")
 
     @property

@@ -14,6 +14,7 @@ class SquaredDistance(Function):
     def __init__(self, b: ArrayLike = 0.0, weight: float = 1.0) -> None:
         self._b = self._data("b", b)
         self._weight = self._strong_convexity = self._smoothness = number("weight", weight)
+        self._coercive = self._weight > 0
 
     def _form(self, size: int) -> Form:
         return Quadratic(self._weight, filled(self._b, size))

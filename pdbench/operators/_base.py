@@ -62,9 +62,18 @@ class Operator(ABC):
     def rmatvec(self, y: ArrayLike) -> Array:
         """Aᵀy."""
 
-    @abstractmethod
     def _sparse(self) -> Any:
-        """The matrix, as a SciPy CSR array."""
+        """The matrix, as a SciPy CSR array, if its entries are known."""
+        raise NotImplementedError
+
+    @cached_property
+    def _x_shape(self) -> tuple[int, ...]:
+        return self.shape[1:]
+
+    @cached_property
+    def _gain(self) -> float:
+        """About how much an entry of Aᵀy can be, for ‖y‖ = 1."""
+        return self._norm
 
     @cached_property
     def _norm(self) -> float:

@@ -28,6 +28,7 @@ class Gradient(Operator):
         if np.shape(shape) != (2,):
             raise InputError(f"shape must be (height, width), not {shape}")
         self._height, self._width = (whole("shape", side, least=1) for side in shape)
+        self._x_shape = self._height, self._width
         pixels = self._height * self._width
         self.shape = 2 * pixels, pixels
         self._work = 2 * pixels

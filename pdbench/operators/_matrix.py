@@ -60,6 +60,12 @@ class Matrix(Operator):
             form, squares, Lookup(table, keys.astype(np.uint8)) if len(table) <= 256 else counts
         )
 
+    @cached_property
+    def _gain(self) -> float:
+        # The shortest column's, or a long one would hide the errors of all the others.
+        squares = self._squared().sum(axis=0)
+        return float(squares[squares > 0].min() ** 0.5) if squares.any() else 0.0
+
     def _squared(self) -> Any:
         return self._entries * self._entries
 

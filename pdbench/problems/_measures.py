@@ -99,20 +99,27 @@ class Measures:
         f2, loss = problem._f2, None
         if f2 and space.model.f2:
             loss = _LossPair(space.model.f2.h, f2._h._conjugate_form(f2._B.shape[0]))
-        self._forms = space.model, (problem._f._conjugate_form(n), problem._g._form(m), loss)
+        self._forms = (
+            space.model,
+            (problem._f._conjugate_form(n), problem._g._form_without_constraints(m), loss),
+        )
         self._sums = space.sums(len(_Stage))
         self._kernel = compiled(_measure, NO_ROWS, *self._forms, start, 1.0, 1.0, self._sums)
         first = (_Stage.OBJECTIVE, _Stage.FEASIBILITY), _Stage.SCALE
         self._gap = space.plan(*first, (_Stage.DUAL,))
         self._all = space.plan(*first, (_Stage.DUAL, _Stage.SMOOTHED))
         self._smoothed = space.plan((_Stage.SMOOTHED,))
-        self.first_gap = self.values(space.start().point if space.warm else start).gap
+        self._certified = problem._no_certificate is None
+        default = self.values(space.start().point if space.warm else start)
+        # The scale of the objective, at the default start.
+        self.first_gap = default.gap if self._certified else abs(default.objective)
 
     def _run(self, plan: Plan, point: Point, beta_x: float = 1.0, beta_y: float = 1.0) -> tuple:
         return execute(plan, self._kernel, *self._forms, point, beta_x, beta_y, self._sums)
 
     def values(self, point: Point, smoothed: bool = False) -> Values:
         objective, dual, smoothed_gap = self._run(self._all if smoothed else self._gap, point)
+        dual = dual if self._certified else math.nan
         return Values(objective, dual, max(smoothed_gap, 0.0) if smoothed else math.nan)
 
     def smoothed_gap(self, point: Point, beta_x: float = 1.0, beta_y: float = 1.0) -> float:

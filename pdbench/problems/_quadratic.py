@@ -6,6 +6,7 @@ import numpy as np
 
 from pdbench._kernels.vectors import Array
 from pdbench.functions import SquaredDistance
+from pdbench.operators._foreign import Foreign
 from pdbench.problems._problem import Problem
 
 MOST_ENTRIES = 10_000_000
@@ -17,6 +18,8 @@ def quadratic_refusal(problem: Problem) -> str | None:
         isinstance(h, SquaredDistance) and h._strong_convexity for h in parts
     ):
         return "it needs a strongly convex quadratic problem, such as toy or ridge"
+    if isinstance(problem._A, Foreign):
+        return "it needs the entries of A"
     if problem._A.shape[0] * problem._A.shape[1] > MOST_ENTRIES:
         return f"it takes the SVD of A, and so is for at most {MOST_ENTRIES:,} entries"
     return None

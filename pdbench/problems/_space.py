@@ -12,6 +12,7 @@ from pdbench._kernels.tiles import Plan, Rows, Tile, Tiling, execute, plan, span
 from pdbench._kernels.vectors import Array, Form, Vector, at, put
 from pdbench.functions._base import derivative
 from pdbench.operators._base import adjoint, forward
+from pdbench.operators._foreign import Foreign
 from pdbench.problems._problem import Problem
 
 # Multiplications in a pass for each thread, below which waking it costs more than it saves.
@@ -153,7 +154,7 @@ class Space:
             flat_Ax, (Ax, Aty) = None, A._products(z, starts[2])
         else:
             x, y, flat_Ax, Aty, *rest = parts
-            Ax = blocks(flat_Ax)
+            Ax = flat_Ax
         return Iterate(z, Point(x, blocks(y), Ax, Aty, y, flat_Ax, *rest))
 
     def start(self, x: Array | None = None, y: Array | None = None) -> Iterate:
@@ -185,6 +186,8 @@ def _tiling(problem: Problem, threads: int) -> Tiling:
     else:
         tiles = min(64, problem._work // _WORK_PER_TILE)
     tiles = max(1, tiles)
+    if isinstance(problem._A, Foreign):  # its products take most of the time, and one thread
+        threads = 1
     return Tiling(
         tiles, local, max(1, min(threads, tiles, problem._work // _WORK_PER_THREAD[local]))
     )

@@ -13,7 +13,10 @@ from pdbench._algorithms.pure_cd.updates import TINY, ByBlock, PrimalSteps, Smoo
 from pdbench._kernels.jit import compiled
 from pdbench._kernels.tiles import Plan, Rows, Tile, execute, over_tiles, span
 from pdbench._kernels.vectors import Array, Lookup, Moved, Scaled, Vector, add, at, dot, length, put
+from pdbench.functions import L2
 from pdbench.functions._base import prox_into
+from pdbench.operators._foreign import Foreign
+from pdbench.problems._problem import Problem
 from pdbench.problems._space import NO_ROWS, Descent, Iterate, Model, Point, Space, refresh
 
 _DRAWS_AT_ONCE = 1 << 16
@@ -77,6 +80,16 @@ class PureCd(Method):
     """
 
     random = True
+
+    @staticmethod
+    def refusal(problem: Problem) -> str | None:
+        if any(isinstance(A, Foreign) for A in (problem._A, problem._f2 and problem._f2._B)):
+            return "it needs columns, and this operator has only products. Pass a matrix"
+        if not problem._f._separable:
+            return "it needs an f that is a sum over the entries of x"
+        if not (problem._g._separable or isinstance(problem._g, L2)):
+            return "it needs to know which rows g couples, which a stack or your own g does not say"
+        return None
 
     def __init__(
         self,
