@@ -17,7 +17,7 @@ problem: {{name: tv-l2, lambda: [2, 5]}}
 dataset: {{name: coins, shape: [24, 32]}}
 algorithm: vu-condat
 s: [0.1, 1, 10]
-stop: {{max_epochs: 400}}
+stop: {{max_epochs: 400, tol: 1e-5}}
 runs:
   - {{strategy: constant}}
   - {{strategy: auto, label: "{HOSTILE}"}}

@@ -75,7 +75,7 @@ def test_a_diverged_run_is_drawn_and_named(cli, spec):
     cli(
         "run",
         spec(
-            "problem: {name: lasso, lambda: 1}\ndataset: big.csv\nalgorithm: tri-pd\nstrategy: constant"
+            "problem: {name: lasso, lambda: 1}\ndataset: big.csv\n" "algorithm: tri-pd\nstrategy: constant"
         ),
     )
     assert "diverged" in cli("table", "mine").stdout

@@ -68,7 +68,7 @@ seeds: [0, 1, 2]
     ).rows
     assert len(rows) == 2 * 2 * (1 + 3) * 2 * 2
     assert len({(row["label"], row["s0"], row["seed"]) for row in rows}) == len(rows)
-    assert rows[0]["label"] == "tri-pd, constant, lambda=1, shape=4×4"
+    assert rows[0]["label"] == "tri-pd, constant, lambda=1, 4×4"
 
 
 def test_runs_lie_over_the_top_and_overrides_over_both(spec):
