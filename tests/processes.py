@@ -85,7 +85,7 @@ class Sweep:
 def finish(process, status=0):
     out, err = process.communicate(timeout=300)
     assert process.returncode == status, out + err
-    assert "Traceback" not in err
+    assert "Traceback" not in err, err
     return err
 
 

@@ -123,3 +123,21 @@ def test_badly_scaled_random_problems(seed):
     b = np.r_[1, -1, np.sign(rng.normal(size=m - 2))]
     for make in (problems.lasso, problems.sqrt_lasso, problems.sparse_svm, problems.fused_lasso):
         assert pdbench.solve(make(A, b), tol=1e-5).status == "converged"
+
+
+def test_a_large_linear_program_is_certified_soon(libsvm):
+    A, b = libsvm("a1a")
+    result = pdbench.solve(problems.sparse_svm(A, b), tol=1e-4)
+    assert result.epochs < 1500  # it takes about 9,000 with neither reweighting nor polishing
+    assert (np.abs(b * result.y + 0.5) <= 0.5).all()
+    dual = -b @ result.y / max(1, np.abs(A.T @ result.y).max())
+    assert result.gap == pytest.approx(result.objective - dual, rel=1e-6)
+
+
+def test_checks_do_not_change_a_polished_run(libsvm):
+    problem = problems.sparse_svm(*libsvm("svmguide3"))
+    first, other = (
+        pdbench.solve(problem, tol=0, max_epochs=900, check_every=every) for every in (None, 1)
+    )
+    assert (first.x == other.x).all()
+    assert (first.y == other.y).all()

@@ -57,7 +57,8 @@ def test_a_class_is_made_once_a_run_on_every_algorithm_with_an_s(cli, spec):
     cli(
         "run",
         spec(
-            f"problem: toy\nalgorithm: {algorithms}\n" "strategy: {name: rules.py:Halve, times: [1, 3]}"
+            f"problem: toy\nalgorithm: {algorithms}\n"
+            "strategy: {name: rules.py:Halve, times: [1, 3]}"
         ),
     )
     assert summary().s_final.tolist() == [0.5, 0.125] * 6
@@ -75,7 +76,8 @@ def test_editing_the_file_makes_just_its_runs_stale(cli, spec):
 
 def test_a_faulty_rule_fails_its_own_run_with_its_line(cli, spec):
     path = spec(
-        "problem: toy\nstrategy: [rules.py:raises, rules.py:not_a_number, " "rules.py:Negative, rules.py:exits, constant]"
+        "problem: toy\nstrategy: [rules.py:raises, rules.py:not_a_number, "
+        "rules.py:Negative, rules.py:exits, constant]"
     )
     errors = cli("run", path, status=1).stderr
     assert summary().status.tolist() == ["failed"] * 4 + ["converged"]

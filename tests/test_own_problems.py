@@ -241,3 +241,56 @@ def test_anisotropic_tv_keeps_the_images_shape():
 def test_a_problem_that_does_not_fit_together_is_refused(parts, message):
     with pytest.raises(ValueError, match=message):
         Problem(*parts)
+
+
+def test_one_long_column_or_row_hides_no_errors():
+    long = np.r_[1e7, np.ones(11)]
+    loose = {"measure": "relative-residual", "max_epochs": 3000}
+    result = pdbench.solve(
+        Problem(fn.Zero(), fn.SquaredDistance(b), aslinearoperator(A * long)), **loose
+    )
+    best = np.linalg.lstsq(A, b, rcond=None)[1][0] / 2
+    assert result.status != "converged" or result.objective == pytest.approx(best, rel=1e-4)
+    result = pdbench.solve(
+        Problem(fn.SquaredDistance(), fn.Equality(b[:12] * long), (A * long).T), **loose
+    )
+    assert result.status == "converged"
+    assert_allclose(result.x, np.linalg.pinv(A.T) @ b[:12], atol=1e-5)
+
+
+def test_a_warm_start_in_tiny_units_is_not_taken_for_solved():
+    problem = Problem(fn.NonNegative(), fn.SquaredDistance(1e-8 * b), 1e-8 * A)
+    result = pdbench.solve(problem, x0=np.ones(12), measure="relative-residual")
+    assert_allclose(result.x, nnls(A, b)[0], atol=1e-5)
+
+
+@pytest.mark.parametrize("unit", [1e-8, 1e8])
+def test_basis_pursuit_in_other_units(unit):
+    usual, scaled = (
+        pdbench.solve(Problem(fn.L1(), fn.Equality(c * b[:12]), c * A.T), **RESIDUAL)
+        for c in (1, unit)
+    )
+    assert_allclose(scaled.x, usual.x, atol=1e-6)
+    assert scaled.epochs <= 2 * usual.epochs
+
+
+def test_a_constraint_of_ones_own_is_no_divergence():
+    class Ball:
+        def value(self, x):
+            return 0 if np.linalg.norm(x) < 0.1 else np.inf
+
+        def prox(self, v, step):
+            return v * 0.1 / max(0.1, np.linalg.norm(v))
+
+    result = pdbench.solve(Problem(fn.SquaredDistance(np.ones(12)), Ball(), A), **RESIDUAL)
+    assert result.status == "converged"
+    assert np.linalg.norm(A @ result.x) == pytest.approx(0.1)
+
+
+def test_f2_on_data_that_nobody_has_scaled():
+    X, labels = datasets.load_table("breast_cancer")
+    for problem in (
+        Problem(fn.L1(), f2=fn.Logistic(X, labels)),
+        pdbench.problems.fused_lasso(X, labels),
+    ):
+        assert pdbench.solve(problem).status == "converged"

@@ -11,28 +11,11 @@ import pdbench
 
 ROOT = Path(__file__).parents[1]
 # Each may import only those after it. docs/architecture.md has the same list.
-LAYERS = [
-    "__main__",
-    "__init__",
-    "_cli",
-    "_reporting",
-    "_experiments",
-    "datasets",
-    "_solve",
-    "_strategies",
-    "_algorithms",
-    "problems",
-    "functions",
-    "operators",
-    "_kernels",
-    "_options",
-    "_arrays",
-    "_files",
-    "_limits",
-    "_checks",
-    "_source",
-    "_version",
-]
+LAYERS = """
+    __main__ __init__ _cli _reporting _experiments datasets _solve _strategies _algorithms
+    problems functions operators _kernels _options _arrays _files _limits _checks _source
+    _version
+    """.split()
 
 
 def imports(path):
@@ -55,7 +38,8 @@ def test_imports_run_one_way():
 
 
 def test_reports_load_no_solver():
-    code = "import sys, pdbench._reporting.page.build, pdbench._reporting.figures; assert 'numba' not in sys.modules"
+    code = "import sys, pdbench._reporting.page.build, pdbench._reporting.figures\n"
+    code += "assert 'numba' not in sys.modules"
     subprocess.run([sys.executable, "-c", code], check=True)
 
 

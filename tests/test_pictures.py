@@ -114,9 +114,11 @@ def claiming(side):
         (FORMS["png"][:70], "cannot be read"),
         (b"a,b\n1,2\n", "not a picture"),
         (by(tifffile.imwrite, np.stack([DEEP] * 5)), "several pictures"),
-        (by(np.save, GREY.astype(np.int64)), "says nothing of white"),
+        (by(np.save, GREY.astype(np.int64)), "one flat grey"),
+        (by(tifffile.imwrite, GREY.astype(np.int32)), "one flat grey"),
+        (b"P6 1 1 65535 abcdef", "only at 8 bits"),
     ],
-    ids=range(6),
+    ids=range(8),
 )
 def test_a_bad_picture_is_refused(content, message, file):
     with pytest.raises(ValueError, match=f"Photo é.PNG: .*{message}"):

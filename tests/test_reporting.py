@@ -67,7 +67,7 @@ def test_tables_and_plots_mark_what_did_not_converge(cli, spec):
         ).read_bytes()[:4]
         == b"%PDF"
     )
-    assert "Add it to the spec's `log`" in cli("plot", "--y", "distance", status=2).stderr
+    assert "the spec's `log`" in cli("plot", "--y", "distance", status=2).stderr
 
 
 def test_a_diverged_run_is_drawn_and_named(cli, spec):
@@ -75,7 +75,8 @@ def test_a_diverged_run_is_drawn_and_named(cli, spec):
     cli(
         "run",
         spec(
-            "problem: {name: lasso, lambda: 1}\ndataset: big.csv\n" "algorithm: tri-pd\nstrategy: constant"
+            "problem: {name: lasso, lambda: 1}\ndataset: big.csv\n"
+            "algorithm: tri-pd\nstrategy: constant"
         ),
     )
     assert "diverged" in cli("table", "mine").stdout

@@ -156,6 +156,7 @@ def test_any_form_of_array_gives_the_same_answer_and_is_left_alone(form, storage
 
 DEGENERATE = {
     "A = 0": (0 * A, b, {}),
+    "A = 0, wide": (0 * A.T, b[:11], {}),
     "b = 0": (A, 0 * b, {}),
     "one row": (A[:1], b[:1], {}),
     "one column": (A[:, :1], b, {}),

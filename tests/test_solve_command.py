@@ -79,3 +79,16 @@ def test_the_input_is_never_overwritten(name, cli, photo):
 )
 def test_bad_input(arguments, message, cli, photo):
     assert message in cli("solve", *arguments.split(), status=2).stderr
+
+
+def test_a_colour_profile_is_kept(cli, photo):
+    Image.fromarray(photo).save("wide.png", icc_profile=b"a profile")
+    assert "λ = 5, the default" in cli("solve", "tv-l2", "wide.png", "--output", "out.jpg").stderr
+    assert Image.open("out.jpg").info["icc_profile"] == b"a profile"
+
+
+def test_values_that_the_output_would_clip_are_refused(cli, photo):
+    np.save("large.npy", photo.astype(float))
+    assert (
+        "cannot hold" in cli("solve", "tv-l2", "large.npy", "--output", "out.png", status=2).stderr
+    )

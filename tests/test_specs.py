@@ -94,6 +94,14 @@ runs:
     ] * 2
 
 
+def test_no_label_is_lost_or_left_on_another_method(spec):
+    path = spec(
+        "problem: toy\nruns: [{label: a, strategy: constant}, {label: b, strategy: constant}]"
+    )
+    assert len({row["run_id"] for row in plan(path).rows}) == 2
+    assert [row["label"] for row in plan(path, "strategy=balance").rows] == ["balance"]
+
+
 BOMB = "runs:\n- &a0 [1, 1]\n" + "".join(f"- &a{k + 1} [*a{k}, *a{k}, *a{k}]\n" for k in range(60))
 
 
@@ -146,43 +154,11 @@ def test_a_bad_spec_is_refused_with_its_line(text, message, spec, cli, tmp_path)
 
 
 WORDS = st.sampled_from(
-    [
-        "problem",
-        "dataset",
-        "algorithm",
-        "strategy",
-        "s",
-        "seeds",
-        "stop",
-        "runs",
-        "plot",
-        "log",
-        "label",
-        "name",
-        "path",
-        "shape",
-        "lambda",
-        "n",
-        "tol",
-        "y",
-        "zoom",
-        "<<",
-        "toy",
-        "tv-l2",
-        "lasso",
-        "iris",
-        "auto",
-        "monitor",
-        "model",
-        "1",
-        "-1",
-        "1e400",
-        ".nan",
-        "yes",
-        "~",
-        "''",
-        "a.py:b",
-    ]
+    """
+    problem dataset algorithm strategy s seeds stop runs plot log label name path shape
+    lambda n tol y zoom << toy tv-l2 lasso iris auto monitor model 1 -1 1e400 .nan yes ~ ''
+    a.py:b
+    """.split()
 )
 VALUES = st.recursive(
     WORDS,
@@ -195,20 +171,9 @@ VALUES = st.recursive(
     max_leaves=6,
 )
 KEYS = st.sampled_from(
-    [
-        "dataset",
-        "algorithm",
-        "strategy",
-        "s",
-        "seeds",
-        "stop",
-        "runs",
-        "plot",
-        "log",
-        "label",
-        "name",
-        "title",
-    ]
+    """
+    dataset algorithm strategy s seeds stop runs plot log label name title
+    """.split()
 )
 SPECS = st.builds(
     lambda problem, rest: f"problem: {problem}\n" + "".join(f"{k}: {v}\n" for k, v in rest.items()),

@@ -50,13 +50,16 @@ WITH_NAMES = {
     **{
         code: CLEAN.replace("\n", "\r\n").encode(code) for code in ("cp1252", "utf-8-sig", "utf-16")
     },
+    "header as a comment": "# " + CLEAN,
+    "rows numbered under #": FRAME.to_csv(index_label="#"),
+    "rows named with #": FRAME.set_axis(["#1", "b", "#3"]).to_csv(),
     "records": saved(np.save, FRAME.to_records(index=False)),
 }
 WITHOUT_NAMES = {
     "bare": BARE,
     "title, bare": "My results\n" + BARE,
     "bare, decimal comma": FRAME.to_csv(index=False, header=False, sep=";", decimal=","),
-    "savetxt": saved(np.savetxt, VALUES, header="a b y"),
+    "savetxt": saved(np.savetxt, VALUES, header="made for a test"),
     "npy": saved(np.save, VALUES),
     "npz": saved(np.savez_compressed, X=VALUES[:, :2], y=VALUES[:, 2:]),
 }
@@ -82,8 +85,9 @@ def test_ordinary_forms_give_the_same_table(form, file):
 
 @pytest.mark.parametrize("index", [True, False])
 def test_the_numbers_that_pandas_gives_columns_are_a_header(index, file):
+    wide = np.tile(VALUES, 2)
     assert_array_equal(
-        datasets.load_table(file(pd.DataFrame(VALUES).to_csv(index=index)))[0], VALUES[:, :2]
+        datasets.load_table(file(pd.DataFrame(wide).to_csv(index=index)))[0], wide[:, :-1]
     )
 
 
@@ -121,7 +125,14 @@ def test_a_header_in_doubt_is_refused_until_the_user_says(file):
         ("a,b,y\n1,2,3\n#N/A,5,6\n", "line 3, column 'a': '#N/A'"),
         ("a,b,y\n1,2,3\n4,NaN,6\n", "line 3, column 'b': 'NaN'"),
         ("a,b,y\n1,2,3\n4,5\n7,8,9\n", "line 3: there are 2 cells, but 3 columns"),
-        ("a,y\n1,cat\n2,dog\n3,hen\n", "two labels, not 3"),
+        ("a,y\n1,cat\n2,dog\n3,hen\n", "or two words"),
+        ("a,y\n1,yes\n2,NA\n", "line 3, column 'y': 'NA'"),
+        ("a,y\n1,yes\n2,Yes\n", "or two words"),
+        ("a,y\n1,5%\n2,10%\n", "or two words"),
+        ("a,y\nNA,NA\n1,2\n", "line 2, column 'a'"),
+        ("a,b,y\n101,4,3,347\n154,1,4,459\n", "line 2: there are 4 cells, but 3 columns"),
+        ("0,1,2\n5,7,1\n", "may be data, or the numbers that pandas gives"),
+        ("1,5 250,5\n2,5 310,25\n", "'5 250' is not"),
         ('a,y\n"1,234",1\n"2,345",2\n', "not clear what the mark in '1,234' means"),
         ("a;y\n1,5;1\n1.234;2\n", "not clear what the mark in '1.234' means"),
         ("a,b,y\n", "no rows"),

@@ -5,6 +5,7 @@ which their moves cancel best. If the step from there is longer than the last on
 """
 
 import math
+import sys
 from enum import IntEnum
 from time import perf_counter
 from typing import NamedTuple
@@ -14,7 +15,7 @@ import numpy as np
 from pdbench._algorithms import relaxed, vu_condat
 from pdbench._algorithms.alternating import Sum, totals
 from pdbench._algorithms.history import History, combine, empty_history, record, solve_weights
-from pdbench._algorithms.metric import can_equilibrate, equilibrated, uniform
+from pdbench._algorithms.metric import Metric, can_equilibrate, equilibrated, matrices, uniform
 from pdbench._kernels.jit import compiled, inline
 from pdbench._kernels.tiles import Plan, Rows, Tile, execute, span
 from pdbench._kernels.vectors import Array, Vector, at, put
@@ -113,13 +114,21 @@ def _judge(course: Course, ended: bool, progress: tuple[float, float, float]) ->
 
 
 class Anderson(relaxed.Relaxed):
+    pause = sys.maxsize  # the iteration at which to call `at_pause`
+
     def __init__(self, space: Space, start: Iterate, s: float, seed: int) -> None:
         problem = space.problem
         # Compiled, or else the norm found, before the clock starts.
-        _ = problem._A._kernel if can_equilibrate(problem) else uniform(problem)
+        _ = (
+            [each._kernel for each in matrices(problem)]
+            if can_equilibrate(problem)
+            else uniform(problem)
+        )
         began = perf_counter()
-        polyhedral = problem._g._polyhedral
-        metric = equilibrated(problem, polyhedral) if can_equilibrate(problem) else uniform(problem)
+        polyhedral = problem._g._polyhedral and not problem._f2
+        metric = equilibrated(problem) if can_equilibrate(problem) else uniform(problem)
+        if self.pause < sys.maxsize:
+            metric = metric._replace(rows=np.ones(len(start.point.y)))  # to be weighted later
         self.set_up_seconds, self.set_up_epochs = perf_counter() - began, metric.passes
         super().__init__(space, start, s, seed, metric)
         self._cycle = CYCLE["polyhedral" if polyhedral else "curved"]
@@ -162,13 +171,23 @@ class Anderson(relaxed.Relaxed):
             self._set(s)
             self._forget()
         self.epochs += epochs
-        # The passes that the scaling took are counted first.
+        # Passes that are not steps are counted before the steps go on.
         while (left := self.epochs - self.set_up_epochs - self.iterations) > 0:
-            self.iterations += self._run(self._plan, left)
+            if self.iterations == self.pause:
+                self.set_up_epochs += self.at_pause()
+                continue
+            self.iterations += self._run(self._plan, min(left, self.pause - self.iterations))
             if self._course.counts[_UNSTABLE]:
-                self.metric = self.metric.more_cautious()
-                self._set(s)
-                self._forget()
+                self.rescale(self.metric.more_cautious())
+
+    def at_pause(self) -> int:
+        """Set the next pause, do whatever it is for, and return the passes that took."""
+        raise NotImplementedError
+
+    def rescale(self, metric: Metric) -> None:
+        self.metric = metric
+        self._set(self.s)
+        self._forget()
 
     @property
     def point(self) -> Point:

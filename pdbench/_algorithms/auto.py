@@ -3,7 +3,9 @@
 from pdbench._algorithms.anderson import MEMORY, Anderson
 from pdbench._algorithms.halpern import LeanHalpern, OverRelaxed
 from pdbench._algorithms.method import Method
+from pdbench._algorithms.metric import can_equilibrate
 from pdbench._algorithms.pure_cd import PureCd
+from pdbench._algorithms.reweighted import Reweighted
 from pdbench._algorithms.vu_condat import VuCondat
 from pdbench.problems._problem import Problem
 
@@ -21,12 +23,16 @@ class Auto(VuCondat):
 
 def best_method(problem: Problem) -> tuple[str, type[Method]]:
     m, n = problem._A.shape
-    wide = n >= WIDE * m and not problem._is_linear_program
-    if (wide or problem._f2) and not (problem._fused or PureCd.refusal(problem)):
+    # Coordinate steps pay on wide data, but do not cure the slow spirals of a linear program.
+    data = problem._f2._B if problem._f2 else problem._A
+    curved = problem._f2 or not problem._g._polyhedral
+    if n >= WIDE * data.shape[0] and curved and not (problem._fused or PureCd.refusal(problem)):
         return "pure-cd", PureCd
     # On an image a step is so cheap that a history of steps would cost more than it saves.
     image = problem._fused or (len(problem._x_shape) > 1 and n > _MOST_PIXELS)
     if not image and 3 * MEMORY * (m + n) <= _MOST_HISTORY:
+        if can_equilibrate(problem) and problem._g._kinks is not None and not problem._f2:
+            return "vu-condat, reweighted, over-relaxed and extrapolated", Reweighted
         return "vu-condat, scaled, over-relaxed and extrapolated", Anderson
     if problem._f._strong_convexity:
         return "vu-condat, over-relaxed", OverRelaxed

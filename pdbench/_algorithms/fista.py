@@ -12,7 +12,7 @@ import numpy as np
 from pdbench._algorithms.method import Method
 from pdbench._kernels.jit import compiled
 from pdbench._kernels.tiles import Plan, Rows, Tile, execute, over_tiles, span
-from pdbench._kernels.vectors import Array, Form, Moved, add, at, change, put
+from pdbench._kernels.vectors import Array, Form, Moved, Vector, add, at, change, put
 from pdbench.functions._base import derivative, prox_into
 from pdbench.problems._problem import Problem
 from pdbench.problems._space import NO_ROWS, Descent, Iterate, Model, Point, Product, Space, refresh
@@ -26,7 +26,7 @@ class Stage(IntEnum):
     ANGLE = 4
 
 
-def _step(
+def step(
     rows: Rows,
     old: Point,
     new: Point,
@@ -34,7 +34,7 @@ def _step(
     model: Model,
     g: Form,
     momentum: float,
-    tau: float,
+    tau: Vector,
     sums: Array,
 ) -> float:
     """`new` holds x⁻ at first. Returns ⟨w − x⁺, x⁺ − x⟩, positive if the momentum leads uphill."""
@@ -63,6 +63,28 @@ def _step(
     return over_tiles(sums, 0)
 
 
+def _gradient_stages(space: Space) -> tuple[int, ...]:
+    return (Stage.DERIVATIVE, *space.for_Aty, *space.for_f2)
+
+
+def step_plan(space: Space) -> Plan:
+    return space.plan(
+        (Stage.EXTRAPOLATE, *_gradient_stages(space), Stage.PRIMAL, Stage.FORWARD, Stage.ANGLE)
+    )
+
+
+class Momentum:
+    def __init__(self) -> None:
+        self.advance(restart=True)
+
+    def advance(self, restart: bool) -> None:
+        if restart:
+            self._t, self.value, self.age = 1.0, 0.0, 0
+        else:
+            t = (1 + math.sqrt(1 + 4 * self._t**2)) / 2
+            self._t, self.value, self.age = t, (self._t - 1) / t, self.age + 1
+
+
 class Fista(Method):
     """Restarted FISTA, for a smooth g. It has no s."""
 
@@ -81,35 +103,27 @@ class Fista(Method):
         mu = problem._f._strong_convexity
         self._tau = 1 / lipschitz
         self._period = 2 * math.e * math.sqrt(lipschitz / mu) if mu else None
-        self._t, self._momentum, self._since_restart = 1.0, 0.0, 0
+        self._momentum = Momentum()
         self._old, self._new, self._w = start.point, space.iterate().point, space.iterate().point
         self._forms = space.model, problem._g._form(problem._A.shape[0])
         self._sums = space.sums(1)
         points = (start.point,) * 3
-        self._kernel = compiled(_step, NO_ROWS, *points, *self._forms, 0.0, 0.0, self._sums)
-        gradient = (Stage.DERIVATIVE, *space.for_Aty, *space.for_f2)
-        self._gradient = space.plan(gradient)
-        self._step = space.plan(
-            (Stage.EXTRAPOLATE, *gradient, Stage.PRIMAL, Stage.FORWARD, Stage.ANGLE)
-        )
+        self._kernel = compiled(step, NO_ROWS, *points, *self._forms, 0.0, 0.0, self._sums)
+        self._gradient, self._step = space.plan(_gradient_stages(space)), step_plan(space)
         self._has_dual = False
 
     def _run(self, plan: Plan, w: Point) -> float:
         points = self._old, self._new, w
         return execute(
-            plan, self._kernel, *points, *self._forms, self._momentum, self._tau, self._sums
+            plan, self._kernel, *points, *self._forms, self._momentum.value, self._tau, self._sums
         )
 
     def advance(self, s: float, epochs: int) -> None:
         for _ in range(epochs):
             uphill = self._run(self._step, self._w) > 0
             self._old, self._new = self._new, self._old
-            self._since_restart += 1
-            if uphill if self._period is None else self._since_restart >= self._period:
-                self._t, self._momentum, self._since_restart = 1.0, 0.0, 0
-            else:
-                t = (1 + math.sqrt(1 + 4 * self._t**2)) / 2
-                self._t, self._momentum = t, (self._t - 1) / t
+            period, momentum = self._period, self._momentum
+            momentum.advance(restart=uphill if period is None else momentum.age + 1 >= period)
         self.iterations = self.epochs = self.epochs + epochs
         self._has_dual = False
 

@@ -19,7 +19,7 @@ class Method(ABC):
     random: ClassVar[bool] = False
     has_s: ClassVar[bool] = True
 
-    # What it spent before its first step, beyond finding ‖A‖.
+    # Spent on neither steps nor ‖A‖. The seconds are those before the first step.
     set_up_epochs, set_up_seconds = 0, 0.0
 
     @staticmethod

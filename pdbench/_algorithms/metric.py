@@ -31,10 +31,12 @@ class Metric(NamedTuple):
         )
 
     def more_cautious(self) -> "Metric":
-        """For a rough norm that has proved too small. Columns of length 1 bound the true one."""
+        """For rough norms that have proved too small. Rows or columns of length 1 bound them."""
         if self.columns is None:
             return self
-        return self._replace(norm=max(self.norm, min(1.15 * self.norm, len(self.columns) ** 0.5)))
+        bound = math.sqrt(len(self.columns) + (0 if self.rows is None else len(self.rows)))
+        growth = 1.15 if self.norm < bound else 1.0
+        return self._replace(norm=growth * self.norm, lipschitz=growth**2 * self.lipschitz)
 
     def largest_relaxation(self, s: float) -> float:
         tau, sigma = step_sizes(s, self.norm, self.lipschitz)
@@ -46,18 +48,30 @@ def uniform(problem: Problem) -> Metric:
 
 
 def can_equilibrate(problem: Problem) -> bool:
-    return isinstance(problem._A, Matrix) and problem._f._separable and not problem._f2
+    return problem._f._separable and all(isinstance(each, Matrix) for each in matrices(problem))
 
 
-def equilibrated(problem: Problem, rows_too: bool) -> Metric:
-    """Gives the columns of A one length, and its rows nearly so if `rows_too`."""
-    A = problem._A
-    squares = A._squared()
-    columns, rows, passes = _inverse(squares.sum(axis=0)), None, 1
-    if rows_too:
-        rows = _inverse(_weighted_sums(squares, columns))
-        rows *= (1 / rows).mean()
-        columns, passes = _inverse(_weighted_sums(squares.T, rows)), 2
+def matrices(problem: Problem) -> list[Any]:
+    return [problem._A, problem._f2._B] if problem._f2 else [problem._A]
+
+
+def equilibrated(problem: Problem, rows: Array | None = None) -> Metric:
+    """Gives the columns one length: those of f2's matrix, or else of A once `rows` weigh it."""
+    A, f2, passes = problem._A, problem._f2, 1
+    if f2:
+        columns = _inverse(f2._B._column_squares())
+        rows = _inverse(A._row_squares(columns)) if problem._g._separable else None
+    else:
+        if not problem._g._finite and problem._g._separable:  # a constraint's scale means nothing
+            rows, passes = _inverse(A._row_squares()), 2
+        columns = _inverse(A._column_squares(rows))
+    norm, steps = _scaled_norm(A, rows, columns)
+    norm_of_B, more = _scaled_norm(f2._B, None, columns) if f2 else (0.0, 0)
+    lipschitz = f2._h._smoothness * norm_of_B**2 if f2 else 0.0
+    return Metric(norm or 1.0, lipschitz, columns, rows, passes + max(steps, more))
+
+
+def _scaled_norm(A: Matrix, rows: Array | None, columns: Array) -> tuple[float, int]:
     right, left = np.sqrt(columns), 1.0 if rows is None else np.sqrt(rows)
     norm, steps = largest_singular_value(
         lambda x: left * A.matvec(right * x),
@@ -65,16 +79,7 @@ def equilibrated(problem: Problem, rows_too: bool) -> Metric:
         A.shape,
         _ROUGHLY,
     )
-    return Metric(norm * math.sqrt(1.01) or 1.0, 0.0, columns, rows, passes + steps)
-
-
-def _weighted_sums(matrix: Any, weights: Array) -> Array:
-    # einsum, because a dense @ goes to BLAS, whose sums depend on its threads.
-    return (
-        np.einsum("ij,j->i", matrix, weights)
-        if isinstance(matrix, np.ndarray)
-        else matrix @ weights
-    )
+    return norm * math.sqrt(1.01), steps
 
 
 def _inverse(squares: Array) -> Array:

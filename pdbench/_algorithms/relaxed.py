@@ -79,6 +79,10 @@ class Relaxed(Method):
         return self.metric.norm
 
     @property
+    def curvature(self) -> float:
+        return self.metric.lipschitz
+
+    @property
     def weights(self) -> tuple[Vector, Vector]:
         columns, rows = self.metric.columns, self.metric.rows
         return 1.0 if columns is None else 1 / columns, 1.0 if rows is None else 1 / rows

@@ -1,5 +1,6 @@
 """What `pdbench solve` does."""
 
+import inspect
 import math
 import os
 from pathlib import Path
@@ -86,6 +87,12 @@ class Job:
 
     def _solve(self, name: str, arrays: tuple[Any, ...], caption: str) -> Result:
         problem = Instance(self.problem, Data(Choice(name, {}), arrays, "")).build()
+        if name and not self.statuses and "lambda" not in self.problem.options:
+            default = inspect.signature(PROBLEMS[self.problem.name].build).parameters["lam"].default
+            weight = (
+                default or vars(problem._f)["_weight"]
+            )  # None stands for one that the data sets
+            say(f"λ = {weight:.6g}, the default. --lambda sets it")
         stop, notice = usable_stop(problem, self.stop)
         if notice:
             say(notice)
@@ -105,6 +112,10 @@ class Job:
     def _denoise(self, source: str | Path) -> None:
         picture = read_picture(source)
         kind, count = saving.fitted(picture, self.output or Path("unsaved.npy"))
+        if kind.kind != "f" == picture.pixels.dtype.kind and np.abs(picture.pixels - 0.5).max() > 1:
+            raise InputError(
+                f"{source} reaches far outside [0, 1], which {self.output} cannot hold. Use a .tif"
+            )
         if not isinstance(source, Path) and kind.kind != "f":
             kind = np.dtype(np.uint8)  # as the bundled pictures were, before any averaging
         elif (kind, count) != (picture.pixels.dtype, picture.pixels.shape[2]):
@@ -113,7 +124,7 @@ class Job:
             saving.quantised(self._channel(picture, k, str(source)), kind) for k in range(count)
         ]
         if self.output and Status.DIVERGED not in self.statuses:
-            saving.save_picture(self.output, channels)
+            saving.save_picture(self.output, channels, picture.profile)
             self._announce()
 
     def _channel(self, picture: Picture, k: int, name: str) -> Any:

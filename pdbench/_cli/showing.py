@@ -66,7 +66,16 @@ def plot(
 
     y = y and known("column", y, Y_COLUMNS)
     opened = open_experiments(results, experiments)
+    if y and not any(each.has_values(y) for each in opened):
+        raise InputError(
+            f"no run has values of {y}. An extra column is stored if the spec's `log` asks for it"
+        )
     for found in opened:
+        if not found.has_values(y or "s"):
+            say(
+                f"{found.name}: nothing to draw, as no run has {f'values of {y}' if y else 'a log'}"
+            )
+            continue
         view = found.view._replace(y=[y] if y else found.view.y)
         if x and x != view.x:
             view = view._replace(x=str(x), zoom=[])

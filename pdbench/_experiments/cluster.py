@@ -29,7 +29,7 @@ class Cluster:
             raise InputError(
                 '--scheduler needs Dask. Install pdbench with its extra "cluster"'
             ) from None
-        for name in ("distributed", "tornado"):
+        for name in ("distributed", "distributed.client", "tornado"):
             logging.getLogger(name).setLevel(logging.CRITICAL)
         try:
             with warnings.catch_warnings(action="ignore"):

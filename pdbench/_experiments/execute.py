@@ -59,7 +59,7 @@ def execute(
     log = dict(zip((*LOG, *run.columns), zip(*rows, strict=True), strict=True))
     x, given = result.x, run.instance.data.picture
     x = x.reshape(given.shape) if given is not None and given.size == x.size else x
-    picture = png_bytes(x) if x.ndim == 2 else None
+    picture = png_bytes(x, given) if x.ndim == 2 else None
     return Finished(
         run.id,
         outcome,
@@ -112,7 +112,10 @@ def _solution_bytes(result: Result) -> bytes:
     return buffer.getvalue()
 
 
-def png_bytes(image: Any) -> bytes:
+def png_bytes(image: Any, given: Any) -> bytes:
+    """From black at 0 to white at 1, unless the picture that was given reaches further."""
+    low, high = (0, 1) if given is None else (min(0, given.min()), max(1, given.max()))
+    image = (image - low) / (high - low)
     Image.fromarray(quantised(image, np.dtype(np.uint8))).save(buffer := io.BytesIO(), format="png")
     return buffer.getvalue()
 

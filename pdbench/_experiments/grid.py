@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
 from typing import Any, TypeVar
@@ -51,7 +52,9 @@ def expand(spec: Spec) -> tuple[list[Run], list[str]]:
         runs: dict[str, Run] = {}
         for group in spec.groups:
             for run in grid.runs(group):
-                runs.setdefault(run.id, run)
+                if runs.setdefault(run.id, run).label != run.label:
+                    twin = replace(run, twin=True)
+                    runs.setdefault(twin.id, twin)
     return sorted(runs.values(), key=lambda run: grid.order[run.instance]), list(grid.notices)
 
 

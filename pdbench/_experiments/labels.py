@@ -50,6 +50,7 @@ def describe(runs: Sequence[Run]) -> list[dict[str, Any]]:
                 "method": method,
                 "s0": run.s,
                 "seed": run.seed,
+                "goal": f"{run.stop.measure} {run.stop.tol:g}",
             }
         )
     return rows

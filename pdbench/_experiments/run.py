@@ -35,6 +35,7 @@ class Run:
     columns: tuple[str, ...]
     label: str | None  # the user's
     own: Own | None  # the strategy, if it is the user's
+    twin: bool = False  # another run has the same settings, under another label
 
     def settings(self) -> dict[str, Any]:
         chosen = {
@@ -61,6 +62,7 @@ class Run:
             [self.settings(), self.instance.data.digest, self.own_digests(), code_digest()],
             sort_keys=True,
         )
+        identity += repr(self.label) if self.twin else ""
         return hashlib.sha256(identity.encode()).hexdigest()[:16]
 
 

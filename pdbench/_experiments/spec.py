@@ -15,6 +15,9 @@ from pdbench._files import about, decode
 
 RUN_KEYS = ("problem", "dataset", "algorithm", "strategy", "s", "seeds", "stop", "log", "label")
 _TOP_KEYS = ("name", "title", "plot", "runs", *RUN_KEYS)
+_HOMES = {"lambda": "problem"} | dict.fromkeys(
+    ("measure", "tol", "max_epochs", "max_seconds"), "stop"
+)
 _NAMED = ("problem", "dataset", "algorithm", "strategy")
 
 
@@ -53,7 +56,14 @@ def load_spec(source: str, overrides: Sequence[str] = ()) -> Spec:
                 raise InputError("runs must be a list of mappings")
         groups = []
         for entry in entries:
-            group = _overlay(top, with_keys(entry, RUN_KEYS, "an entry of runs"))
+            own = with_keys(entry, RUN_KEYS, "an entry of runs")
+            if any(
+                key in own and key in change
+                for change in changes
+                for key in ("algorithm", "strategy")
+            ):
+                own.pop("label", None)  # it names a method that no longer runs
+            group = _overlay(top, own)
             for change in changes:
                 group = _overlay(group, change)
             groups.append(group)
@@ -81,6 +91,8 @@ def with_keys(mapping: Any, keys: Collection[str], what: str) -> Located:
     result = Located()
     for written, value in mapping.items():
         with mapping.at(written):
+            if written not in keys and "stop" in keys and written in _HOMES:
+                raise InputError(f"{written} belongs under `{_HOMES[written]}:`")
             key = known("key", written, keys)
             if key in result:
                 raise InputError(f"{key} is already given, on {result.places[key]}. Keep one")

@@ -108,7 +108,7 @@ class Sweep:
             if data.picture is not None:
                 inputs[instance] = data.digest
                 with replacing(self.folder.input_picture(data.digest)) as file:
-                    file.write(png_bytes(data.picture))
+                    file.write(png_bytes(data.picture, data.picture))
         spec, measure = self.spec, self.runs[0].stop.measure
         plot = {
             "x": "epoch",

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 from matplotlib import colormaps
 
-from pdbench._checks import InputError
 from pdbench._reporting.canvas import count_axis, legend, line_style, log_scale, panels, wrapped
 from pdbench._reporting.curves import Curve, curve
 from pdbench._reporting.results import Experiment, View, remark, with_logs
@@ -64,17 +63,15 @@ def _methods_together(
                         f"{method}{remark(seeds)}",
                     )
                 )
-            if not left.lines and len(with_logs(group)):
-                raise InputError(
-                    f"{experiment.name} has no column {view.y[0]}. Add it to the spec's `log`"
-                )
             if group.s0.nunique() == 1:
                 left.set_title(f"from s = {group.s0.iloc[0]:.6g}")
             if (seeds_each := group.groupby("method").size().max()) > 1:
                 right.set_title(f"median and quartiles of {seeds_each} seeds")
             _finish(left, _x_label(view, group), view.y[:1], zoom)
             _finish(right, _x_label(view, group), [view.beside], zoom)
-            right.set_xlim(left.get_xlim())
+            limits = zoom or (0, max(left.get_xlim()[1], right.get_xlim()[1]))
+            left.set_xlim(limits)
+            right.set_xlim(limits)
             legend(right, entries)
 
 

@@ -33,7 +33,10 @@ class Standing(NamedTuple):
 def standings(experiments: Iterable[Experiment], value: str) -> list[Standing]:
     """Best first. Empty unless methods compete on two instances or more."""
     runs = pd.concat(
-        [each.runs.assign(instance=each.name + "/" + each.runs.instance) for each in experiments]
+        [
+            each.runs.assign(instance=each.name + "/" + each.runs.instance + "/" + each.runs.goal)
+            for each in experiments
+        ]
     )
     # A method's name leaves out an algorithm that its whole experiment shares.
     if runs.algorithm.nunique() > 1:

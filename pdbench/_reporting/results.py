@@ -37,16 +37,18 @@ class Experiment:
             raise InputError(
                 f"there are no results in {results}. Make some with `pdbench run {name}`"
             )
+        # The spec's path, or the folder's, will do for its name.
+        bare = Path(name).name.removesuffix(".yaml").removesuffix(".yml")
         try:
-            self.name = known("experiment", name, names)
+            self.name = name if name in names else known("experiment", bare, names)
         except InputError as error:
-            raise InputError(f"{error} To make it: `pdbench run {name}`") from None
+            raise InputError(f"{error} A spec has results once `pdbench run` has run it") from None
         self.folder = Folder(results / self.name)
         try:
             self.manifest = manifest = read_manifest(self.folder)
             self.title, self.inputs = str(manifest["title"]), dict(manifest["inputs"])
             self.view = View(**manifest["plot"])
-            planned = pd.DataFrame(manifest["runs"])[list(PLANNED)]
+            planned = pd.DataFrame(manifest["runs"])[[*PLANNED, "goal"]]
             # These become file names, and the results may be somebody else's.
             if not all(
                 re.fullmatch(r"\w+", each) for each in (*planned.run_id, *self.inputs.values())
@@ -87,6 +89,10 @@ class Experiment:
 
     def log(self, run_id: str) -> pd.DataFrame:
         return self.stored(run_id)[0].to_pandas()
+
+    def has_values(self, column: str) -> bool:
+        logs = map(self.log, with_logs(self.runs).run_id)
+        return any(column in log and log[column].notna().any() for log in logs)
 
     def pictures(self, runs: pd.DataFrame) -> list[tuple[str, Path]]:
         """An instance's input and each method's best result, with their captions."""

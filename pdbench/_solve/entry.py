@@ -27,6 +27,7 @@ from pdbench._strategies import STRATEGIES, Step
 from pdbench._strategies.own import Own
 from pdbench._strategies.safeguard import Safeguard
 from pdbench.problems._problem import Problem
+from pdbench.problems._residual import RelativeResidual
 from pdbench.problems._space import Space
 
 
@@ -112,7 +113,14 @@ def run(
             rule = Own(strategy() if isinstance(strategy, type) else strategy)
         if isinstance(method, PureCd) and method.safeguard:
             rule = Safeguard(rule, method)
-        return Loop(method, rule, stop, Probes(method, columns), watcher).run(name)
+        relative = None
+        if stop.measure == "relative-residual":
+            # Its floors come from the default start, since a warm one may be nearly optimal.
+            cold = (
+                kind(space, space.start(), s, seed, **algorithm.options) if space.warm else method
+            )
+            relative = RelativeResidual(problem, cold.residuals(), in_norm_1=not method.random)
+        return Loop(method, rule, stop, Probes(method, columns), watcher, relative).run(name)
 
 
 def _start(name: str, given: ArrayLike | None, shape: tuple[int, ...]) -> Array | None:

@@ -21,10 +21,16 @@ Watcher = Callable[[int, float], None]  # told the epoch and the stopping measur
 
 class Loop:
     def __init__(
-        self, method: Method, rule: Rule, stop: Stop, probes: Probes, watcher: Watcher | None
+        self,
+        method: Method,
+        rule: Rule,
+        stop: Stop,
+        probes: Probes,
+        watcher: Watcher | None,
+        relative_residual: RelativeResidual | None,
     ) -> None:
         self.method, self.rule, self.stop, self.watcher = method, rule, stop, watcher
-        self.probes = probes
+        self.probes, self.relative_residual = probes, relative_residual
         self.s = rule.first or method.s
         self.seconds = 0.0
         self.checks, self.changes = Thinned(), Thinned()
@@ -38,10 +44,6 @@ class Loop:
         max_seconds = math.inf if stop.max_seconds is None else stop.max_seconds
         values = self._values(whole_row=True)
         ends = [self._row(values, "start")]
-        first = (
-            (1.0, 1.0) if method.space.warm else (ends[0].primal_residual, ends[0].dual_residual)
-        )
-        self.relative_residual = RelativeResidual(method.space.problem, first, not method.random)
         status = self._status(values)
         next_check = self._next_check()
         self.seconds = method.set_up_seconds if status is None else 0.0
@@ -100,9 +102,10 @@ class Loop:
         return None
 
     def _has_diverged(self, values: Values) -> bool:
-        if not math.isfinite(values.objective):
-            return True
-        return math.isnan(values.gap) and not math.isfinite(sum(self.method.residuals()))
+        if self.method.measures.certified:
+            return not (math.isfinite(values.objective) and values.gap >= 0)
+        # A user's constraint may call its own projection infeasible, by rounding.
+        return math.isnan(values.objective) or not math.isfinite(sum(self.method.residuals()))
 
     def _measure(self, values: Values) -> float:
         match self.stop.measure:
@@ -115,9 +118,9 @@ class Loop:
         # Before the first epoch, the residuals are not those of the starting point.
         if not self.method.iterations:
             return math.inf
-        if self.stop.measure == "residual":
-            return math.hypot(*self.method.residuals())
-        return self.relative_residual(self.method.point, self.method.residuals())
+        if self.relative_residual:
+            return self.relative_residual(self.method.point, self.method.residuals())
+        return math.hypot(*self.method.residuals())
 
     def _row(self, values: Values, event: str) -> Row:
         method = self.method

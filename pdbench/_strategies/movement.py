@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from pdbench._algorithms.anderson import Anderson
 from pdbench._algorithms.halpern import Halpern
 from pdbench._algorithms.method import Method
@@ -10,6 +12,7 @@ from pdbench._kernels.jit import compiled
 from pdbench._kernels.vectors import Array, Vector, add, at, put
 from pdbench._strategies.rule import Rule
 from pdbench._strategies.step import Step
+from pdbench.functions import Box
 
 FIRST_SHARE = 0.1
 LARGEST_FACTOR = 10.0
@@ -45,6 +48,12 @@ def first_s(method: Method) -> float | None:
         return None
     if problem._f2:
         guess = FIRST_SHARE**2 * method.curvature / method.norm
+    elif isinstance(problem._g, Box):
+        # x must travel until Ax is in the box, and Aᵀy about a subgradient of f.
+        (across, down), point = method.weights, method.point
+        outside = np.sqrt(np.sum(problem._g._outside(point.Ax) ** 2 / down))
+        slope = problem._f._slope(point.x, len(point.x)) * np.sqrt(np.mean(1 / across))
+        guess = float(slope / outside) if outside else math.nan
     else:
         # y must travel about a subgradient of g, and x so far that the gap closes.
         slope = problem._g._slope(method.point.flat_Ax, problem._A.shape[0])
@@ -70,8 +79,9 @@ class Movement(Rule):
         # A change of s restarts Halpern's method, so it waits for the restarts that come anyway.
         self.restarted = method if isinstance(method, Halpern) and method.anchored else None
         self.wake = 0 if self.restarted else method.set_up_epochs + self.shortest
+        self.first_epoch = method.set_up_epochs
         self.sides = [
-            (compiled(_travel, v, v, weights, True), v.copy(), weights)
+            (compiled(_travel, v, v, weights, True), v.copy())
             for v, weights in zip(method.position, method.weights, strict=True)
         ]
 
@@ -79,12 +89,14 @@ class Movement(Rule):
         if step.epoch < self.wake or (self.restarted and not self.restarted.restarting):
             return step.s
         if not self.restarted:
-            steps_so_far = step.epoch - self.method.set_up_epochs
+            steps_so_far = step.epoch - self.first_epoch
             self.wake = step.epoch + max(self.shortest, int(WINDOW_SHARE * steps_so_far))
         up, down, ignored, aim, from_start = self.response
         dx, dy = (
             travel(v, mark, weights, not from_start)
-            for v, (travel, mark, weights) in zip(self.method.position, self.sides, strict=True)
+            for v, weights, (travel, mark) in zip(
+                self.method.position, self.method.weights, self.sides, strict=True
+            )
         )
         if not 0 < dx + dy < math.inf:
             return step.s

@@ -7,23 +7,17 @@ wrong guess without complaint. Here each is worked out, and what stays in doubt 
 import csv
 import io
 import re
-from collections import Counter
 from itertools import islice
-from typing import NamedTuple
 
 import numpy as np
 
 from pdbench._checks import InputError, brief
-from pdbench.datasets._numbers import NumberReader, is_number
+from pdbench.datasets._header import SAMPLE_ROWS, Row, split_header
+from pdbench.datasets._numbers import NumberReader, is_missing, is_number
 from pdbench.datasets._table import Table, target_column
 
 _SEPARATORS = "\t;|, "  # a comma comes late, since it may be a decimal mark
-_SAMPLE_ROWS = 200
-
-
-class _Row(NamedTuple):
-    line: int
-    cells: list[str]
+_COMMENT = re.compile(r"#(?![A-Z][A-Z/0]{2})")  # "#N/A" and its kind are cells
 
 
 def parse_delimited(
@@ -33,10 +27,24 @@ def parse_delimited(
     if declared:
         text = text[declared.end() - 1 :]
     separator = declared[1] if declared else _separator(text)
-    rows = _without_title(_rows(text, separator))
-    names, rows = _split_header(rows, header)
+    rows = _rows(text, separator)
+    if not rows:
+        raise InputError("it has no rows")
+    # NumPy writes a header as a comment, and people call a column of row numbers "#".
+    above = text.split("\n", rows[0].line)[: rows[0].line - 1][-1:]
+    commented = [
+        row.cells for line in above if _COMMENT.match(line) for row in _rows(line[1:], separator)
+    ]
+    names, rows = split_header(rows, commented[0] if commented else None, header, target)
+    width = len(names or rows[0].cells)
+    if names and not names[0] and "\n#" in text:  # a row's name may start with "#"
+        every = _rows(text, separator, comments=False)
+        rows = [row for row in every if row.line >= rows[0].line or _is_named_row(row, width)]
+        rows = [
+            row for row in rows if not _COMMENT.match(row.cells[0]) or _is_named_row(row, width)
+        ]
     for line, cells in rows:
-        if len(cells) != (width := len(names or rows[0].cells)):
+        if len(cells) != width:
             raise InputError(f"line {line}: there are {len(cells)} cells, but {width} columns")
     columns = list(zip(*(row.cells for row in rows), strict=True))
     # A separator at the end of each line makes a column of nothing.
@@ -49,16 +57,19 @@ def parse_delimited(
     return _table(columns, names, [row.line for row in rows], target, separator)
 
 
-def _rows(text: str, separator: str, most: int | None = None) -> list[_Row]:
+def _is_named_row(row: Row, width: int) -> bool:
+    return (
+        row.cells[0].startswith("#") and len(row.cells) == width and any(map(is_number, row.cells))
+    )
+
+
+def _rows(text: str, separator: str, most: int | None = None, comments: bool = True) -> list[Row]:
     if separator == " ":
         text = re.sub(r"(?m)^ +| +$", "", re.sub(r"[ \t]+", " ", text))
-    # "#N/A" and its kind are cells, not comments.
-    lines = (
-        "\n" if re.match(r"#(?![A-Z][A-Z/0]{2})", line) else line for line in io.StringIO(text)
-    )
+    lines = ("\n" if comments and _COMMENT.match(line) else line for line in io.StringIO(text))
     try:
         reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-        rows = (_Row(reader.line_num, [cell.strip() for cell in cells]) for cells in reader)
+        rows = (Row(reader.line_num, [cell.strip() for cell in cells]) for cells in reader)
         return list(islice((row for row in rows if any(row.cells)), most))
     except (csv.Error, ValueError) as error:
         raise InputError(f"it is not a table: {error}. Is a quote left open?") from None
@@ -67,7 +78,7 @@ def _rows(text: str, separator: str, most: int | None = None) -> list[_Row]:
 def _separator(text: str) -> str:
     for separator in _SEPARATORS:
         try:
-            rows = _rows(text[: 2**20], separator, _SAMPLE_ROWS)
+            rows = _rows(text[: 2**20], separator, SAMPLE_ROWS)
         except InputError:
             continue
         numeric = [row for row in rows if len(row.cells) > 1 and any(map(is_number, row.cells))]
@@ -76,64 +87,11 @@ def _separator(text: str) -> str:
     return ","
 
 
-def _without_title(rows: list[_Row]) -> list[_Row]:
-    if not rows:
-        raise InputError("it has no rows")
-    width = Counter(len(row.cells) for row in reversed(rows)).most_common(1)[0][0]
-    for start, (_, cells) in enumerate(rows):
-        filled = [cell for cell in cells if cell]
-        has_number = any(map(is_number, filled))
-        lone_text = len(filled) == 1 and not has_number and width > 1
-        if not (lone_text or (len(cells) < width - 1 and not is_number(cells[0]))):
-            return rows[start:]
-    raise InputError("it has no rows of numbers")
-
-
-def _split_header(rows: list[_Row], header: bool | None) -> tuple[list[str] | None, list[_Row]]:
-    first, *body = rows
-    if not (_is_header(first, body) if header is None else header):
-        return None, rows
-    # A title may have as many cells as the table.
-    while body and not any(map(is_number, first.cells + body[0].cells)) and header is None:
-        first, *body = body
-    if not body:
-        raise InputError("it has a header, but no rows of numbers")
-    names = first.cells
-    if all(len(row.cells) == len(names) + 1 for row in body):
-        # R gives the column of row names no cell in the header.
-        names = ["", *names] if any(row.cells[-1] for row in body) else [*names, ""]
-    return names, body
-
-
-def _is_header(first: _Row, body: list[_Row]) -> bool:
-    if not body:
-        return not any(map(is_number, first.cells))
-    below = body[:_SAMPLE_ROWS]
-    # Text above more text says nothing: it may be a class label, or a row's name.
-    over_numbers = [
-        cell for k, cell in enumerate(first.cells) if any(map(is_number, _column(below, k)))
-    ]
-    numbers = [cell for cell in over_numbers if is_number(cell)]
-    words = [cell for cell in over_numbers if cell and not is_number(cell)]
-    if not numbers:
-        return bool(words) or not any(map(is_number, first.cells))
-    # pandas calls columns 0, 1, 2, ... if they have no names.
-    if numbers == [str(k) for k in range(len(numbers))]:
-        plain_integers = all(re.fullmatch(r"-?\d+", cell) for cell in body[0].cells)
-        if not first.cells[0] or (len(numbers) > 1 and words):
-            return True
-        if len(numbers) > 2 and not plain_integers and not any(_column(below, 1, "1")):
-            return True
-    if words:
-        raise InputError(
-            f"line {first.line}: {brief(words[0])} is text, but {brief(numbers[0])} is a number. "
-            "Mend the row or, if it is the header, set the option header to true"
-        )
-    return False
-
-
-def _column(rows: list[_Row], k: int, only: str | None = None) -> list[str]:
-    return [row.cells[k] for row in rows if k < len(row.cells) and only in (None, row.cells[k])]
+def _are_classes(labels: list[str]) -> bool:
+    """Two words: not a word and a gap, one word in two spellings, or amounts such as 5%."""
+    if len(labels) != 2 or labels[0].casefold() == labels[1].casefold():
+        return False
+    return not any(is_missing(label) or re.match(r"[-+−$€£ .]*\d", label) for label in labels)
 
 
 def _table(
@@ -148,16 +106,17 @@ def _table(
     values, classes = np.empty((len(lines), len(columns))), None
     for k, cells in enumerate(columns):
         labels = sorted(set(cells)) if k == goal else []
-        if len(labels) == 2 and all(label and not is_number(label) for label in labels):
+        if _are_classes(labels):
             classes = labels[0], labels[1]
             values[:, k] = [1 if cell == labels[1] else -1 for cell in cells]
             continue
         values[:, k] = reader.read(cells)
         if len(bad := np.flatnonzero(~np.isfinite(values[:, k]))):
+            row = next((row for row in bad if is_missing(cells[row])), bad[0])
+            fault = reader.fault(cells[row])
+            if labels and not any(map(is_number, labels)) and not is_missing(cells[row]):
+                fault = f"the target must be numbers, or two words, but is {brief(labels)}"
             column = brief(names[k]) if names and names[k] else k + 1
-            fault = reader.fault(cells[bad[0]])
-            if labels and not any(map(is_number, labels)) and cells[bad[0]]:
-                fault = f"a target of text must have two labels, not {len(labels)}: {brief(labels)}"
-            raise InputError(f"line {lines[bad[0]]}, column {column}: {fault}")
+            raise InputError(f"line {lines[row]}, column {column}: {fault}")
     features = names and names[:goal] + names[goal + 1 :]
     return Table(np.delete(values, goal, axis=1), values[:, goal].copy(), features, classes)

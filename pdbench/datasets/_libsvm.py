@@ -97,4 +97,7 @@ def _is_number(token: str) -> bool:
 
 def looks_like_libsvm(data: bytes) -> bool:
     start = data[:65536].replace(b"\0", b"")
-    return re.search(rb"(?m)(?:^|\r)\W{0,8}[\d.eE+-]{1,40}[ \t\xc2\xa0]+(?:qid|\d+):", start) is not None
+    return (
+        re.search(rb"(?m)(?:^|\r)\W{0,8}[\d.eE+-]{1,40}[ \t\xc2\xa0]+(?:qid|\d+):", start)
+        is not None
+    )

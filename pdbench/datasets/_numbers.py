@@ -14,12 +14,16 @@ def _style(mark: str, groupers: str) -> re.Pattern[str]:
     )
 
 
-_SPACERS = "'’ \u00a0\u202f"
+_SPACERS = "'’\u00a0\u202f"
 _STYLES = {".": _style(".", "," + _SPACERS), ",": _style(",", "." + _SPACERS)}
 
 
 def is_number(cell: str) -> bool:
     return any(style.fullmatch(cell) for style in _STYLES.values())
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower() in ("", "na", "n/a", "#n/a", "nan", "null", "?", "-", "inf", "-inf")
 
 
 class NumberReader:

@@ -1,7 +1,9 @@
 """Picture files, read in their own colour and depth."""
 
 import io
+import re
 import warnings
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +25,7 @@ class Picture(NamedTuple):
     """`pixels` is height × width × (grey, grey and alpha, RGB or RGBA), in the file's type."""
 
     pixels: NDArray[Any]
+    profile: bytes | None = None  # ICC: what the colours mean
 
     @property
     def colours(self) -> int:
@@ -69,9 +72,20 @@ def parse_picture(data: bytes) -> Picture:
         raise InputError(
             f"the pixel in row {bad[0, 0] + 1}, column {bad[0, 1] + 1} is NaN or infinite"
         )
+    if pixels.dtype.kind in "iu" and pixels.itemsize > 2 and np.abs(pixels).max() < 2**20:
+        raise InputError(
+            f"in the range of {pixels.dtype} it is one flat grey. Use uint8, uint16 or floats"
+        )
     if pixels.dtype.kind == "b":
         pixels = np.where(pixels, 255, 0).astype(np.uint8)
-    return Picture(pixels.astype(pixels.dtype.newbyteorder("="), copy=False))
+    return Picture(pixels.astype(pixels.dtype.newbyteorder("="), copy=False), _profile(data))
+
+
+def _profile(data: bytes) -> bytes | None:
+    with suppress(Exception), warnings.catch_warnings(action="ignore"):
+        image = Image.open(io.BytesIO(data), formats=_FORMATS)
+        return image.info.get("icc_profile") if image.mode in ("RGB", "RGBA") else None
+    return None
 
 
 def check_pixels(height: int, width: int) -> None:
@@ -82,10 +96,6 @@ def _from_numpy(data: bytes) -> NDArray[Any]:
     pixels, *others = read_arrays(data).values()
     if others or not isinstance(pixels, np.ndarray) or pixels.ndim < 2:
         raise InputError("it must hold one array, of two or three dimensions")
-    if pixels.dtype.kind in "iu" and pixels.itemsize > 2:
-        raise InputError(
-            f"its type, {pixels.dtype}, says nothing of white. Use uint8, uint16 or floats"
-        )
     check_pixels(*pixels.shape[:2])
     return pixels
 
@@ -100,6 +110,8 @@ def _decode(data: bytes) -> NDArray[Any]:
         check_pixels(image.height, image.width)
         if image.format != "MPO":  # a camera's JPEG with a preview
             _check_single(getattr(image, "n_frames", 1))
+        if re.match(rb"P[36](\s+(#.*\s+)*\d+){2}\s+(?!255\s)\d{3,}", data[:1000]):
+            raise InputError("colour PPM is read only at 8 bits. Save it as PNG or TIFF")
         if image.format == "PNG" and data[24] == 16 and data[25] != 0:
             width, height, rows, _ = png.Reader(bytes=data).read()
             pixels = np.array(list(rows), dtype=np.uint16).reshape(height, width, -1)
@@ -113,6 +125,8 @@ def _from_pillow(image: Image.Image) -> NDArray[Any]:
     ImageOps.exif_transpose(image, in_place=True)
     if image.mode == "I" and image.format != "TIFF":  # how Pillow opens some 16-bit files
         return np.asarray(image).astype(np.uint16)
+    if image.mode in ("L", "RGB") and image.has_transparency_data:
+        return np.asarray(image.convert(image.mode + "A"))
     if image.mode in ("1", "L", "LA", "RGB", "RGBA", "F") or image.mode.startswith("I"):
         return np.asarray(image)
     pixels = np.asarray(image.convert("RGBA" if image.has_transparency_data else "RGB"))

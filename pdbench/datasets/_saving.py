@@ -50,7 +50,7 @@ def quantised(values: NDArray[np.float64], kind: np.dtype[Any]) -> NDArray[Any]:
     ).astype(kind)
 
 
-def save_picture(path: Path, channels: Sequence[NDArray[Any]]) -> None:
+def save_picture(path: Path, channels: Sequence[NDArray[Any]], profile: bytes | None) -> None:
     pixels, suffix = np.stack(channels, axis=-1), path.suffix.lower()
     height, width, count = pixels.shape
     plain = pixels[..., 0] if count == 1 else pixels
@@ -65,13 +65,18 @@ def save_picture(path: Path, channels: Sequence[NDArray[Any]]) -> None:
                 photometric="rgb" if count > 2 else "minisblack",
                 planarconfig="contig" if count > 1 else None,
                 extrasamples=alpha,
+                iccprofile=profile,
             )
         elif pixels.dtype == np.uint16 and count > 1:  # Pillow has no 16-bit colour
             writer = png.Writer(width, height, greyscale=count < 3, alpha=count != 3, bitdepth=16)
             writer.write(file, pixels.reshape(height, -1))
         else:
             Image.fromarray(plain).save(
-                file, Image.registered_extensions()[suffix], quality=95, lossless=True
+                file,
+                Image.registered_extensions()[suffix],
+                quality=95,
+                lossless=True,
+                icc_profile=profile,
             )
 
 

@@ -110,6 +110,7 @@ class Function(ABC):
     _smoothness = math.inf  # the Lipschitz constant of the gradient
     _separable = True  # by entry or by pair
     _polyhedral = False
+    _kinks: Array | None = None  # where each entry's function bends, if at just one place
     _finite = True  # everywhere, and so no constraint
     _coercive = True  # then any y, scaled down, is in the conjugate's domain
     _has_conjugate = True

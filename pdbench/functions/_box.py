@@ -37,6 +37,9 @@ class Box(Function):
     def _slope(self, where: Vector, size: int) -> float:
         return 0.0
 
+    def _outside(self, x: Array) -> Array:
+        return x - np.clip(x, self._lower, self._upper)
+
 
 class Zero(Box):
     """0, everywhere."""

@@ -16,7 +16,7 @@ class Hinge(Function):
     _coercive = False
 
     def __init__(self, b: ArrayLike) -> None:
-        self._b = signs(self._data("b", b))
+        self._b = self._kinks = signs(self._data("b", b))
 
     def _form(self, size: int) -> Form:
         return HingeLoss(filled(self._b, size))

@@ -16,7 +16,7 @@ class L1(Function):
     def __init__(self, weight: float = 1.0, b: ArrayLike = 0.0) -> None:
         self._weight = number("weight", weight)
         self._coercive = self._weight > 0
-        self._b = self._data("b", b)
+        self._b = self._kinks = self._data("b", b)
 
     def _form(self, size: int) -> Form:
         return Absolute(self._weight, filled(self._b, size))

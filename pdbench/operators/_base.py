@@ -71,11 +71,6 @@ class Operator(ABC):
         return self.shape[1:]
 
     @cached_property
-    def _gain(self) -> float:
-        """About how much an entry of Aᵀy can be, for ‖y‖ = 1."""
-        return self._norm
-
-    @cached_property
     def _norm(self) -> float:
         return largest_singular_value(self.matvec, self.rmatvec, self.shape)[0]
 

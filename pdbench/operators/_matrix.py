@@ -47,7 +47,7 @@ class Matrix(Operator):
     @cached_property
     def _columns(self) -> Columns:
         m, n = self.shape
-        squares = self._squared().sum(axis=0)
+        squares = self._column_squares()
         if self._dense and self._nonzeros == m * n:
             return Columns(DenseColumns(self._entries.ravel(order="F"), m), squares, float(n))
         rows = self._sparse()
@@ -60,14 +60,12 @@ class Matrix(Operator):
             form, squares, Lookup(table, keys.astype(np.uint8)) if len(table) <= 256 else counts
         )
 
-    @cached_property
-    def _gain(self) -> float:
-        # The shortest column's, or a long one would hide the errors of all the others.
-        squares = self._squared().sum(axis=0)
-        return float(squares[squares > 0].min() ** 0.5) if squares.any() else 0.0
+    def _column_squares(self, weights: Array | None = None) -> Array:
+        """Σ_j weights_j A_ji², for each column i."""
+        return _weighted_squares(self._entries, weights)
 
-    def _squared(self) -> Any:
-        return self._entries * self._entries
+    def _row_squares(self, weights: Array | None = None) -> Array:
+        return _weighted_squares(self._entries.T, weights)
 
     def _sparse(self) -> Any:
         return sp.csr_array(self._entries)
@@ -88,6 +86,14 @@ class Matrix(Operator):
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key != "_kernel"}
+
+
+def _weighted_squares(entries: Any, weights: Array | None) -> Array:
+    weights = np.ones(entries.shape[0]) if weights is None else weights
+    if sp.issparse(entries):
+        return weights @ entries.power(2)
+    # einsum, because @ goes to BLAS, whose sums depend on its threads.
+    return np.einsum("ji,ji,j->i", entries, entries, weights)
 
 
 def _multiply(A: Form, transposed: bool, v: Array, out: Array) -> None:

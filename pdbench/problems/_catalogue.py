@@ -84,7 +84,8 @@ def _table(A: Any, b: ArrayLike) -> tuple[Matrix, Array]:
 
 
 def _correlation(A: Matrix, b: Array) -> float:
-    return float(np.abs(A.rmatvec(b)).max())
+    # If it is 0, so is x for any λ, and λ > 0 keeps the certificate.
+    return float(np.abs(A.rmatvec(b)).max()) or 1.0
 
 
 def _picture(image: ArrayLike) -> Any:

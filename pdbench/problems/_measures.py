@@ -109,17 +109,17 @@ class Measures:
         self._gap = space.plan(*first, (_Stage.DUAL,))
         self._all = space.plan(*first, (_Stage.DUAL, _Stage.SMOOTHED))
         self._smoothed = space.plan((_Stage.SMOOTHED,))
-        self._certified = problem._no_certificate is None
+        self.certified = problem._no_certificate is None
         default = self.values(space.start().point if space.warm else start)
         # The scale of the objective, at the default start.
-        self.first_gap = default.gap if self._certified else abs(default.objective)
+        self.first_gap = default.gap if self.certified else abs(default.objective)
 
     def _run(self, plan: Plan, point: Point, beta_x: float = 1.0, beta_y: float = 1.0) -> tuple:
         return execute(plan, self._kernel, *self._forms, point, beta_x, beta_y, self._sums)
 
     def values(self, point: Point, smoothed: bool = False) -> Values:
         objective, dual, smoothed_gap = self._run(self._all if smoothed else self._gap, point)
-        dual = dual if self._certified else math.nan
+        dual = dual if self.certified else math.nan
         return Values(objective, dual, max(smoothed_gap, 0.0) if smoothed else math.nan)
 
     def smoothed_gap(self, point: Point, beta_x: float = 1.0, beta_y: float = 1.0) -> float:

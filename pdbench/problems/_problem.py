@@ -29,7 +29,9 @@ class Problem:
 
     def __init__(self, f: Any, g: Any = None, A: Any = None, f2: Any = None) -> None:
         if (g is None) != (A is None) or (A is None and not isinstance(f2, Loss)):
-            raise InputError("give g and A together, or else a loss such as Logistic as f2")
+            raise InputError(
+                "give g and A together. Only with LeastSquares or Logistic as f2 may both go"
+            )
         if A is None:
             g, A = Zero(), sp.csr_array((0, f2._B.shape[1]))
         self._A: Any
@@ -101,6 +103,8 @@ def _by_entry(h: Function, size: int) -> Function:
 
 
 def _single(g: Any, A: Any) -> tuple[Function, Operator]:
+    if isinstance(A, list | tuple) and A and len(getattr(A[0], "shape", ())) == 2:
+        raise InputError(f"A is a stack of {len(A)} operators, so g must be a list of as many")
     operator = as_operator(A, "A")
     g = _function("g", g, operator.shape[:1], "the rows of A number")
     if not isinstance(operator, Gradient):

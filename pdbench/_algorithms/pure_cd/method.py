@@ -204,9 +204,9 @@ class PureCd(Method):
     def position(self) -> tuple[Array, Array]:
         return self.state.point.x, self.state.point.flat_y
 
-    @property
+    @cached_property
     def weights(self) -> tuple[Vector, Vector]:
-        return entries(self._squares) / self._longest**2, 1.0
+        return entries(self._squares) / self._longest**2 + TINY, 1.0
 
     @property
     def norm(self) -> float:

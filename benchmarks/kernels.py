@@ -1,0 +1,78 @@
+"""The cost of an iteration, against peers and against the products alone."""
+
+import cv2
+import numpy as np
+import scipy.sparse as sp
+
+from benchmarks.common import at_least, at_most, command, epochs_of, libsvm, process, side_by_side
+from benchmarks.tv_peers import pyproximal_constant
+from pdbench import datasets, problems
+
+SIZES = (256, 256), (574, 650)
+TABLE_PROBLEMS = problems.ridge, problems.lasso, problems.sparse_svm, problems.sqrt_lasso
+
+
+def run() -> None:
+    cv2.setNumThreads(1)
+    for shape in SIZES:
+        images(shape)
+    for name in ("a9a", "w8a"):
+        A, b = libsvm(name)
+        sparse(name, A, b)
+        varied = np.random.default_rng(0).uniform(0.5, 1.5, A.nnz)
+        sparse(
+            f"{name} with unequal values", sp.csr_array((varied, A.indices, A.indptr), A.shape), b
+        )
+    for name in ("a9a", "leukemia"):
+        for make in TABLE_PROBLEMS:
+            problem = make(*libsvm(name))
+            coordinate, plain = side_by_side(
+                epochs_of(problem, 100, "pure-cd"), epochs_of(problem, 100)
+            )
+            at_most(
+                f"PURE-CD's epoch over an iteration, {make.__name__} on {name}",
+                coordinate / plain,
+                4,
+                2,
+            )
+    start_up()
+
+
+def images(shape: tuple[int, int]) -> None:
+    image, size = datasets.load_image("camera", shape, noise=0.1), "{} × {}".format(*shape)
+    pixels = np.rint(255 * image).astype(np.uint8)
+    theirs, *ours = side_by_side(
+        lambda: cv2.denoise_TVL1([pixels], pixels.copy(), 1.9, 300),
+        *(epochs_of(problems.tv_l1(image), 300, name) for name in ("vu-condat", "tri-pd")),
+        rounds=5,
+    )
+    at_least(f"TV-L1 at {size}, faster than OpenCV", theirs / ours[0], 2, 5)
+    at_least("the same, with `tri-pd`", theirs / ours[1], 2, 5)
+    theirs, mine = side_by_side(
+        lambda: pyproximal_constant(image, 5, 1, 100),
+        epochs_of(problems.tv_l2(image), 300),
+        rounds=3,
+    )
+    at_least(f"TV-L2 at {size}, faster than PyProximal", (theirs / 100) / (mine / 300), 15, 30)
+
+
+def sparse(name: str, A: sp.csr_array, b: np.ndarray) -> None:
+    x, transposed = np.ones(A.shape[1]), A.T
+
+    def products() -> None:
+        for _ in range(300):
+            transposed @ (A @ x)
+
+    theirs, ours = side_by_side(products, epochs_of(problems.lasso(A, b), 300))
+    at_most(f"an iteration over SciPy's two products, {name}", ours / theirs, 1.2, 0.6)
+
+
+def start_up() -> None:
+    imports, shown, solved = side_by_side(
+        lambda: process("import numba, pandas, scipy.sparse"),
+        lambda: command("--help"),
+        lambda: process("import pdbench; pdbench.solve(pdbench.problems.toy())"),
+        rounds=5,
+    )
+    at_most("`--help` over importing Numba, pandas and SciPy", shown / imports, 0.5)
+    at_most("a second process's first solve, over the same", solved / imports, 2)
