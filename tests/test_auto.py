@@ -91,7 +91,6 @@ def test_the_choice_follows_the_structure():
     chosen = {
         "extrapolated": problems.lasso(A, b),
         "pure-cd": problems.lasso(A.T, b[:11]),
-        "halpern": problems.tv_l1(A),
         "over-relaxed": problems.tv_l2(A),
     }
     for word, problem in chosen.items():

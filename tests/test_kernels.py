@@ -101,3 +101,17 @@ def test_tiles_of_an_image_join_up(shape, algorithm, monkeypatch):
         tv.prox_g_star,
     )
     assert_same_steps(recorded(P.ours, algorithm)[0], ALGORITHMS[algorithm](P, SCHEDULE))
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize("make", [problems.tv_l1, problems.tv_l2])
+@pytest.mark.parametrize("algorithm", ["vu-condat", "tri-pd", "auto"])
+def test_several_steps_in_one_pass_change_no_bit(algorithm, make, threads, monkeypatch):
+    monkeypatch.setattr(_space, "_PIXELS_PER_TILE", 16)
+    problem = make(np.random.default_rng(0).random((190, 23)), 1)
+    usual = pdbench.solve(problem, algorithm, tol=0, max_epochs=77)
+    monkeypatch.setattr(_space, "_PIXELS_IN_CACHE", 0)
+    monkeypatch.setattr(_space, "_WORK_PER_THREAD", {True: 1, False: 1})
+    blocked = pdbench.solve(problem, algorithm, tol=0, max_epochs=77, threads=threads)
+    assert_array_equal(blocked.x, usual.x)
+    assert_array_equal(blocked.y, usual.y)

@@ -6,11 +6,11 @@ from collections.abc import Callable
 from enum import IntEnum
 from typing import Any
 
-from pdbench._algorithms.method import Method, sweep
+from pdbench._algorithms.method import Method
 from pdbench._kernels.jit import compiled, inline
-from pdbench._kernels.tiles import Plan, over_tiles
+from pdbench._kernels.tiles import NO_ROWS, Plan, execute, over_tiles
 from pdbench._kernels.vectors import Array
-from pdbench.problems._space import NO_ROWS, Iterate, Point, Space
+from pdbench.problems._space import Iterate, Point, Space
 
 
 class Sum(IntEnum):
@@ -44,6 +44,7 @@ class Alternating(Method):
         self._kernel = compiled(self.kernel, NO_ROWS, 1, *example)
         step, progress = self.stages()
         self._step, self._look_back, self._both = map(space.plan, (step, progress, step + progress))
+        self._stages, self._in_one_call = step, space.tiling.threads == space.epochs_a_pass == 1
         self._progress: tuple[float, float, float] | None = None
         self._asked = False
 
@@ -71,9 +72,17 @@ class Alternating(Method):
             self.s, self.steps = s, self.step_sizes(s)
         # Who asked last time will ask again, and it is cheaper while the data is in the cache.
         eager = self._asked and epochs == 1
-        found = self._run(self._both if eager else self._step, epochs, self.current, self.previous)
-        if epochs % 2:
-            self.current, self.previous = self.previous, self.current
+        left = epochs
+        while left:
+            if self._in_one_call or eager:
+                some, plan, rounds = left, self._both if eager else self._step, left
+            else:
+                some = min(left, self.space.epochs_a_pass)
+                plan, rounds = self.space.plan(self._stages, epochs=some), 1
+            found = self._run(plan, rounds, self.current, self.previous)
+            if some % 2:
+                self.current, self.previous = self.previous, self.current
+            left -= some
         self._progress, self._asked = found if eager else None, False
         self.iterations += epochs
         self.epochs += epochs
@@ -89,6 +98,6 @@ class Alternating(Method):
         return self._progress
 
     def _run(self, plan: Plan, epochs: int, old: Any, new: Any) -> Any:
-        return sweep(
+        return execute(
             plan, self._kernel, epochs, old, new, self.space.model, *self.steps, self._sums
         )

@@ -17,9 +17,9 @@ from pdbench._algorithms.alternating import Sum, totals
 from pdbench._algorithms.history import History, combine, empty_history, record, solve_weights
 from pdbench._algorithms.metric import Metric, can_equilibrate, equilibrated, matrices, uniform
 from pdbench._kernels.jit import compiled, inline
-from pdbench._kernels.tiles import Plan, Rows, Tile, execute, span
+from pdbench._kernels.tiles import NO_ROWS, Plan, Rows, Tile, execute, span
 from pdbench._kernels.vectors import Array, Vector, at, put
-from pdbench.problems._space import NO_ROWS, Iterate, Model, Point, Space
+from pdbench.problems._space import Iterate, Model, Point, Space
 
 MEMORY = 24
 # A linear program's iterates spiral slowly, and need long cycles to show where they lead.
@@ -114,6 +114,7 @@ def _judge(course: Course, ended: bool, progress: tuple[float, float, float]) ->
 
 
 class Anderson(relaxed.Relaxed):
+    relaxation = relaxed.RELAXATION
     pause = sys.maxsize  # the iteration at which to call `at_pause`
 
     def __init__(self, space: Space, start: Iterate, s: float, seed: int) -> None:
@@ -163,7 +164,7 @@ class Anderson(relaxed.Relaxed):
         history.scale[-len(self.z.point.flat_y) or len(history.scale) :] = np.sqrt(dual / sigma)
 
     def _run(self, plan: Plan, epochs: int) -> int:
-        settings = relaxed.RELAXATION * self.rho, self._cycle, *self.steps
+        settings = self.rho, self._cycle, *self.steps
         return execute(plan, self._kernel, epochs if len(plan) == 1 else 1, *settings, *self._state)
 
     def advance(self, s: float, epochs: int) -> None:

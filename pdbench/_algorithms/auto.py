@@ -1,7 +1,7 @@
 """The default algorithm: a choice among the others, by the structure of the problem alone."""
 
 from pdbench._algorithms.anderson import MEMORY, Anderson
-from pdbench._algorithms.halpern import LeanHalpern, OverRelaxed
+from pdbench._algorithms.halpern import Halpern, MildlyRelaxed, OverRelaxed
 from pdbench._algorithms.method import Method
 from pdbench._algorithms.metric import can_equilibrate
 from pdbench._algorithms.pure_cd import PureCd
@@ -36,4 +36,4 @@ def best_method(problem: Problem) -> tuple[str, type[Method]]:
         return "vu-condat, scaled, over-relaxed and extrapolated", Anderson
     if problem._f._strong_convexity:
         return "vu-condat, over-relaxed", OverRelaxed
-    return "halpern", LeanHalpern
+    return ("vu-condat, over-relaxed", MildlyRelaxed) if image else ("halpern", Halpern)

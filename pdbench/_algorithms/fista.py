@@ -11,11 +11,11 @@ import numpy as np
 
 from pdbench._algorithms.method import Method
 from pdbench._kernels.jit import compiled
-from pdbench._kernels.tiles import Plan, Rows, Tile, execute, over_tiles, span
+from pdbench._kernels.tiles import NO_ROWS, Plan, Rows, Tile, execute, over_tiles, span
 from pdbench._kernels.vectors import Array, Form, Moved, Vector, add, at, change, put
 from pdbench.functions._base import derivative, prox_into
 from pdbench.problems._problem import Problem
-from pdbench.problems._space import NO_ROWS, Descent, Iterate, Model, Point, Product, Space, refresh
+from pdbench.problems._space import Descent, Iterate, Model, Point, Product, Space, refresh
 
 
 class Stage(IntEnum):

@@ -3,6 +3,7 @@
 z ← j/(j+1) · (z + ρ(Tz − z)) + z₀/(j+1)
 """
 
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,15 +12,27 @@ from pdbench._algorithms.alternating import Sum, totals
 from pdbench._algorithms.metric import uniform
 from pdbench._algorithms.relaxed import RELAXATION, Relaxed, Stage, mix, step, step_stages
 from pdbench._algorithms.window import Window
-from pdbench._kernels.jit import compiled
-from pdbench._kernels.tiles import Plan, Rows, Tile, execute
+from pdbench._kernels.jit import compiled, inline
+from pdbench._kernels.tiles import NO_ROWS, Plan, Rows, Tile, execute
 from pdbench._kernels.vectors import Array
-from pdbench.problems._space import NO_ROWS, Iterate, Model, Point, Space
+from pdbench.problems._space import Iterate, Model, Point, Space
+
+
+@inline
+def _weights(j: int, rho: float, anchored: bool) -> tuple[float, float, float]:
+    """Of z, Tz and z₀."""
+    if not anchored:
+        return 1 - rho, rho, 0.0
+    if j == 0:
+        return 0.0, 1.0, 0.0
+    kept = j / (j + 1)
+    return kept * (1 - rho), kept * rho, 1 - kept
 
 
 def _iterate(
     rows: Rows,
-    weights: tuple[float, float, float],
+    j: int,
+    rho: float,
     tau: float,
     sigma: float,
     z: Iterate,
@@ -33,7 +46,7 @@ def _iterate(
     for row in range(len(rows)):
         stage, tile = rows[row, 0], Tile(rows[row, 1], len(sums))
         if stage == Stage.MIX:
-            mix(tile, parts, z.z, Tz.z, anchor, weights)
+            mix(tile, parts, z.z, Tz.z, anchor, _weights(j + rows[row, 2], rho, len(anchor) > 0))
         else:
             step(stage, tile, z.point, Tz.point, model, tau, sigma, sums)
     return totals(sums)
@@ -43,7 +56,6 @@ class Halpern(Relaxed):
     """PDHG, reflected and drawn back to its last restart point."""
 
     anchored = True
-    tests_every = 1
 
     def __init__(self, space: Space, start: Iterate, s: float, seed: int) -> None:
         super().__init__(space, start, s, seed, uniform(space.problem))
@@ -56,40 +68,34 @@ class Halpern(Relaxed):
             space.model,
             space.sums(len(Sum)),
         )
-        self._kernel = compiled(_iterate, NO_ROWS, (1.0, 0.0, 0.0), *self.steps, *self._state)
-        stages, progress = step_stages(space), (*space.for_f2, vu_condat.Stage.PROGRESS)
-        self._step, self._first = space.plan((Stage.MIX, *stages)), space.plan(stages)
-        self._look_back = space.plan(progress)
+        self._kernel = compiled(_iterate, NO_ROWS, 0, self.rho, *self.steps, *self._state)
+        self._stages, self._first = (Stage.MIX, *step_stages(space)), space.plan(step_stages(space))
+        self._look_back = space.plan((*space.for_f2, vu_condat.Stage.PROGRESS))
         self._window = Window(0)
         self._progress: tuple[float, float, float] | None = None
 
-    def _run(
-        self, plan: Plan, weights: tuple[float, float, float] = (1.0, 0.0, 0.0)
-    ) -> tuple[float, float, float]:
-        return execute(plan, self._kernel, weights, *self.steps, *self._state)
+    def _run(self, plan: Plan, j: int = 0) -> tuple[float, float, float]:
+        return execute(plan, self._kernel, j, self.rho, *self.steps, *self._state)
 
     def advance(self, s: float, epochs: int) -> None:
         if s != self.s:  # T is another map now
             self._set(s)
             self._window = Window(self.iterations)
-        for _ in range(epochs):
-            j = self.iterations - self._window.opened
-            if j == 0 and self.iterations and self.anchored:
-                self._anchor[:] = self.Tz.z
-            self._run(self._step if self.iterations else self._first, self._weights(j))
+        end = self.iterations + epochs
+        while self.iterations < end:
+            j, some = self.iterations - self._window.opened, 1
+            if not self.iterations:
+                self._run(self._first)
+            else:
+                if not self.anchored:
+                    some = min(end - self.iterations, self.space.epochs_a_pass)
+                elif j == 0:
+                    self._anchor[:] = self.Tz.z
+                self._run(self.space.plan(self._stages, epochs=some), j)
             self._progress = None
-            self.iterations = self.epochs = self.epochs + 1
-            due = self.anchored and j % self.tests_every == 0
-            if due and self._window.ends(self.step_norm(), self.iterations):
+            self.iterations = self.epochs = self.epochs + some
+            if self.anchored and self._window.ends(self.step_norm(), self.iterations):
                 self._window = Window(self.iterations)
-
-    def _weights(self, j: int) -> tuple[float, float, float]:
-        if not self.anchored:
-            return 1 - RELAXATION * self.rho, RELAXATION * self.rho, 0.0
-        if j == 0:
-            return 0.0, 1.0, 0.0
-        kept = j / (j + 1)
-        return kept * (1 - self.rho), kept * self.rho, 1 - kept
 
     @property
     def restarting(self) -> bool:
@@ -111,13 +117,13 @@ class Halpern(Relaxed):
         return self._progress
 
 
-class LeanHalpern(Halpern):
-    """On an image the restart test costs half a step, so it is made less often."""
-
-    tests_every = 5
-
-
 class OverRelaxed(Halpern):
     """z ← z + 1.9 (Tz − z), with no anchor and no restarts."""
 
-    anchored = False
+    anchored, relaxation = False, RELAXATION
+
+
+class MildlyRelaxed(OverRelaxed):
+    """Without strong convexity to damp it, a larger ρ rings."""
+
+    relaxation = 0.8

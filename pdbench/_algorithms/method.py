@@ -1,10 +1,8 @@
 """What the loop and the strategies need of an algorithm."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from typing import Any, ClassVar
+from typing import ClassVar
 
-from pdbench._kernels.tiles import Plan, execute
 from pdbench._kernels.vectors import Array, Vector
 from pdbench.problems._measures import Measures
 from pdbench.problems._problem import Problem
@@ -77,15 +75,3 @@ class Method(ABC):
     def curvature(self) -> float:
         """The same for the Lipschitz constant of ∇f2."""
         return self.space.problem._lipschitz
-
-
-def sweep(
-    plan: Plan, kernel: Callable[..., Any], epochs: int, old: Any, new: Any, *rest: Any
-) -> Any:
-    """Run a kernel that steps from `old` to `new`, then back, and so on."""
-    if len(plan) == 1:
-        return kernel(plan[0][0], epochs, old, new, *rest)
-    for _ in range(epochs):
-        result = execute(plan, kernel, 1, old, new, *rest)
-        old, new = new, old
-    return result

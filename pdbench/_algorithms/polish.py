@@ -12,11 +12,11 @@ import numpy as np
 from pdbench._algorithms import fista
 from pdbench._algorithms.metric import Metric
 from pdbench._kernels.jit import compiled
-from pdbench._kernels.tiles import execute
+from pdbench._kernels.tiles import NO_ROWS, execute
 from pdbench._kernels.vectors import Array, Form, Scaled, Vector, at
 from pdbench.functions._base import prox
 from pdbench.problems._measures import Measures
-from pdbench.problems._space import NO_ROWS, Point, Space
+from pdbench.problems._space import Point, Space
 
 _LOOK_EVERY = 10
 _WORTHWHILE = 4  # how many times the gap must stand to shrink

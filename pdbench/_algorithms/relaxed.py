@@ -66,13 +66,19 @@ def step_stages(space: Space) -> tuple[int, ...]:
 
 
 class Relaxed(Method):
+    relaxation = 1.0  # ρ, as a share of the largest
+
     def __init__(self, space: Space, start: Iterate, s: float, seed: int, metric: Metric) -> None:
         super().__init__(space, start, s, seed)
         self.metric, self.z, self.Tz = metric, start, space.iterate()
         self._set(s)
 
     def _set(self, s: float) -> None:
-        self.s, self.steps, self.rho = s, self.metric.steps(s), self.metric.largest_relaxation(s)
+        self.s, self.steps, self.rho = (
+            s,
+            self.metric.steps(s),
+            self.relaxation * self.metric.largest_relaxation(s),
+        )
 
     @property
     def norm(self) -> float:

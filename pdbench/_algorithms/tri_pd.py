@@ -58,16 +58,17 @@ def step_sizes(s: float, norm: float, lipschitz: float) -> tuple[float, float]:
 def _advance(
     rows: Rows,
     epochs: int,
-    old: State,
-    new: State,
+    first: State,
+    second: State,
     model: Model,
     tau: float,
     sigma: float,
     sums: Array,
 ) -> tuple[float, float, float]:
-    for _ in range(epochs):
+    for epoch in range(epochs):
         for row in range(len(rows)):
             stage, tile = rows[row, 0], Tile(rows[row, 1], len(sums))
+            old, new = (second, first) if (epoch + rows[row, 2]) % 2 else (first, second)
             if stage == Stage.PRIMAL:
                 descent = Descent(old.primal.gradient, old.point.Aty)
                 prox_into(model.f, Moved(old.primal.x, tau, descent), tau, new.point.x, tile)
@@ -84,7 +85,6 @@ def _advance(
                 refresh(stage, tile, model, new.point)
             else:
                 refresh_loss(model.f2, stage - Stage.AT_X.value, new.primal, tile)
-        old, new = new, old
     return totals(sums)
 
 

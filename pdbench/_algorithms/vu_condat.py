@@ -89,17 +89,17 @@ def _dual_terms(
 def _advance(
     rows: Rows,
     epochs: int,
-    old: Point,
-    new: Point,
+    first: Point,
+    second: Point,
     model: Model,
     tau: float,
     sigma: float,
     sums: Array,
 ) -> tuple[float, float, float]:
-    for _ in range(epochs):
+    for epoch in range(epochs):
         for row in range(len(rows)):
+            old, new = (second, first) if (epoch + rows[row, 2]) % 2 else (first, second)
             step(rows[row, 0], Tile(rows[row, 1], len(sums)), old, new, model, tau, sigma, sums)
-        old, new = new, old
     return totals(sums)
 
 

@@ -1,7 +1,7 @@
 """Work cut into tiles, and the order in which threads take them.
 
-A kernel is a loop over a *list* of (stage, tile) rows. Tiles depend on the problem alone, and
-sums are kept tile by tile, so every list gives the same bits, however many threads share it.
+A kernel is a loop over a *list* of (stage, tile, epoch) rows. Tiles depend on the problem alone,
+and sums are kept tile by tile, so every list gives the same bits, however many threads share it.
 """
 
 import os
@@ -20,6 +20,7 @@ from pdbench._kernels.vectors import Array
 Rows: TypeAlias = NDArray[np.int64]
 # Phases run one after another. The lists of one phase run side by side.
 Plan: TypeAlias = tuple[tuple[Rows, ...], ...]
+NO_ROWS: Rows = np.empty((0, 3), dtype=np.int64)
 
 
 class Tile(NamedTuple):
@@ -51,29 +52,34 @@ class Tiling(NamedTuple):
 
 
 @lru_cache(maxsize=128)
-def plan(tiling: Tiling, *passes: tuple[int, ...] | int) -> Plan:
-    """Order the work. A tuple of stages goes over all tiles; a bare stage runs once, alone."""
+def plan(tiling: Tiling, *passes: tuple[int, ...] | int, epochs: int = 1) -> Plan:
+    """Order the work. A tuple of stages goes over all tiles; a bare stage runs once, alone.
+
+    Local stages may be laid out for several `epochs`, which then share one pass over memory.
+    """
     phases: list[tuple[Rows, ...]] = []
     for stages in passes:
         if not isinstance(stages, tuple):
-            phases.append((np.array([[stages, 0]], dtype=np.int64),))
+            phases.append((_rows(stages, np.zeros(1)),))
         elif tiling.local:
-            phases += _wavefronts(stages, tiling)
+            phases += _wavefronts(
+                [(stage, epoch) for epoch in range(epochs) for stage in stages], tiling
+            )
         else:
             shares = [np.arange(k, tiling.tiles, tiling.threads) for k in range(tiling.threads)]
             phases += [tuple(_rows(stage, share) for share in shares) for stage in stages]
     if tiling.threads == 1:
         return ((np.concatenate([rows for (rows,) in phases]),),)
     if len(phases[-1]) > 1:
-        phases.append((np.empty((0, 2), dtype=np.int64),))  # to add up what the threads found
+        phases.append((NO_ROWS,))  # to add up what the threads found
     return tuple(phases)
 
 
-def _rows(stage: int, tiles: NDArray[np.int64]) -> Rows:
-    return np.column_stack([np.full_like(tiles, stage), tiles]).astype(np.int64)
+def _rows(stage: int, tiles: NDArray[Any], epoch: int = 0) -> Rows:
+    return np.column_stack(np.broadcast_arrays(int(stage), tiles, epoch)).astype(np.int64)
 
 
-def _wavefronts(stages: tuple[int, ...], tiling: Tiling) -> list[tuple[Rows, ...]]:
+def _wavefronts(stages: list[tuple[int, int]], tiling: Tiling) -> list[tuple[Rows, ...]]:
     """Each stage follows the last by one tile, while its data is still in the CPU's cache.
 
     A thread takes a band of tiles. What depends on another band waits for a last, short phase.
@@ -83,13 +89,15 @@ def _wavefronts(stages: tuple[int, ...], tiling: Tiling) -> list[tuple[Rows, ...
     bands = []
     for low, high in pairwise(cuts):
         rows, fronts = [], []
-        for lag, stage in enumerate(stages):
+        for lag, (stage, epoch) in enumerate(stages):
             tiles = np.arange(low + lag * (low > 0), high - lag * (high < tiling.tiles))
             done[lag, tiles] = True
-            rows.append(_rows(stage, tiles))
+            rows.append(_rows(stage, tiles, epoch))
             fronts.append(tiles + lag)
         bands.append(np.concatenate(rows)[np.argsort(np.concatenate(fronts), kind="stable")])
-    seams = [_rows(stage, np.flatnonzero(~done[lag])) for lag, stage in enumerate(stages)]
+    seams = [
+        _rows(stage, np.flatnonzero(~done[lag]), epoch) for lag, (stage, epoch) in enumerate(stages)
+    ]
     return [tuple(bands), (np.concatenate(seams),)]
 
 

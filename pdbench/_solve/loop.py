@@ -14,7 +14,8 @@ from pdbench.problems._measures import Values
 from pdbench.problems._residual import RelativeResidual
 
 _CHECK_EPOCHS, _CHECK_SHARE = 10, 0.05  # the most by which a run overshoots its stopping point
-_WORK_BETWEEN_RETURNS = 50_000_000  # so that Ctrl-C and the time limit are noticed soon
+_IMAGE_ROW_EPOCHS = 30
+_WORK_BETWEEN_RETURNS = 200_000_000  # so that Ctrl-C and the time limit are noticed soon
 
 Watcher = Callable[[int, float], None]  # told the epoch and the stopping measure, at each check
 
@@ -33,6 +34,9 @@ class Loop:
         self.probes, self.relative_residual = probes, relative_residual
         self.s = rule.first or method.s
         self.seconds = 0.0
+        # A fused step is so cheap that a whole row of the log costs three of them.
+        self.sparing = method.space.problem._fused and not (method.random or stop.check_every)
+        self.next_row = 0
         self.checks, self.changes = Thinned(), Thinned()
 
     def run(self, algorithm: str) -> Result:
@@ -68,7 +72,10 @@ class Loop:
 
     def _check(self, changed: bool, due: bool) -> Status | None:
         series = self.changes if changed else self.checks
-        logged = series.wants_next()
+        epochs = self.method.epochs
+        logged = (changed or epochs >= self.next_row) and series.wants_next()
+        if logged and self.sparing:
+            self.next_row = epochs + max(_IMAGE_ROW_EPOCHS, int(3 * _CHECK_SHARE * epochs))
         if not (logged or due):
             return None
         values = self._values(logged)

@@ -8,8 +8,7 @@ import numpy as np
 from pdbench._algorithms.anderson import Anderson
 from pdbench._algorithms.halpern import Halpern
 from pdbench._algorithms.method import Method
-from pdbench._kernels.jit import compiled
-from pdbench._kernels.vectors import Array, Vector, add, at, put
+from pdbench._strategies.odometer import Odometer
 from pdbench._strategies.rule import Rule
 from pdbench._strategies.step import Step
 from pdbench.functions import Box
@@ -30,15 +29,22 @@ class Response(NamedTuple):
     down: float = 0.5
     ignored: float = 1.0  # smaller factors than this are not worth a change
     aim: float = 1.0
-    from_start: bool = False  # measure the whole way, not the last window
+    whole_way: float = 0.0  # how much the ratio since the start counts, against the last window's
 
 
 def response_for(method: Method) -> Response:
-    linear_program = method.space.problem._is_linear_program
+    problem = method.space.problem
     if isinstance(method, Anderson):  # it loses its history at each change
-        return Response(up=0.5, ignored=1.5) if linear_program else Response(ignored=3.0)
-    # A linear program's iterates circle, so one window's movement says little.
-    return Response(aim=0.15, from_start=True) if linear_program else Response()
+        return (
+            Response(up=0.5, ignored=1.5) if problem._is_linear_program else Response(ignored=3.0)
+        )
+    if problem._is_linear_program:  # the iterates circle, so one window's movement says little
+        return Response(aim=0.15, whole_way=1.0)
+    if len(problem._x_shape) > 1 and not problem._f._strong_convexity:
+        return Response(
+            whole_way=0.5
+        )  # y also drifts where Aᵀy does not feel it, and s would swing
+    return Response()
 
 
 def first_s(method: Method) -> float | None:
@@ -63,15 +69,6 @@ def first_s(method: Method) -> float | None:
     return guess if 0 < guess < math.inf else None
 
 
-def _travel(v: Array, mark: Array, weights: Vector, move_mark: bool) -> float:
-    squares = 0.0
-    for i in range(len(v)):
-        squares = add(squares, at(weights, i) * (at(v, i) - at(mark, i)) ** 2)
-        if move_mark:
-            put(mark, i, at(v, i))
-    return math.sqrt(squares)
-
-
 class Movement(Rule):
     def __init__(self, method: Method) -> None:
         self.method, self.response, self.first = method, response_for(method), first_s(method)
@@ -80,9 +77,11 @@ class Movement(Rule):
         self.restarted = method if isinstance(method, Halpern) and method.anchored else None
         self.wake = 0 if self.restarted else method.set_up_epochs + self.shortest
         self.first_epoch = method.set_up_epochs
-        self.sides = [
-            (compiled(_travel, v, v, weights, True), v.copy())
-            for v, weights in zip(method.position, method.weights, strict=True)
+        whole_way = self.response.whole_way
+        self.odometers = [
+            (Odometer(method, resets), share)
+            for resets, share in ((True, 1 - whole_way), (False, whole_way))
+            if share
         ]
 
     def __call__(self, step: Step) -> float:
@@ -91,16 +90,10 @@ class Movement(Rule):
         if not self.restarted:
             steps_so_far = step.epoch - self.first_epoch
             self.wake = step.epoch + max(self.shortest, int(WINDOW_SHARE * steps_so_far))
-        up, down, ignored, aim, from_start = self.response
-        dx, dy = (
-            travel(v, mark, weights, not from_start)
-            for v, weights, (travel, mark) in zip(
-                self.method.position, self.method.weights, self.sides, strict=True
-            )
-        )
-        if not 0 < dx + dy < math.inf:
+        up, down, ignored, aim, _ = self.response
+        wanted = aim / step.s * math.prod(each.ratio() ** share for each, share in self.odometers)
+        if math.isnan(wanted):
             return step.s
-        wanted = min(aim * dy / dx / step.s, 1e100) if dx else math.inf
         factor = min(
             max(wanted ** (up if wanted > 1 else down), 1 / LARGEST_FACTOR), LARGEST_FACTOR
         )

@@ -5,10 +5,10 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from pdbench._kernels.jit import compiled, generic
-from pdbench._kernels.tiles import Plan, Rows, Tile, execute, over_tiles
+from pdbench._kernels.tiles import NO_ROWS, Plan, Rows, Tile, execute, over_tiles
 from pdbench._kernels.vectors import Array, Form, Scaled, length
 from pdbench.functions._base import best_gain, feasible_scale, total
-from pdbench.problems._space import NO_ROWS, Descent, Model, Point, Space
+from pdbench.problems._space import Descent, Model, Point, Space
 
 
 class Values(NamedTuple):
@@ -108,6 +108,10 @@ class Measures:
         first = (_Stage.OBJECTIVE, _Stage.FEASIBILITY), _Stage.SCALE
         self._gap = space.plan(*first, (_Stage.DUAL,))
         self._all = space.plan(*first, (_Stage.DUAL, _Stage.SMOOTHED))
+        if problem._f._strong_convexity:  # then f* is finite, y needs no scaling, and one pass does
+            self._sums[0, _Stage.SCALE] = 1.0
+            self._gap = space.plan((_Stage.OBJECTIVE, _Stage.DUAL))
+            self._all = space.plan((_Stage.OBJECTIVE, _Stage.DUAL, _Stage.SMOOTHED))
         self._smoothed = space.plan((_Stage.SMOOTHED,))
         self.certified = problem._no_certificate is None
         default = self.values(space.start().point if space.warm else start)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pdbench._kernels.jit import compiled, generic, inline
-from pdbench._kernels.tiles import Plan, Rows, Tile, Tiling, execute, plan, span
+from pdbench._kernels.tiles import NO_ROWS, Plan, Rows, Tile, Tiling, execute, plan, span
 from pdbench._kernels.vectors import Array, Form, Vector, at, put
 from pdbench.functions._base import derivative
 from pdbench.operators._base import adjoint, forward
@@ -17,7 +17,9 @@ from pdbench.problems._problem import Problem
 
 # Multiplications in a pass for each thread, below which waking it costs more than it saves.
 _WORK_PER_THREAD = {True: 600_000, False: 1_200_000}  # by whether the stages are local
-_PIXELS_PER_TILE = 1024
+_PIXELS_PER_TILE = 2048
+# An image that does not stay in the cache takes several steps for each trip from memory.
+_PIXELS_IN_CACHE, _EPOCHS_A_PASS = 100_000, 10
 _WORK_PER_TILE = 100_000
 
 
@@ -132,12 +134,13 @@ class Space:
         self.linear_parts = np.array(
             planes if problem._fused else [(0, self._starts[4])], dtype=np.int64
         )
+        self.epochs_a_pass = _EPOCHS_A_PASS if self.tiling.local and n > _PIXELS_IN_CACHE else 1
         self._made = count()
         self._refresh: Callable[..., None] | None = None
         self.warm = False  # whether the run starts elsewhere than at the default
 
-    def plan(self, *passes: tuple[int, ...] | int) -> Plan:
-        return plan(self.tiling, *passes)
+    def plan(self, *passes: tuple[int, ...] | int, epochs: int = 1) -> Plan:
+        return plan(self.tiling, *passes, epochs=epochs)
 
     def sums(self, columns: int) -> Array:
         return np.zeros((self.tiling.tiles, columns))
@@ -174,9 +177,6 @@ class Space:
             arguments = self.tiling.tiles, self.model, point
             self._refresh = self._refresh or compiled(_refresh_kernel, NO_ROWS, *arguments)
             execute(self.plan(stages), self._refresh, *arguments)
-
-
-NO_ROWS: Rows = np.empty((0, 2), dtype=np.int64)
 
 
 def _tiling(problem: Problem, threads: int) -> Tiling:

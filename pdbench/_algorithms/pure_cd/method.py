@@ -11,13 +11,13 @@ from pdbench._algorithms.method import Method
 from pdbench._algorithms.pure_cd.ball import in_ball
 from pdbench._algorithms.pure_cd.updates import TINY, ByBlock, PrimalSteps, SmoothColumns, update
 from pdbench._kernels.jit import compiled
-from pdbench._kernels.tiles import Plan, Rows, Tile, execute, over_tiles, span
+from pdbench._kernels.tiles import NO_ROWS, Plan, Rows, Tile, execute, over_tiles, span
 from pdbench._kernels.vectors import Array, Lookup, Moved, Scaled, Vector, add, at, dot, length, put
 from pdbench.functions import L2
 from pdbench.functions._base import prox_into
 from pdbench.operators._foreign import Foreign
 from pdbench.problems._problem import Problem
-from pdbench.problems._space import NO_ROWS, Descent, Iterate, Model, Point, Space, refresh
+from pdbench.problems._space import Descent, Iterate, Model, Point, Space, refresh
 
 _DRAWS_AT_ONCE = 1 << 16
 
@@ -142,7 +142,9 @@ class PureCd(Method):
         shared = model.g_conjugate, point.y, point.Ax, self._theta
         separable = problem._g._separable
         dual = (
-            ByBlock(*shared, self._inverse_theta) if separable else in_ball(*shared, self._squares)
+            ByBlock(*shared, self._inverse_theta, np.zeros(self.n))
+            if separable
+            else in_ball(*shared, self._squares)
         )
         f2 = None
         if problem._f2 and model.f2:

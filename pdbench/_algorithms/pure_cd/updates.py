@@ -67,9 +67,10 @@ class ByBlock(NamedTuple):
     Ax: Vector
     theta: Vector
     inverse_theta: Vector
+    squares: Array  # the coefficient of δ² for each column, found when it is first needed
 
     def relax(self, A: Form, i: int, ratio: float, track: bool) -> Relaxed:
-        Aty = constant = linear = square = 0.0
+        Aty = constant = linear = 0.0
         for k in range(*positions(A, i)):
             j, a = entry(A, i, k)
             y, sigma = at(self.y, j), ratio * at(self.inverse_theta, j)
@@ -78,11 +79,19 @@ class ByBlock(NamedTuple):
             Aty = add(Aty, dot(a, y_bar))
             if track:
                 theta = at(self.theta, j)
-                move, lever = y - y_bar, (theta - 2) * a
+                move = y - y_bar
                 constant = add(constant, dot(theta * move, move))
-                linear = add(linear, dot(theta * move, lever))
-                square = add(square, dot(theta * lever, lever))
-        return Aty, constant * (1 / ratio) ** 2, linear * (2 / ratio), square
+                linear = add(linear, dot(theta * move, (theta - 2) * a))
+        if track and at(self.squares, i) == 0:
+            for k in range(*positions(A, i)):
+                j, a = entry(A, i, k)
+                self.squares[i] += at(self.theta, j) * (at(self.theta, j) - 2) ** 2 * dot(a, a)
+        return (
+            Aty,
+            constant * (1 / ratio) ** 2,
+            linear * (2 / ratio),
+            at(self.squares, i) if track else 0.0,
+        )
 
     def push(self, A: Form, i: int, ratio: float, delta: float) -> None:
         for k in range(*positions(A, i)):
