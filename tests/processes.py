@@ -2,9 +2,11 @@
 
 import contextlib
 import os
+import signal
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -49,7 +51,11 @@ class Sweep:
 
     def start(self, *arguments, command=COMMAND, **options):
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-        options = {"cwd": self.folder, "start_new_session": True} | pipes | options
+        # A test run that was started in the background would pass on that it ignores Ctrl-C.
+        heed = partial(signal.signal, signal.SIGINT, signal.default_int_handler)
+        options = (
+            {"cwd": self.folder, "start_new_session": True, "preexec_fn": heed} | pipes | options
+        )
         self.processes.append(subprocess.Popen([*command, *arguments], **options))
         return self.processes[-1]
 

@@ -19,7 +19,8 @@ from pdbench._algorithms.metric import Metric, can_equilibrate, equilibrated, ma
 from pdbench._kernels.jit import compiled, inline
 from pdbench._kernels.tiles import NO_ROWS, Plan, Rows, Tile, execute, span
 from pdbench._kernels.vectors import Array, Vector, at, put
-from pdbench.problems._space import Iterate, Model, Point, Space
+from pdbench.functions import SquaredDistance
+from pdbench.problems._space import Iterate, Model, Point, Product, Space
 
 MEMORY = 24
 # A linear program's iterates spiral slowly, and need long cycles to show where they lead.
@@ -144,7 +145,14 @@ class Anderson(relaxed.Relaxed):
             space.sums(len(Sum)),
         )
         self._kernel = compiled(_advance, NO_ROWS, 1, 1.0, 1, *self.steps, *self._state)
-        step = (*relaxed.step_stages(space), *space.for_f2, vu_condat.Stage.PROGRESS)
+        # Bx follows a combination of points. So does ∇f2 if f2 is quadratic, and else it is redone.
+        affine = not problem._f2 or isinstance(problem._f2._h, SquaredDistance)
+        at_z = (
+            ()
+            if affine
+            else (relaxed.Stage.AT_Z + stage for stage in (Product.U, Product.GRADIENT))
+        )
+        step = (*at_z, *vu_condat.step_stages(space), vu_condat.Stage.PROGRESS)
         self._plan = space.plan(
             (Stage.RELAX,), Stage.WEIGH, (Stage.JUMP,), step, Stage.JUDGE, (Stage.UNDO,)
         )

@@ -3,14 +3,13 @@
 z ← j/(j+1) · (z + ρ(Tz − z)) + z₀/(j+1)
 """
 
-
 import numpy as np
 from numpy.typing import NDArray
 
 from pdbench._algorithms import vu_condat
 from pdbench._algorithms.alternating import Sum, totals
 from pdbench._algorithms.metric import uniform
-from pdbench._algorithms.relaxed import RELAXATION, Relaxed, Stage, mix, step, step_stages
+from pdbench._algorithms.relaxed import RELAXATION, Relaxed, Stage, mix, step
 from pdbench._algorithms.window import Window
 from pdbench._kernels.jit import compiled, inline
 from pdbench._kernels.tiles import NO_ROWS, Plan, Rows, Tile, execute
@@ -52,6 +51,12 @@ def _iterate(
     return totals(sums)
 
 
+def _step_stages(space: Space) -> tuple[int, ...]:
+    """f2 need not be quadratic, so its gradient cannot be mixed: it is found anew at z."""
+    at_z = (Stage.AT_Z + product for product in space.for_f2)
+    return (*at_z, vu_condat.Stage.DUAL, *space.for_Aty, vu_condat.Stage.PRIMAL, *space.for_Ax)
+
+
 class Halpern(Relaxed):
     """PDHG, reflected and drawn back to its last restart point."""
 
@@ -69,7 +74,10 @@ class Halpern(Relaxed):
             space.sums(len(Sum)),
         )
         self._kernel = compiled(_iterate, NO_ROWS, 0, self.rho, *self.steps, *self._state)
-        self._stages, self._first = (Stage.MIX, *step_stages(space)), space.plan(step_stages(space))
+        self._stages, self._first = (
+            (Stage.MIX, *_step_stages(space)),
+            space.plan(_step_stages(space)),
+        )
         self._look_back = space.plan((*space.for_f2, vu_condat.Stage.PROGRESS))
         self._window = Window(0)
         self._progress: tuple[float, float, float] | None = None

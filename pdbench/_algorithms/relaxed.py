@@ -59,12 +59,6 @@ def step(
         vu_condat.step(stage, tile, z, Tz, model, tau, sigma, sums)
 
 
-def step_stages(space: Space) -> tuple[int, ...]:
-    """f2 need not be quadratic, so its gradient cannot be mixed: it is found anew at z."""
-    at_z = (Stage.AT_Z + product for product in space.for_f2)
-    return (*at_z, vu_condat.Stage.DUAL, *space.for_Aty, vu_condat.Stage.PRIMAL, *space.for_Ax)
-
-
 class Relaxed(Method):
     relaxation = 1.0  # ρ, as a share of the largest
 

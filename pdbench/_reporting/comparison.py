@@ -69,7 +69,7 @@ def _methods_together(
                 right.set_title(f"median and quartiles of {seeds_each} seeds")
             _finish(left, _x_label(view, group), view.y[:1], zoom)
             _finish(right, _x_label(view, group), [view.beside], zoom)
-            limits = zoom or (0, max(left.get_xlim()[1], right.get_xlim()[1]))
+            limits = left.get_xlim()[0], max(left.get_xlim()[1], right.get_xlim()[1])
             left.set_xlim(limits)
             right.set_xlim(limits)
             legend(right, entries)
@@ -145,7 +145,7 @@ def _finish(axes: Any, x_label: str, columns: list[str], zoom: Any) -> None:
     rates = all(map(is_rate, columns))
     axes.set_ylabel(axis_label(columns[0]) if len(columns) == 1 else "rate of convergence" * rates)
     if zoom:
-        axes.set_xlim(zoom)
+        axes.set_xlim(zoom[0], zoom[1] + 0.02 * (zoom[1] - zoom[0]))  # room for a last marker
     if rates:
         axes.ticklabel_format(axis="y", useOffset=False)
         if not zoom:

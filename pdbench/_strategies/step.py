@@ -27,7 +27,7 @@ class Step:
     @property
     def x(self) -> Array:
         """A copy of x, in the result's shape."""
-        return _frozen(self._method.point.x.reshape(self._method.space.problem._x_shape))
+        return _frozen(self._method.position[0].reshape(self._method.space.problem._x_shape))
 
     @property
     def y(self) -> Array:
