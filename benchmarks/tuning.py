@@ -14,6 +14,7 @@ from pdbench._experiments.spec import load_spec
 from pdbench._experiments.sweep import Sweep
 from pdbench._reporting.results import Experiment
 
+# The data sets that the spec puts aside.
 HELD_OUT = {"a9a", "w8a", "digits", "wine", "iris", "breast_cancer", "text", "astronaut", "rocket"}
 RULES = ("balance", "monitor", "balance+monitor", "auto")
 

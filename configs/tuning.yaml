@@ -88,7 +88,7 @@ runs:
     stop: {tol: 1e-6, max_epochs: 5_000}
   - {<<: [*rules, *i13]}
   - {<<: [*default, *i13]}
-  # Held out: none of this data was looked at while `auto` was designed.
+  # Held out: no constant of `auto` was chosen on these instances.
   - &i14
     problem: {name: ridge, lambda: 100}
     dataset: [digits, wine]
