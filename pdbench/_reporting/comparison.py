@@ -53,7 +53,8 @@ def _methods_together(
             for method, seeds in group.groupby("method", sort=False):
                 style, logs = styles[str(method)], _logs(experiment, seeds)
                 unsolved = (~seeds.status.isin(["converged", "missing"])).any()
-                if drawn := _draw(left, logs, view.x, view.y[0], zoom, style):
+                drawn = _draw(left, logs, view.x, view.y[0], zoom, style)
+                if drawn and (not zoom or zoom[0] <= drawn.x[-1] <= zoom[1]):
                     _mark_end(left, drawn, style["color"], unsolved)
                 if has_s(seeds).all() or view.beside != "s":
                     _draw(right, logs, view.x, view.beside, zoom, style)
@@ -125,7 +126,7 @@ def _draw(
         axes.fill_between(
             drawn.x, drawn.lower, drawn.upper, color=style["color"], alpha=0.18, linewidth=0
         )
-    return drawn
+    return whole
 
 
 def _mark_end(axes: Any, drawn: Curve, colour: Any, unsolved: bool) -> None:

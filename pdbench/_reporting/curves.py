@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-_POINTS = 400
+_POINTS = 1500
 
 
 class Curve(NamedTuple):
