@@ -73,3 +73,8 @@ def sweep(tmp_path):
     (folder := tmp_path / "my rësults").mkdir()
     yield (made := Sweep(folder))
     made.close()
+
+
+def pytest_make_parametrize_id(val):
+    # Archives hold the time, and parallel workers must agree on the tests' names.
+    return "bytes" if isinstance(val, bytes) else None
