@@ -39,7 +39,7 @@ def response_for(method: Method) -> Response:
             Response(up=0.5, ignored=1.5) if problem._is_linear_program else Response(ignored=3.0)
         )
     if problem._is_linear_program:  # the iterates circle, so one window's movement says little
-        return Response(aim=0.15, whole_way=1.0)
+        return Response(aim=0.07, whole_way=1.0)
     if len(problem._x_shape) > 1 and not problem._f._strong_convexity:
         return Response(
             whole_way=0.5
