@@ -233,3 +233,22 @@ def test_bad_arguments_are_named(call, message):
 def test_the_larger_label_is_the_positive_class(low, high):
     relabelled = pdbench.solve(problems.sparse_svm(A, np.where(b > 0, high, low)), max_epochs=50)
     assert_array_equal(relabelled.x, pdbench.solve(problems.sparse_svm(A, b), max_epochs=50).x)
+
+
+@pytest.mark.parametrize("name", ["tv-l1", "tv-l2"])
+def test_what_a_rule_reads_of_an_image_changes_no_bit(name):
+    problem = plain.make(name).ours
+    seen = {}
+
+    def solve(every):
+        def rule(step):
+            if every and step.epoch % every == 0:
+                read = step.step_norm, step.primal_residual, step.dual_residual
+                assert seen.setdefault(step.epoch, read) == read
+            return step.s
+
+        return pdbench.solve(problem, "vu-condat", rule, 3, tol=0, max_epochs=45)
+
+    unread, *others = map(solve, (0, 1, 4))
+    for other in others:
+        assert_array_equal(other.x, unread.x)

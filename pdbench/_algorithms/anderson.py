@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pdbench._algorithms import relaxed, vu_condat
-from pdbench._algorithms.alternating import Sum, totals
 from pdbench._algorithms.history import History, combine, empty_history, record, solve_weights
 from pdbench._algorithms.metric import Metric, can_equilibrate, equilibrated, matrices, uniform
+from pdbench._algorithms.progress import Sum, totals
 from pdbench._kernels.jit import compiled, inline
 from pdbench._kernels.tiles import NO_ROWS, Plan, Rows, Tile, execute, span
 from pdbench._kernels.vectors import Array, Vector, at, put

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pdbench._algorithms import vu_condat
-from pdbench._algorithms.alternating import Sum, totals
 from pdbench._algorithms.metric import uniform
+from pdbench._algorithms.progress import Sum, totals
 from pdbench._algorithms.relaxed import RELAXATION, Relaxed, Stage, mix, step
 from pdbench._algorithms.window import Window
 from pdbench._kernels.jit import compiled, inline

@@ -6,11 +6,13 @@ x⁺ = x̄ − τAᵀ(y⁺ − y)
 """
 
 import math
+from collections.abc import Callable
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from pdbench._algorithms.alternating import Alternating, Sum, totals
+from pdbench._algorithms.alternating import STEP, Alternating
 from pdbench._algorithms.method import GAMMA
+from pdbench._algorithms.progress import Sum, totals
 from pdbench._kernels.jit import inline
 from pdbench._kernels.tiles import Rows, Tile, span
 from pdbench._kernels.vectors import (
@@ -105,18 +107,20 @@ def _progress(tile: Tile, old: State, new: State, tau: float, sigma: float, sums
 class TriPd(Alternating):
     """PDHG, primal step first (Algorithm 2)."""
 
-    kernel = staticmethod(_advance)
+    def kernel(self) -> Callable[..., Any]:
+        return _advance
 
     def state(self, iterate: Iterate) -> State:
         point = iterate.point
         parts: Form = point.x, point.Bx, point.u, point.gradient
         return State(point, Primal._make(part if part is None else part.copy() for part in parts))
 
-    def stages(self) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    def stages(self, task: int) -> tuple[int, ...]:
         space = self.space
         at_x = (Stage.AT_X + product for product in space.for_f2)
         step = (Stage.PRIMAL, *space.for_Ax, Stage.DUAL, *space.for_Aty, Stage.CORRECT, *at_x)
-        return step, (*space.for_f2, Stage.PROGRESS)
+        progress = (*space.for_f2, Stage.PROGRESS) if task != STEP else ()
+        return step + progress if task & STEP else progress
 
     def step_sizes(self, s: float) -> tuple[float, float]:
         return step_sizes(s, self.space.problem._norm, self.space.problem._lipschitz)
@@ -124,5 +128,5 @@ class TriPd(Alternating):
     @property
     def point(self) -> Point:
         if self.space.for_f2:
-            self.progress()  # which finds ∇f2(x̄): a step has no use for it
+            self.residuals()  # which finds ∇f2(x̄): a step has no use for it
         return self.current.point

@@ -177,6 +177,9 @@ class Lookup(NamedTuple):
     def at(self, i: int) -> float:
         return at(self.table, at(self.keys, i))
 
+    def prefetch(self, i: int) -> None:
+        prefetch(self.keys, i)
+
 
 class Scaled(NamedTuple):
     """factor · v."""

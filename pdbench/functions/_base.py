@@ -41,6 +41,11 @@ def derivative(h: Form, i: int, t: float) -> float:
 
 
 @generic
+def prefetch_data(h: Form, i: int) -> None:
+    """Have the CPU fetch what h_i reads."""
+
+
+@generic
 def total(h: Form, v: Vector, size: int, tile: Tile) -> float:
     """The tile's share of h(v)."""
     result = 0.0

@@ -3,7 +3,7 @@ from typing import NamedTuple
 from numpy.typing import ArrayLike
 
 from pdbench._checks import number
-from pdbench._kernels.vectors import Array, Form, Vector, at, clip
+from pdbench._kernels.vectors import Array, Form, Vector, at, clip, prefetch
 from pdbench.functions._base import Function, filled
 from pdbench.functions._interval import Interval
 
@@ -38,3 +38,6 @@ class Absolute(NamedTuple):
     def prox(self, i: int, v: float, step: float) -> float:
         # Soft thresholding: go to b, but no further than step · weight.
         return clip(at(self.b, i), v - step * self.weight, v + step * self.weight)
+
+    def prefetch_data(self, i: int) -> None:
+        prefetch(self.b, i)

@@ -3,7 +3,7 @@ from typing import NamedTuple
 from numpy.typing import ArrayLike
 
 from pdbench._checks import number
-from pdbench._kernels.vectors import Array, Form, Vector, at
+from pdbench._kernels.vectors import Array, Form, Vector, at, prefetch
 from pdbench.functions._base import Function, filled
 from pdbench.functions._interval import Interval
 
@@ -38,6 +38,9 @@ class Quadratic(NamedTuple):
 
     def prox(self, i: int, v: float, step: float) -> float:
         return (v + step * self.weight * at(self.b, i)) * (1 / (1 + step * self.weight))
+
+    def prefetch_data(self, i: int) -> None:
+        prefetch(self.b, i)
 
     def derivative(self, i: int, t: float) -> float:
         return self.weight * (t - at(self.b, i))

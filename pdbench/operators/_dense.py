@@ -78,5 +78,5 @@ class DenseColumns(NamedTuple):
         return k, at(self.values, i * self.height + k)
 
     def prefetch_column(self, i: int, y: Vector, Ax: Vector) -> None:
-        for k in range(0, min(self.height + 7, 64), 8):
-            prefetch(self.values, i * self.height + k)
+        for k in range(8):  # a set number, so that the loop unrolls
+            prefetch(self.values, i * self.height + min(8 * k, self.height - 1))

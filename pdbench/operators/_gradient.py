@@ -9,6 +9,7 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike, NDArray
 
 from pdbench._checks import InputError, whole
+from pdbench._kernels.jit import inline
 from pdbench._kernels.vectors import Array, Form, Lookup, Moved, Pair, Vector, at, prefetch
 from pdbench.operators._base import Columns, Operator, as_flat
 from pdbench.operators._matrix import differences
@@ -92,6 +93,12 @@ class Gradient(Operator):
         )
 
 
+@inline
+def _one(width: int) -> int:
+    """Told that it is 1, the compiler shuffles its last load, which is slower than a new one."""
+    return min(width, 1)
+
+
 class Differences(NamedTuple):
     padded_x: Vector
     width: int
@@ -99,7 +106,7 @@ class Differences(NamedTuple):
 
     def at(self, i: int) -> Pair:
         x, flags = self.padded_x, at(self.neighbours, i)
-        down, across = at(x, i + self.width) - at(x, i), at(x, i + 1) - at(x, i)
+        down, across = at(x, i + self.width) - at(x, i), at(x, i + _one(self.width)) - at(x, i)
         return Pair(down if flags & _BELOW else 0.0, across if flags & _RIGHT else 0.0)
 
     def change(self, new: "Differences", i: int) -> Pair:
@@ -125,7 +132,7 @@ class Divergence(NamedTuple):
     def at(self, i: int) -> float:
         y, down = self.padded_y, i + self.width
         across = down + self.pixels
-        return (at(y, i) - at(y, down)) + (at(y, across - 1) - at(y, across))
+        return (at(y, i) - at(y, down)) + (at(y, across - _one(self.width)) - at(y, across))
 
     def change(self, new: "Divergence", i: int) -> float:
         return at(Divergence(Moved(self.padded_y, -1.0, new.padded_y), self.width, self.pixels), i)

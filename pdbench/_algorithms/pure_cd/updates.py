@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from pdbench._algorithms.method import GAMMA
 from pdbench._kernels.jit import generic
 from pdbench._kernels.vectors import Array, Form, Vector, add, at, dot, prefetch, put
-from pdbench.functions._base import derivative, prox
+from pdbench.functions._base import derivative, prefetch_data, prox
 from pdbench.operators._base import entry, positions, prefetch_column
 
 # Stands in for 0 under a fraction: an empty row or column takes a step so long that it lands on
@@ -148,6 +148,8 @@ def update(
         for k in range(len(x)):
             i, soon = at(columns, k), at(columns, min(k + _LOOK_AHEAD, len(x) - 1))
             prefetch(x, soon)
+            prefetch(tau.squares, soon)
+            prefetch_data(f, soon)
             prefetch_column(A, soon, dual.y, dual.Ax)
 
             Aty, constant, linear, square = relax(dual, A, i, tau.ratio, track)
