@@ -33,7 +33,7 @@ def epochs_of(
     algorithm: str = "vu-condat",
     strategy: Any = "constant",
     **options: Any,
-) -> Callable[[], object]:
+) -> Callable[[], pdbench.Result]:
     """A whole `solve` call, with its set-up and its checks."""
     options = {"threads": 1} | options
     return lambda: pdbench.solve(problem, algorithm, strategy, tol=0, max_epochs=count, **options)

@@ -1,5 +1,6 @@
 """`pdbench run`."""
 
+import gc
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -49,8 +50,9 @@ def run(
         if count > 1:
             raise InputError(f"{count} of the specs are called {name}. Give each its own `name:`")
 
-    from pdbench._cli.progress import Display
-    from pdbench._experiments.sweep import Sweep
+    with _nothing_to_collect():
+        from pdbench._cli.progress import Display
+        from pdbench._experiments.sweep import Sweep
 
     sweeps = [Sweep(spec, results) for spec in loaded]  # all are checked before any runs
     if dry_run:
@@ -65,6 +67,17 @@ def run(
             failures += _print_summary(sweep, store)
     if failures:
         raise typer.Exit(1)
+
+
+@contextmanager
+def _nothing_to_collect() -> Iterator[None]:
+    """Searching modules for garbage would take a third of the time of a finished sweep."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 @contextmanager

@@ -99,6 +99,7 @@ class Store:
         self.outcomes: dict[str, dict[str, Any]] = {}
         self.damaged: list[Damaged] = []
         self._stamps: dict[str, int] = {}
+        self._summary_about: dict[str, Any] = {}
         indexed = self._read_index()
         for row in planned:
             run_id = row["run_id"]
@@ -135,15 +136,20 @@ class Store:
     def write_summary(self, about: dict[str, Any]) -> None:
         columns = self.columns()
         stamps = [self._stamps[run_id] for run_id in columns["run_id"]]
-        with replacing(self.folder.summary) as file:
-            file.write(parquet_bytes(columns, PLANNED | OUTCOME, about | {"stamps": stamps}))
+        about = {"format_version": FORMAT_VERSION, **about, "stamps": stamps}
+        if about != self._summary_about:  # pyarrow loads pandas to write, which takes half a second
+            with replacing(self.folder.summary) as file:
+                file.write(parquet_bytes(columns, PLANNED | OUTCOME, about))
+            self._summary_about = about
 
     def _read_index(self) -> dict[str, tuple[int, dict[str, Any]]]:
         try:
             table, about = read_parquet(self.folder.summary)
             rows = table.select(list(OUTCOME)).to_pylist()
             entries = zip(about["stamps"], rows, strict=True)
-            return dict(zip(table["run_id"].to_pylist(), entries, strict=True))
+            index = dict(zip(table["run_id"].to_pylist(), entries, strict=True))
+            self._summary_about = about
+            return index
         except InputError:
             raise
         except (Damaged, KeyError, ValueError):
