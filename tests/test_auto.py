@@ -140,3 +140,21 @@ def test_checks_do_not_change_a_polished_run(libsvm):
     )
     assert (first.x == other.x).all()
     assert (first.y == other.y).all()
+
+
+@pytest.mark.parametrize("unit", [1e-6, 1, 1e6])
+def test_a_wide_ridge_gets_its_coefficients_and_not_just_its_objective(unit, libsvm):
+    A, b = libsvm("leukemia")
+    A = A.toarray()
+    exact = A.T @ np.linalg.solve(A @ A.T + 1e-3 / A.shape[1] * np.eye(len(b)), b)
+    result = pdbench.solve(problems.ridge(unit * A, b, 1e-3 * unit**2), max_epochs=150)
+    assert result.status == "converged"
+    assert np.linalg.norm(unit * result.x - exact) < 1e-4 * np.linalg.norm(exact)
+
+
+def test_a_wide_ridge_with_a_few_huge_columns_is_scaled():
+    rng = np.random.default_rng(0)
+    A = rng.normal(size=(60, 400))
+    A[:, :5] *= 1e5
+    result = pdbench.solve(problems.ridge(A, rng.normal(size=60)), max_epochs=1000)
+    assert result.status == "converged"

@@ -14,12 +14,20 @@ import numpy as np
 
 from pdbench._algorithms import relaxed, vu_condat
 from pdbench._algorithms.history import History, combine, empty_history, record, solve_weights
-from pdbench._algorithms.metric import Metric, can_equilibrate, equilibrated, matrices, uniform
+from pdbench._algorithms.metric import (
+    Metric,
+    can_equilibrate,
+    equilibrated,
+    matrices,
+    uniform,
+    unscaled,
+)
 from pdbench._algorithms.progress import Sum, totals
 from pdbench._kernels.jit import compiled, inline
 from pdbench._kernels.tiles import NO_ROWS, Plan, Rows, Tile, execute, span
 from pdbench._kernels.vectors import Array, Vector, at, put
 from pdbench.functions import SquaredDistance
+from pdbench.problems._problem import Problem
 from pdbench.problems._space import Iterate, Model, Point, Product, Space
 
 MEMORY = 24
@@ -128,7 +136,7 @@ class Anderson(relaxed.Relaxed):
         )
         began = perf_counter()
         polyhedral = problem._g._polyhedral and not problem._f2
-        metric = equilibrated(problem) if can_equilibrate(problem) else uniform(problem)
+        metric = self.scaling(problem) if can_equilibrate(problem) else uniform(problem)
         if self.pause < sys.maxsize:
             metric = metric._replace(rows=np.ones(len(start.point.y)))  # to be weighted later
         self.set_up_seconds, self.set_up_epochs = perf_counter() - began, metric.passes
@@ -158,6 +166,9 @@ class Anderson(relaxed.Relaxed):
         )
         self._peek = space.plan(step)
         self._forget()
+
+    def scaling(self, problem: Problem) -> Metric:
+        return equilibrated(problem)
 
     def _forget(self) -> None:
         """Start the history again from the last output of T, as T has changed."""
@@ -208,3 +219,8 @@ class Anderson(relaxed.Relaxed):
             p, d, squares = self._state[-1].sum(axis=0).tolist()
             return p, d, math.sqrt(max(squares, 0))
         return tuple(self._course.progress.tolist())
+
+
+class Unscaled(Anderson):
+    def scaling(self, problem: Problem) -> Metric:
+        return unscaled(problem)

@@ -22,6 +22,7 @@ class Metric(NamedTuple):
     columns: Array | None = None
     rows: Array | None = None
     passes: int = 0  # that it took to find
+    bound: float = 0.0  # on the true norm, where `norm` is rough
 
     def steps(self, s: float) -> tuple[Vector, Vector]:
         tau, sigma = step_sizes(s, self.norm, self.lipschitz)
@@ -31,11 +32,8 @@ class Metric(NamedTuple):
         )
 
     def more_cautious(self) -> "Metric":
-        """For rough norms that have proved too small. Rows or columns of length 1 bound them."""
-        if self.columns is None:
-            return self
-        bound = math.sqrt(len(self.columns) + (0 if self.rows is None else len(self.rows)))
-        growth = 1.15 if self.norm < bound else 1.0
+        """For rough norms that have proved too small."""
+        growth = 1.15 if self.norm < self.bound else 1.0
         return self._replace(norm=growth * self.norm, lipschitz=growth**2 * self.lipschitz)
 
     def largest_relaxation(self, s: float) -> float:
@@ -68,7 +66,16 @@ def equilibrated(problem: Problem, rows: Array | None = None) -> Metric:
     norm, steps = _scaled_norm(A, rows, columns)
     norm_of_B, more = _scaled_norm(f2._B, None, columns) if f2 else (0.0, 0)
     lipschitz = f2._h._smoothness * norm_of_B**2 if f2 else 0.0
-    return Metric(norm or 1.0, lipschitz, columns, rows, passes + max(steps, more))
+    bound = math.sqrt(len(columns) + (0 if rows is None else len(rows)))  # as their lengths are 1
+    return Metric(norm or 1.0, lipschitz, columns, rows, passes + max(steps, more), bound)
+
+
+def unscaled(problem: Problem) -> Metric:
+    """As `uniform`, with no f2, but its passes are counted: one is for the choice not to scale."""
+    columns = np.ones(problem._A.shape[1])
+    norm, steps = _scaled_norm(problem._A, None, columns)
+    bound = math.sqrt(problem._A._squares.sum())
+    return Metric(norm or 1.0, 0.0, columns, None, 1 + steps, bound)
 
 
 def _scaled_norm(A: Matrix, rows: Array | None, columns: Array) -> tuple[float, int]:

@@ -17,6 +17,8 @@ FIRST_SHARE = 0.1
 LARGEST_FACTOR = 10.0
 WINDOW_SHARE = 1 / 3  # of the epochs so far
 SHORTEST_WINDOW = 4
+# Early on, a lost history is most of the run. Later, a poor s costs more.
+EARLY_STEPS, IGNORED_LATER = 60, 1.5
 
 
 class Response(NamedTuple):
@@ -39,11 +41,10 @@ def response_for(method: Method) -> Response:
             Response(up=0.5, ignored=1.5) if problem._is_linear_program else Response(ignored=3.0)
         )
     if problem._is_linear_program:  # the iterates circle, so one window's movement says little
-        return Response(aim=0.07, whole_way=1.0)
+        return Response(aim=0.2, whole_way=1.0)
     if len(problem._x_shape) > 1 and not problem._f._strong_convexity:
-        return Response(
-            whole_way=0.5
-        )  # y also drifts where Aᵀy does not feel it, and s would swing
+        # y also drifts where Aᵀy does not feel it, and s would swing.
+        return Response(whole_way=0.5)
     return Response()
 
 
@@ -77,24 +78,22 @@ class Movement(Rule):
         self.restarted = method if isinstance(method, Halpern) and method.anchored else None
         self.wake = 0 if self.restarted else method.set_up_epochs + self.shortest
         self.first_epoch = method.set_up_epochs
-        whole_way = self.response.whole_way
-        self.odometers = [
-            (Odometer(method, resets), share)
-            for resets, share in ((True, 1 - whole_way), (False, whole_way))
-            if share
-        ]
+        self.odometer = Odometer(method, keeps_start=self.response.whole_way > 0)
 
     def __call__(self, step: Step) -> float:
         if step.epoch < self.wake or (self.restarted and not self.restarted.restarting):
             return step.s
+        steps_so_far = step.epoch - self.first_epoch
         if not self.restarted:
-            steps_so_far = step.epoch - self.first_epoch
             self.wake = step.epoch + max(self.shortest, int(WINDOW_SHARE * steps_so_far))
-        up, down, ignored, aim, _ = self.response
-        wanted = aim / step.s * math.prod(each.ratio() ** share for each, share in self.odometers)
+        up, down, ignored, aim, whole_way = self.response
+        lately, in_all = self.odometer.ratios()
+        wanted = aim / step.s * lately ** (1 - whole_way) * in_all**whole_way
         if math.isnan(wanted):
             return step.s
         factor = min(
             max(wanted ** (up if wanted > 1 else down), 1 / LARGEST_FACTOR), LARGEST_FACTOR
         )
+        if steps_so_far > EARLY_STEPS:
+            ignored = min(ignored, IGNORED_LATER)
         return step.s if 1 / ignored < factor < ignored else step.s * factor

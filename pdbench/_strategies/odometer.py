@@ -5,27 +5,30 @@ from pdbench._kernels.jit import compiled
 from pdbench._kernels.vectors import Array, Vector, add, at, put
 
 
-def _travel(v: Array, mark: Array, weights: Vector, move_mark: bool) -> float:
-    squares = 0.0
+def _travel(v: Array, mark: Array, start: Vector, weights: Vector) -> tuple[float, float]:
+    lately = in_all = 0.0
     for i in range(len(v)):
-        squares = add(squares, at(weights, i) * (at(v, i) - at(mark, i)) ** 2)
-        if move_mark:
-            put(mark, i, at(v, i))
-    return math.sqrt(squares)
+        move, whole_way = at(v, i) - at(mark, i), at(v, i) - at(start, i)
+        lately = add(lately, at(weights, i) * move**2)
+        # An entry that rests, as on a bound, has no more need of long steps.
+        in_all = add(in_all, at(weights, i) * whole_way**2 if move != 0 else 0.0)
+        put(mark, i, at(v, i))
+    return math.sqrt(lately), math.sqrt(in_all)
 
 
 class Odometer:
-    """How far x and y have come: since the start or, if it `resets`, since it was last read."""
+    """How far x and y have come since it was last read, and since the start."""
 
-    def __init__(self, method: Method, resets: bool) -> None:
-        self._method, self._resets = method, resets
-        self._sides = [
-            (compiled(_travel, v, v, weights, resets), v.copy())
-            for v, weights in zip(method.position, method.weights, strict=True)
-        ]
+    def __init__(self, method: Method, keeps_start: bool) -> None:
+        self._method, self._sides = method, []
+        for v, weights in zip(method.position, method.weights, strict=True):
+            mark, start = v.copy(), v.copy() if keeps_start else 0.0
+            self._sides.append((compiled(_travel, v, mark, start, weights), mark, start))
 
-    def ratio(self) -> float:
-        """‖Δy‖/‖Δx‖. NaN if neither has moved."""
+    def ratios(self) -> list[float]:
+        """‖Δy‖/‖Δx‖ for each of the two. NaN if neither has moved."""
         sides = zip(self._method.position, self._method.weights, self._sides, strict=True)
-        dx, dy = (travel(v, mark, weights, self._resets) for v, weights, (travel, mark) in sides)
-        return dy / dx if dx else math.inf if dy else math.nan
+        x, y = (travel(v, mark, start, weights) for v, weights, (travel, mark, start) in sides)
+        return [
+            dy / dx if dx else math.inf if dy else math.nan for dx, dy in zip(x, y, strict=True)
+        ]

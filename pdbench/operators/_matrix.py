@@ -47,7 +47,7 @@ class Matrix(Operator):
     @cached_property
     def _columns(self) -> Columns:
         m, n = self.shape
-        squares = self._column_squares()
+        squares = self._squares
         if self._dense and self._nonzeros == m * n:
             return Columns(DenseColumns(self._entries.ravel(order="F"), m), squares, float(n))
         rows = self._sparse()
@@ -59,6 +59,10 @@ class Matrix(Operator):
         return Columns(
             form, squares, Lookup(table, keys.astype(np.uint8)) if len(table) <= 256 else counts
         )
+
+    @cached_property
+    def _squares(self) -> Array:
+        return self._column_squares()
 
     def _column_squares(self, weights: Array | None = None) -> Array:
         """Σ_j weights_j A_ji², for each column i."""
