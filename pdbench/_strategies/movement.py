@@ -44,7 +44,7 @@ def response_for(method: Method) -> Response:
         return Response(aim=0.2, whole_way=1.0)
     if len(problem._x_shape) > 1 and not problem._f._strong_convexity:
         # y also drifts where Aᵀy does not feel it, and s would swing.
-        return Response(whole_way=0.5)
+        return Response(aim=0.75, whole_way=0.7)
     return Response()
 
 
