@@ -44,14 +44,12 @@ def images(shape: tuple[int, int]) -> None:
     theirs, *ours = side_by_side(
         lambda: cv2.denoise_TVL1([pixels], pixels.copy(), 1.9, 300),
         *(epochs_of(problems.tv_l1(image), 300, name) for name in ("vu-condat", "tri-pd")),
-        rounds=5,
     )
     at_least(f"TV-L1 at {size}, faster than OpenCV", theirs / ours[0], 2, 5)
     at_least("the same, with `tri-pd`", theirs / ours[1], 2, 5)
     theirs, mine = side_by_side(
         lambda: pyproximal_constant(image, 5, 1, 100),
         epochs_of(problems.tv_l2(image), 300),
-        rounds=3,
     )
     at_least(f"TV-L2 at {size}, faster than PyProximal", (theirs / 100) / (mine / 300), 15, 30)
 

@@ -15,15 +15,20 @@ def run() -> None:
                 epochs_of(problem, count, algorithm, rule)
                 for rule in ("constant", "balance", "monitor")
             )
-            constant, balance, monitor = side_by_side(*tasks)
+            constant, balance, monitor = side_by_side(*tasks, rounds=15)
             at_most(f"`balance` over `constant`, `{algorithm}` on {name}", balance / constant, 1.5)
-            at_most("`monitor`", monitor / constant, 2 if algorithm == "pure-cd" else 1.5)
+            at_most(
+                "the same for `monitor`", monitor / constant, 2 if algorithm == "pure-cd" else 1.5
+            )
         # PURE-CD's work depends on s, since a coordinate that does not move costs less.
         balanced = epochs_of(problem, 100, "pure-cd", "balance")
         settled, balance = side_by_side(
             epochs_of(problem, 100, "pure-cd", s=balanced().s), balanced
         )
-        at_most("PURE-CD's `balance` over `constant` at the s where it ends", balance / settled)
+        at_most(
+            f"`balance` over `constant` at the s where it ends, `pure-cd` on {name}",
+            balance / settled,
+        )
         for count in (200, 2000):
             checks = []
             for _ in range(5):

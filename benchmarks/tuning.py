@@ -50,7 +50,7 @@ def run() -> None:
     header = "instance", "best s", "its passes", *RULES, "default", "in seconds"
     print(f"\n{_line(*header)}\n{_line(*['---'] * len(header))}")
     for row in solved:
-        cells = [_bound(row, key) + f"{_mean(row[key]):.2g}" for key in (*RULES, "default")]
+        cells = [_bound(row, key) + _short(_mean(row[key])) for key in (*RULES, "default")]
         print(
             _line(
                 _name(row),
@@ -69,6 +69,10 @@ def run() -> None:
 
 def _line(*cells: str) -> str:
     return f"| {' | '.join(cells)} |"
+
+
+def _short(ratio: float) -> str:
+    return f"{ratio:.2g}" if ratio < 10 else f"{ratio:.0f}"
 
 
 def _name(row: dict[str, Any]) -> str:

@@ -216,7 +216,7 @@ class Anderson(relaxed.Relaxed):
     def progress(self) -> tuple[float, float, float]:
         if not self.iterations:
             self._run(self._peek, 1)
-            p, d, squares = self._state[-1].sum(axis=0).tolist()
+            p, d, squares, _ = self._state[-1].sum(axis=0).tolist()
             return p, d, math.sqrt(max(squares, 0))
         return tuple(self._course.progress.tolist())
 

@@ -13,11 +13,12 @@ class Sum(IntEnum):
     PRIMAL = 0
     DUAL = 1
     SQUARES = 2
+    MORE_SQUARES = 3  # where two stages each find a part
 
 
 @inline
 def totals(sums: Array) -> tuple[float, float, float]:
-    squares = over_tiles(sums, Sum.SQUARES.value)
+    squares = over_tiles(sums, Sum.SQUARES.value) + over_tiles(sums, Sum.MORE_SQUARES.value)
     return (
         over_tiles(sums, Sum.PRIMAL.value),
         over_tiles(sums, Sum.DUAL.value),
@@ -44,17 +45,6 @@ def find_dual_residual(tile: Tile, old: Point, new: Point, sigma: float, sums: A
     for j in range(*span(tile, length(old.y))):
         d = add(d, norm1(_dual_residual(j, old, new, sigma)))
     sums[Sum.DUAL.value] = d
-
-
-@inline
-def find_squares(tile: Tile, old: Point, new: Point, tau: float, sigma: float, sums: Array) -> None:
-    """For an image, where x and y have as many entries, and so share one loop and its reads."""
-    primal = dual = 0.0
-    for i in range(*span(tile, len(old.x))):
-        dx, dy = change(old.x, new.x, i), change(old.y, new.y, i)
-        primal = add(primal, dx * ((0.5 / tau) * dx + change(old.Aty, new.Aty, i)))
-        dual = add(dual, dot(dy, dy))
-    sums[Sum.SQUARES.value] = 2 * primal + dual / sigma
 
 
 @inline

@@ -15,7 +15,7 @@ from pdbench._algorithms.method import GAMMA
 from pdbench._algorithms.progress import Sum, totals
 from pdbench._kernels.jit import inline
 from pdbench._kernels.tiles import Rows, Tile, span
-from pdbench._kernels.vectors import Array, Moved, Vector, add, at, put
+from pdbench._kernels.vectors import Array, Moved, Vector, add, at, dot, length, put
 from pdbench.functions._base import prox, prox_into
 from pdbench.problems._space import Descent, Model, Point, Space, refresh
 
@@ -24,10 +24,10 @@ class Stage(IntEnum):
     DUAL = 0
     PRIMAL = 1
     PROGRESS = 2
-    # On an image, all of PROGRESS would cost most of a step. These find only what is asked for.
-    PRIMAL_WITH_RESIDUAL = 3
-    DUAL_RESIDUAL = 4
-    STEP_NORM = 5
+    # On an image, all of PROGRESS would cost most of a step. These sum what they can on the way.
+    WATCHED_DUAL = 3
+    WATCHED_PRIMAL = 4
+    DUAL_RESIDUAL = 5
 
 
 def step_sizes(s: float, norm: float, lipschitz: float) -> tuple[float, float]:
@@ -101,19 +101,40 @@ def _advance_image(
                 step(Stage.DUAL.value, tile, old, new, model, tau, sigma, sums)
             elif stage == Stage.PRIMAL:
                 step(Stage.PRIMAL.value, tile, old, new, model, tau, sigma, sums)
-            elif stage == Stage.PRIMAL_WITH_RESIDUAL:
-                p, v = 0.0, _before_prox(old, new, tau)
-                for i in range(*span(tile, len(new.x))):
-                    moved = prox(model.f, i, at(v, i), tau)
-                    Atdy = at(old.Aty, i) - at(new.Aty, i)
-                    p = add(p, abs((1 / tau) * (at(old.x, i) - moved) + Atdy))
-                    put(new.x, i, moved)
-                sums[tile.number, Sum.PRIMAL.value] = p
-            elif stage == Stage.DUAL_RESIDUAL:
-                progress.find_dual_residual(tile, old, new, sigma, sums[tile.number])
+            elif stage == Stage.WATCHED_DUAL:
+                _watched_dual(tile, old, new, model, sigma, sums[tile.number])
+            elif stage == Stage.WATCHED_PRIMAL:
+                _watched_primal(tile, old, new, model, tau, sums[tile.number])
             else:
-                progress.find_squares(tile, old, new, tau, sigma, sums[tile.number])
+                progress.find_dual_residual(tile, old, new, sigma, sums[tile.number])
     return totals(sums)
+
+
+@inline
+def _watched_dual(
+    tile: Tile, old: Point, new: Point, model: Model, sigma: float, sums: Array
+) -> None:
+    squares, v = 0.0, Moved(old.y, sigma, old.Ax)
+    for j in range(*span(tile, length(new.y))):
+        moved = prox(model.g_conjugate, j, at(v, j), sigma)
+        dy = at(old.y, j) - moved
+        squares = add(squares, dot(dy, dy))
+        put(new.y, j, moved)
+    sums[Sum.MORE_SQUARES.value] = squares / sigma
+
+
+@inline
+def _watched_primal(
+    tile: Tile, old: Point, new: Point, model: Model, tau: float, sums: Array
+) -> None:
+    p, squares, v = 0.0, 0.0, _before_prox(old, new, tau)
+    for i in range(*span(tile, len(new.x))):
+        moved = prox(model.f, i, at(v, i), tau)
+        dx, Atdy = at(old.x, i) - moved, at(old.Aty, i) - at(new.Aty, i)
+        residual = (1 / tau) * dx + Atdy
+        p, squares = add(p, abs(residual)), add(squares, dx * (residual + Atdy))
+        put(new.x, i, moved)
+    sums[Sum.PRIMAL.value], sums[Sum.SQUARES.value] = p, squares
 
 
 class VuCondat(Alternating):
@@ -124,11 +145,13 @@ class VuCondat(Alternating):
 
     def stages(self, task: int) -> tuple[int, ...]:
         stages = step_stages(self.space) if task & STEP else ()
+        if task == STEP:
+            return stages
         if not self.space.tiling.local:
-            return (*stages, Stage.PROGRESS) if task != STEP else stages
-        if task & RESIDUALS:  # after a step, this writes the same x again
-            stages = (*stages[:-1], Stage.PRIMAL_WITH_RESIDUAL, Stage.DUAL_RESIDUAL)
-        return (*stages, Stage.STEP_NORM) if task & NORM else stages
+            return (*stages, Stage.PROGRESS)
+        # After a step, the watched stages write the same x and y again.
+        dual = (Stage.WATCHED_DUAL,) if task & NORM else stages[:1]
+        return (*dual, Stage.WATCHED_PRIMAL, *[Stage.DUAL_RESIDUAL] * bool(task & RESIDUALS))
 
     def step_sizes(self, s: float) -> tuple[float, float]:
         return step_sizes(s, self.space.problem._norm, self.space.problem._lipschitz)

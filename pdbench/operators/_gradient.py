@@ -10,7 +10,17 @@ from numpy.typing import ArrayLike, NDArray
 
 from pdbench._checks import InputError, whole
 from pdbench._kernels.jit import inline
-from pdbench._kernels.vectors import Array, Form, Lookup, Moved, Pair, Vector, at, prefetch
+from pdbench._kernels.vectors import (
+    Array,
+    Form,
+    Lookup,
+    Moved,
+    Pair,
+    Vector,
+    at,
+    from_bits,
+    prefetch,
+)
 from pdbench.operators._base import Columns, Operator, as_flat
 from pdbench.operators._matrix import differences
 
@@ -71,10 +81,16 @@ class Gradient(Operator):
         flags[:, 1:] |= _LEFT
         return flags.ravel()
 
+    @cached_property
+    def _masks(self) -> list[NDArray[np.int8]]:
+        return [
+            np.where(self._neighbours & side, np.int8(-1), np.int8(0)) for side in (_BELOW, _RIGHT)
+        ]
+
     def _products(self, z: Array, y_start: int) -> tuple[Form, Form]:
         """Ax and Aᵀy, on demand. z holds x, then at least a row of zeros, then y."""
         return (
-            Differences(z, self._width, self._neighbours),
+            Differences(z, self._width, *self._masks),
             Divergence(z[y_start - self._width :], self._width, self.shape[1]),
         )
 
@@ -99,19 +115,29 @@ def _one(width: int) -> int:
     return min(width, 1)
 
 
+@inline
+def _masked(v: float, mask: int) -> float:
+    """v if the mask is all ones, or else 0, in half the instructions of a test."""
+    return from_bits(int(np.float64(v).view(np.int64) & np.int64(mask)))
+
+
 class Differences(NamedTuple):
     padded_x: Vector
     width: int
-    neighbours: NDArray[np.uint8]
+    has_below: NDArray[np.int8]
+    has_right: NDArray[np.int8]
 
     def at(self, i: int) -> Pair:
-        x, flags = self.padded_x, at(self.neighbours, i)
+        x = self.padded_x
         down, across = at(x, i + self.width) - at(x, i), at(x, i + _one(self.width)) - at(x, i)
-        return Pair(down if flags & _BELOW else 0.0, across if flags & _RIGHT else 0.0)
+        return Pair(_masked(down, at(self.has_below, i)), _masked(across, at(self.has_right, i)))
 
     def change(self, new: "Differences", i: int) -> Pair:
         return at(
-            Differences(Moved(self.padded_x, -1.0, new.padded_x), self.width, self.neighbours), i
+            Differences(
+                Moved(self.padded_x, -1.0, new.padded_x), self.width, self.has_below, self.has_right
+            ),
+            i,
         )
 
     def put(self, i: int, entry: Pair) -> None:
