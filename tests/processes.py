@@ -88,6 +88,14 @@ class Sweep:
             process.communicate()
 
 
+def patched(folder, code):
+    """An environment in which each Python process runs `code` first."""
+    folder.mkdir()
+    (folder / "sitecustomize.py").write_text(code)
+    paths = [str(folder), *filter(None, [os.environ.get("PYTHONPATH")])]
+    return os.environ | {"PYTHONPATH": os.pathsep.join(paths)}
+
+
 def finish(process, status=0):
     out, err = process.communicate(timeout=300)
     assert process.returncode == status, out + err
