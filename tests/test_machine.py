@@ -8,7 +8,7 @@ import sys
 
 import pandas as pd
 import pytest
-from processes import COMMAND, finish, is_gone, wait_for
+from processes import COMMAND, finish, is_gone, patched, wait_for
 
 JOBS = pytest.mark.parametrize("jobs", ["1", "2"])
 
@@ -78,6 +78,41 @@ def test_two_commands_share_the_work(sweep):
     finish(first)
     assert "0 to run, 6 reused" in finish(second)
     assert sweep.started() == [1, 2, 3, 4, 5, 6]
+
+
+@pytest.mark.parametrize("code", ["ENOSYS", "ENOLCK"])
+def test_a_file_system_with_no_locks(code, sweep, tmp_path):
+    no_flock = f"""
+import errno, fcntl
+def flock(*arguments):
+    raise OSError(errno.{code}, "no locks here")
+fcntl.flock = flock
+"""
+    sweep.run("--set", "s=[1, 2]")  # which leaves a lock file behind
+    (in_use := sweep.folder / "results/mine/runs/.abc.part").touch()
+    assert "has no locks" in sweep.run(env=patched(tmp_path / "site", no_flock))
+    assert sweep.summary().status.tolist() == ["converged"] * 6
+    assert in_use.exists()
+
+
+def test_redirected_output_loses_no_text(sweep):
+    windows = {"env": os.environ | {"PYTHONIOENCODING": "cp1252"}, "encoding": "utf-8"}
+    label = "τ rule, é"
+    run = sweep.start("run", "mine.yaml", "--set", f"label={label}", **windows)
+    assert all(label in text for text in run.communicate())
+    for form in ("text", "markdown", "latex", "csv"):
+        assert label in sweep.start("table", "mine", "--format", form, **windows).communicate()[0]
+    assert "λ" in sweep.start("solve", "--help", **windows).communicate()[0]
+    assert "σ.yaml" in finish(sweep.start("run", "σ.yaml", **windows), 2)
+
+
+def test_a_terminal_gets_escapes_for_what_it_cannot_show(sweep):
+    screen, terminal = os.openpty()
+    legacy = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    assert sweep.start("run", "σé.yaml", env=legacy, stderr=terminal).wait() == 2
+    assert b"\\u03c3\xe9.yaml" in os.read(screen, 1000)
+    os.close(screen)
+    os.close(terminal)
 
 
 def test_jobs_change_nothing_but_the_time(sweep):

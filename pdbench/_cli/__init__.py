@@ -45,10 +45,16 @@ def _options(
 ) -> None: ...
 
 
-def main() -> None:
+def _lose_no_text() -> None:
+    """Files and pipes get UTF-8, whatever the locale. A terminal gets escapes for what it lacks."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a label must not crash an ASCII terminal
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+
+
+def main() -> None:
+    _lose_no_text()
     try:
         app(prog_name="pdbench")
     except InputError as error:

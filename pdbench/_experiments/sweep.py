@@ -5,12 +5,11 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, Protocol
 
-import filelock
-
 from pdbench._experiments.execute import execute, png_bytes, provenance
 from pdbench._experiments.grid import expand
 from pdbench._experiments.labels import describe
 from pdbench._experiments.layout import Folder
+from pdbench._experiments.locking import alone_in
 from pdbench._experiments.run import Run
 from pdbench._experiments.spec import Spec
 from pdbench._experiments.store import Damaged, Finished, Store, read_manifest, write_manifest
@@ -80,19 +79,12 @@ class Sweep:
     def _alone(self, observer: Observer) -> Iterator[None]:
         """A second command waits, and then reuses what the first has done."""
         self.folder.root.mkdir(parents=True, exist_ok=True)
-        lock = filelock.FileLock(self.folder.root / ".lock")
-        try:
-            lock.acquire(blocking=False)
-        except filelock.Timeout:
-            observer.note(f"another command is running {self.spec.name}; waiting for it")
-            lock.acquire()
-        try:
-            for folder in ("", "runs", "solutions", "inputs"):
-                for leftover in (self.folder.root / folder).glob(".*.part"):
-                    leftover.unlink(missing_ok=True)
+        with alone_in(self.folder.root, observer.note) as surely:
+            if surely:  # or else they may be files that another command is still writing
+                for folder in ("", "runs", "solutions", "inputs"):
+                    for leftover in (self.folder.root / folder).glob(".*.part"):
+                        leftover.unlink(missing_ok=True)
             yield
-        finally:
-            lock.release()
 
     def _settings(self) -> dict[str, Any]:
         return {"spec": self.spec.text, "overrides": list(self.spec.overrides)}
