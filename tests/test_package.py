@@ -2,12 +2,14 @@
 
 import ast
 import os
+import shutil
 import subprocess
 import sys
 import zipfile
 from pathlib import Path
 
 import pdbench
+from pdbench import _source
 
 ROOT = Path(__file__).parents[1]
 # Each may import only those after it. docs/architecture.md has the same list.
@@ -55,6 +57,30 @@ def test_every_public_name_is_documented():
         for name in module.__all__:
             assert getattr(module, name)
             assert name in reference
+
+
+def test_the_source_digest_sees_code_but_not_line_ends(tmp_path, monkeypatch):
+    digest = _source.source_digest.__wrapped__
+    ours = digest("functions")
+    shutil.copytree(ROOT / "pdbench" / "functions", tmp_path / "functions")
+    monkeypatch.setattr(_source, "_PACKAGE", tmp_path)
+    for path in tmp_path.rglob("*.py"):
+        path.write_text(path.read_text("utf-8"), "utf-8", newline="\r\n")
+    assert digest("functions") == ours
+    path.write_bytes(path.read_bytes() + b"changed = True")
+    assert digest("functions") != ours
+
+
+def test_help_cuts_off_no_commands_summary():
+    def shown(*command):
+        arguments = [sys.executable, "-m", "pdbench", *command, "--help"]
+        return subprocess.check_output(arguments, env=os.environ | {"COLUMNS": "80"}, text=True)
+
+    lines = shown().partition("Commands:\n")[2].splitlines()
+    assert len(lines) >= 7
+    for line in lines:
+        command, summary = line.split(maxsplit=1)
+        assert f"\n  {summary}\n\n" in shown(command)
 
 
 def test_the_wheel_works_outside_the_checkout(tmp_path):

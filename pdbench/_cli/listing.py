@@ -4,7 +4,10 @@ import textwrap
 
 
 def list_names() -> None:
-    """List the problems, data sets, algorithms, strategies and bundled experiments."""
+    """List the names that specs and commands take.
+
+    They are the problems, data sets, algorithms, strategies and bundled experiments.
+    """
     from pdbench._algorithms import ALGORITHMS
     from pdbench._experiments.bundled import bundled_specs
     from pdbench._experiments.instances import PROBLEMS

@@ -16,7 +16,7 @@ def reproduce(
     ] = False,
     results: Results = RESULTS,
 ) -> None:
-    """Make the paper's Figures 1 to 9 and Table 1, with a verdict on each claim."""
+    """Make the paper's figures and table, and judge its claims."""
     from pdbench._files import write_text
     from pdbench._reporting.paper.evidence import Evidence
     from pdbench._reporting.paper.exhibits import EXHIBITS, outcome, publish, skipped

@@ -35,7 +35,7 @@ def table(
     form: Annotated[TableFormat, typer.Option("--format", case_sensitive=False)] = TableFormat.text,
     results: Results = RESULTS,
 ) -> None:
-    """Print what each strategy took to converge, from each initial s."""
+    """Print each strategy's cost to converge, by initial s."""
     from pdbench._reporting import tables
 
     if experiment is None:
@@ -88,7 +88,7 @@ def plot(
 
 
 def report(experiments: Names = None, results: Results = RESULTS) -> None:
-    """Write one interactive page that needs no network, and print its path."""
+    """Write an interactive offline page, and print its path."""
     from pdbench._files import write_text
     from pdbench._reporting.page.build import page
 

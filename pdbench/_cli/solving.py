@@ -36,7 +36,7 @@ def solve(
         float | None, typer.Option(metavar="X", help="A limit on the time of each channel.")
     ] = None,
 ) -> None:
-    """Solve one problem, with no spec and no tuning: denoise a picture, or fit a table."""
+    """Denoise a picture or fit a table, with no spec or tuning."""
     from pdbench._cli.one_problem import Job
     from pdbench._solve.settings import checked_stop
 
