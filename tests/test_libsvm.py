@@ -4,6 +4,7 @@ import lzma
 import threading
 from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -133,13 +134,17 @@ def site(tmp_path, monkeypatch):
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             server.asked.append(self.path)
-            self.send_response(server.status)
-            self.send_header("Content-Length", str(server.length or len(server.body)))
-            self.end_headers()
-            self.wfile.write(server.body)
+            answer = vars(server) | (server.at_first.pop() if server.at_first else {})
+            if answer["status"]:  # or else it hangs up
+                self.send_response(answer["status"])
+                self.send_header("Content-Length", str(answer["length"] or len(answer["body"])))
+                self.end_headers()
+                self.wfile.write(answer["body"])
 
     server = HTTPServer(("127.0.0.1", 0), Handler)
     server.asked, server.status, server.length, server.body = [], 200, None, FORMS["CRLF"]
+    server.at_first, server.pauses = [], []
+    monkeypatch.setattr(_download, "time", SimpleNamespace(sleep=server.pauses.append))
     threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
     monkeypatch.chdir(tmp_path)
     monkeypatch.setitem(_names.LIBSVM, "small", _names.Published("binary/small", 3, 5, 4))
@@ -174,6 +179,25 @@ def test_a_bad_download_is_never_cached(fault, site, tmp_path):
     ):
         datasets.load_libsvm("small")
     assert not [path for path in (tmp_path / "cache").rglob("*") if path.is_file()]
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [{"status": 503}, {"status": 429}, {"status": None}, {"length": 999}, {"body": b"1 1:0.5"}],
+)
+def test_a_download_outlasts_a_passing_fault(fault, site):
+    site.at_first = [fault] * 2
+    assert datasets.load_libsvm("small")[0].shape == (3, 5)
+    assert len(site.asked) == 3
+    assert 0 < site.pauses[0] < site.pauses[1]
+
+
+@pytest.mark.parametrize(("status", "tries"), [(503, 4), (404, 1), (403, 1)])
+def test_a_download_gives_up(status, tries, site):
+    site.status = status
+    with pytest.raises(ValueError, match=f"not downloaded: {status}"):
+        datasets.load_libsvm("small")
+    assert (len(site.asked), len(site.pauses)) == (tries, tries - 1)
 
 
 def test_offline_nothing_is_asked_and_local_folders_are_searched(site, tmp_path, monkeypatch):

@@ -1,6 +1,7 @@
 """Finding a named LIBSVM set, on this machine or else on the collection's site."""
 
 import os
+import time
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -13,10 +14,16 @@ from pdbench.datasets._libsvm import parse_libsvm
 from pdbench.datasets._names import LIBSVM
 
 SITE = "https://www.csie.ntu.edu.tw/~cjlin/libsvmtools/datasets"
+_PAUSES = (1, 3, 9)  # seconds, before each further try
+_PASSING_STATUSES = (408, 429, 500, 502, 503, 504)
 
 
 class DataUnavailable(InputError):
     """A named set is not here, and could not be fetched."""
+
+
+class _Incomplete(OSError):
+    """What was sent is not the whole set. A dropped connection may show in no other way."""
 
 
 def locate(name: str) -> Path:
@@ -33,13 +40,34 @@ def locate(name: str) -> Path:
     try:
         if os.environ.get("PDBENCH_OFFLINE", "").lower() not in ("", "0", "false", "no"):
             raise OSError("PDBENCH_OFFLINE forbids downloads")
-        return _download(name, url, cache / file)
+        return _download_patiently(name, url, cache / file)
     except (OSError, ValueError) as error:
         cause = "no connection" if type(error).__name__ == "ConnectionError" else error
         raise DataUnavailable(
             f"the data set {name} is not on this machine, and was not downloaded: {cause}.\n"
             f"Fetch {url} and put it in {folders[0].resolve()}"
         ) from None
+
+
+def _download_patiently(name: str, url: str, path: Path) -> Path:
+    for pause in _PAUSES:
+        try:
+            return _download(name, url, path)
+        except OSError as error:
+            if not _may_pass(error):
+                raise
+        time.sleep(pause)
+    return _download(name, url, path)
+
+
+def _may_pass(error: OSError) -> bool:
+    """Whether a later try could go better."""
+    from requests import exceptions
+
+    if isinstance(error, exceptions.HTTPError):
+        return error.response is not None and error.response.status_code in _PASSING_STATUSES
+    dropped = exceptions.ConnectionError, exceptions.ChunkedEncodingError, exceptions.Timeout
+    return isinstance(error, (*dropped, _Incomplete))
 
 
 def _download(name: str, url: str, path: Path) -> Path:
@@ -52,9 +80,9 @@ def _download(name: str, url: str, path: Path) -> Path:
         try:
             A = parse_libsvm(read_bytes(Path(unfinished)), published.features).A
         except InputError as error:
-            raise OSError(f"what the server sent is not the data ({error})") from None
+            raise _Incomplete(f"what the server sent is not the data ({error})") from None
         if (A.shape[0], np.count_nonzero(A.data)) != (published.rows, published.nonzeros):
-            raise OSError(
+            raise _Incomplete(
                 f"what the server sent is incomplete ({A.shape[0]} of {published.rows} rows)"
             )
 
