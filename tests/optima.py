@@ -1,25 +1,22 @@
-"""Optimal values from solvers that share no code with ours."""
+"""Optimal values at the default λ, from solvers that share no code with ours.
+
+In optima.csv, `solver` says where each comes from: the closed form through an SVD for `ridge`,
+HiGHS for the linear program of `sparse-svm`, and Clarabel for the rest. `trust` is the relative
+error to allow in it.
+"""
 
 import csv
-import os
 from pathlib import Path
 
 import pytest
 
 from pdbench import datasets, problems
 
-PATH = (
-    Path(os.environ.get("PDBENCH_DATA") or "datasets").resolve().parent / "reference" / "optima.csv"
-)
 ROWS = [
     pytest.param(
         row, id=f"{row['problem']}-{row['dataset']}", marks=pytest.mark.xdist_group(row["problem"])
     )
-    for row in (csv.DictReader(PATH.read_text().splitlines()) if PATH.exists() else [])
-] or [
-    pytest.param(
-        None, marks=pytest.mark.skip(reason="there is no reference/optima.csv beside PDBENCH_DATA")
-    )
+    for row in csv.DictReader(Path(__file__).with_suffix(".csv").read_text("utf-8").splitlines())
 ]
 
 
