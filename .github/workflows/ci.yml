@@ -14,4 +14,10 @@ jobs:
         with:
           python-version: ${{ matrix.python }}
           cache: pip
+      # A new key each time, so that a cache made while the LIBSVM site was down gets completed.
+      - uses: actions/cache@v4
+        with:
+          path: ~/.cache/pdbench/datasets
+          key: libsvm-${{ github.run_id }}-${{ matrix.python }}
+          restore-keys: libsvm-
       - run: bash .ci/run

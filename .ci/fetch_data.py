@@ -1,0 +1,10 @@
+"""Bring the LIBSVM sets into the user's cache, so that the tests that need them can run."""
+
+from pdbench.datasets._download import DataUnavailable, locate
+from pdbench.datasets._names import LIBSVM
+
+try:
+    for name in LIBSVM:
+        locate(name)
+except DataUnavailable as error:  # the site is down, so the others would only take time
+    print(f"::warning::Tests are skipped, as {str(error).splitlines()[0]}")
