@@ -111,6 +111,19 @@ def test_a_problem_of_ones_own(cli, spec):
     assert "primal_residual" in cli("plot").stdout
 
 
+def test_a_plot_of_a_gap_that_is_not_there_says_so(cli, spec):
+    def drawn():
+        return Path(cli("plot", "--format", "svg").stdout.split()[0]).read_text("utf-8")
+
+    path = spec("problem: rules.py:nnls\ndataset: iris\nplot: {y: gap}")
+    cli("run", path)
+    assert "has no certified gap" in drawn()
+    assert "try --y primal_residual" in cli("plot", "--y", "gap", status=2).stderr
+    cli("run", path, "--set", "problem=lasso")
+    assert "certified" not in drawn()
+    assert "No values" not in drawn()
+
+
 @pytest.mark.parametrize(
     ("line", "source", "message"),
     [

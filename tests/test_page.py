@@ -82,6 +82,14 @@ def test_the_plots_respond(page):
     expect(section.locator(".reasons")).to_contain_text("Its epochs ran out")
 
 
+def test_a_panel_with_nothing_to_draw_says_so(page, cli, spec):
+    expect(page.locator(".annotation-text")).to_have_count(0)
+    cli("run", spec("problem: toy\nalgorithm: fista", "no-s"))
+    cli("report", "no-s")
+    page.reload()
+    expect(page.locator(".annotation-text")).to_have_text(["No values of step-size ratio s"])
+
+
 def test_it_fits_a_narrow_screen(page):
     page.set_viewport_size({"width": 375, "height": 700})
     page.reload()

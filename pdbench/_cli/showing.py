@@ -67,9 +67,12 @@ def plot(
     y = y and known("column", y, Y_COLUMNS)
     opened = open_experiments(results, experiments)
     if y and not any(each.has_values(y) for each in opened):
-        raise InputError(
-            f"no run has values of {y}. An extra column is stored if the spec's `log` asks for it"
+        cure = (
+            "Not every problem has a certified gap: try --y primal_residual"
+            if y == "gap"
+            else "An extra column is stored if the spec's `log` asks for it"
         )
+        raise InputError(f"no run has values of {y}. {cure}")
     for found in opened:
         if not found.has_values(y or "s"):
             say(

@@ -68,6 +68,8 @@ def _methods_together(
                 left.set_title(f"from s = {group.s0.iloc[0]:.6g}")
             if (seeds_each := group.groupby("method").size().max()) > 1:
                 right.set_title(f"median and quartiles of {seeds_each} seeds")
+            _explain_if_empty(left, view.y[:1])
+            _explain_if_empty(right, [view.beside])
             _finish(left, _x_label(view, group), view.y[:1], zoom)
             _finish(right, _x_label(view, group), [view.beside], zoom)
             limits = left.get_xlim()[0], max(left.get_xlim()[1], right.get_xlim()[1])
@@ -95,6 +97,7 @@ def _columns_together(
             axes.set_title(
                 wrapped(f"{method}, from s = {s:.6g}{remark(seeds)}", 50), parse_math=False
             )
+            _explain_if_empty(axes, view.y)
             _finish(axes, _x_label(view, seeds), view.y, zoom)
         for axes in grid.flat[len(shown) :]:
             axes.set_axis_off()
@@ -135,6 +138,18 @@ def _mark_end(axes: Any, drawn: Curve, colour: Any, unsolved: bool) -> None:
             {"marker": "x", "markersize": 6} if unsolved else {"marker": "o", "markersize": 3.5}
         )
         axes.plot(drawn.x[last], drawn.median[last], color=colour, **marker)
+
+
+def _explain_if_empty(axes: Any, columns: list[str]) -> None:
+    values = np.concatenate([[], *(line.get_ydata() for line in axes.lines)])
+    if np.isfinite(values).any():
+        return
+    if columns == ["gap"] and len(values) and np.isnan(values).all():
+        text = "This problem has no certified gap. Try --y primal_residual"
+    else:
+        text = f"No values of {' or '.join(map(axis_label, columns))}"
+    axes.text(0.5, 0.5, wrapped(text, 36), transform=axes.transAxes, ha="center", va="center")
+    axes.set_yticks([])
 
 
 def _x_label(view: View, runs: pd.DataFrame) -> str:

@@ -42,6 +42,9 @@ function draw(place, traces, x, y) {
     showlegend: true, legend: { orientation: "h", yref: "container", y: 0, yanchor: "bottom" },
     hovermode: "closest", hoverlabel: { namelength: -1 }, font: { family: "system-ui, sans-serif" },
   };
+  if (!traces.length) {
+    layout.annotations = [{ text: `No values of ${y.label}`, xref: "paper", yref: "paper", x: 0.5, y: 0.5, showarrow: false }];
+  }
   const buttons = [["zoom2d", "pan2d", "resetScale2d", "toImage"]];
   Plotly.react(place, traces, layout, { responsive: true, displaylogo: false, modeBarButtons: buttons });
 }
