@@ -9,4 +9,4 @@ log: [instant_rate, long_run_rate, estimated_rate, spectral_radius, spectral_ang
 plot:
   x: iteration
   y: [spectral_radius, instant_rate, long_run_rate, estimated_rate]
-  zoom: [[670, 847], [849, 1085]]
+  zoom: [[774, 951], [953, 1189]]

@@ -1,4 +1,4 @@
-# On a linear program, restarts help, and s does not change the final rate.
+# On a linear program: do restarts help, and does s change the final rate?
 title: Figure 6, sparse SVM
 problem: {name: sparse-svm, lambda: 1}
 dataset: a1a

@@ -1,6 +1,7 @@
 from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import plain
 import pytest
 from numpy.testing import assert_allclose
@@ -10,6 +11,7 @@ import pdbench
 from pdbench import problems
 from pdbench._strategies import samples
 from pdbench._strategies.balance import Balance
+from pdbench._strategies.combined import BalanceOrMonitor
 from pdbench._strategies.monitor import Monitor
 from pdbench._strategies.rate import RateEstimate
 from pdbench._strategies.trial import Trial
@@ -64,6 +66,28 @@ def test_the_rate_estimate_waits_for_the_steps_to_shrink():
     rates = [estimate.add(0.99**k) for k in range(60)]
     assert rates[:51] == [None] * 51
     assert rates[51] == pytest.approx(0.99)
+
+
+@pytest.mark.parametrize(("jump", "wait"), [(2, 120), (1, 51), (0.5, 3)])
+@pytest.mark.parametrize("changed_by", ["another rule", "balance"])
+def test_after_a_change_of_s_steps_must_shrink_from_the_last_old_one(changed_by, jump, wait):
+    rule = BalanceOrMonitor()
+
+    def ask(s, norm, primal=1):
+        return rule(SimpleNamespace(s=s, step_norm=norm, primal_residual=primal, dual_residual=1))
+
+    ask(2, 5.0)
+    ask(2, 1.0, primal=9 if changed_by == "balance" else 1)
+    assert next(k for k in range(200) if ask(1, jump * 0.99**k) != 1) == wait
+
+
+def test_the_logged_estimate_is_the_one_that_monitor_acts_on(cli):
+    cli("run", "fig3")
+    log = pd.read_parquet("results/fig3/runs")
+    changes = log[log.event == "s-change"]
+    assert len(changes) > 5
+    assert_allclose(changes.estimated_rate, changes.rate)
+    assert log[log.event == ""].estimated_rate.isna().all()
 
 
 def test_monitor_turns_back_when_the_rate_gets_worse():
@@ -158,13 +182,18 @@ def test_fista_matches_numpy(name):
     for _ in range(400 if mu else 30):
         x1, since = P.prox_f(w - weight * P.A.T @ (P.A @ w - b) / L, 1 / L), since + 1
         t1 = (1 + np.sqrt(1 + 4 * t * t)) / 2
-        if since == np.ceil(2 * np.e * np.sqrt(L / mu)) if mu else (w - x1) @ (x1 - x) > 0:
+        if (w - x1) @ (x1 - x) > 0 or (mu and since == np.ceil(2 * np.e * np.sqrt(L / mu))):
             x, w, t, since = x1, x1, 1, 0
         else:
             x, w, t = x1, x1 + (t - 1) / t1 * (x1 - x), t1
     result = pdbench.solve(P.ours, "fista", "constant", tol=0, max_epochs=400 if mu else 30)
     assert_allclose(result.x, x, rtol=1e-7, atol=1e-12)
     assert_allclose(result.y, weight * (P.A @ x - b), rtol=1e-6, atol=1e-11)
+
+
+def test_fista_restarts_though_its_period_is_longer_than_the_run(libsvm):
+    problem = problems.ridge(*libsvm("a1a"), 1e-3)
+    assert pdbench.solve(problem, "fista", tol=1e-10, max_epochs=5000).status == "converged"
 
 
 def test_restarts_speed_up_a_linear_program(libsvm):

@@ -123,7 +123,7 @@ class Fista(Method):
             uphill = self._run(self._step, self._w) > 0
             self._old, self._new = self._new, self._old
             period, momentum = self._period, self._momentum
-            momentum.advance(restart=uphill if period is None else momentum.age + 1 >= period)
+            momentum.advance(restart=uphill or (period is not None and momentum.age + 1 >= period))
         self.iterations = self.epochs = self.epochs + epochs
         self._has_dual = False
 

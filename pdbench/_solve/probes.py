@@ -32,7 +32,7 @@ class Probes:
 
     def observe(self) -> None:
         if self._method.s != self._s:
-            self._s, self._window, self._length = self._method.s, RateEstimate(), math.nan
+            self._s, self._window, self._length = self._method.s, self._window.following(), math.nan
             self.instant_rate = self.long_run_rate = math.nan
         window, z = self._window, self._stacked()
         self.estimated_rate = window.add(self._method.step_norm()) or math.nan

@@ -19,6 +19,8 @@ class BalanceOrMonitor(Rule):
         s = self.balance(step)
         if s == step.s:
             s, self.rate = self.monitor(step), self.monitor.rate
+        else:
+            self.monitor.skip(step)
         return s
 
 

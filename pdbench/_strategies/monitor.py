@@ -16,9 +16,14 @@ class Monitor(Rule):
         self.direction, self.last_rate = 1, 1.0
         self.s, self.window = math.nan, RateEstimate()
 
+    def skip(self, step: Step) -> None:
+        """Note a step after which another rule changes s: the next window is compared with it."""
+        self.s, self.window = math.nan, RateEstimate()
+        self.window.add(step.step_norm)
+
     def __call__(self, step: Step) -> float:
         if step.s != self.s:  # whoever changed it
-            self.s, self.window = step.s, RateEstimate()
+            self.s, self.window = step.s, self.window.following()
         rate = self.window.add(step.step_norm)
         if rate is None:
             return self.s

@@ -11,12 +11,20 @@ class RateEstimate:
     """Over one window of constant s. The ratios r of successive norms settle on the rate if the
     leading eigenvalue is real. If it is a conjugate pair they oscillate, and pass through the rate
     half way between a minimum and a maximum.
+
+    Nothing is told until the norm has fallen well below `before`, that of the last step with the
+    old s. A run's first window has no such step, and takes its own first.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, before: float = math.nan) -> None:
+        self._before = before
         self.ratios = array("d")
         self.first = self.last = math.nan
         self._minimum = self._maximum = math.nan  # where the latest of each is
+
+    def following(self) -> "RateEstimate":
+        """The window for the next s."""
+        return RateEstimate(self.last)
 
     def add(self, norm: float) -> float | None:
         """Take the next step's norm. Returns the rate if it can be told."""
@@ -36,7 +44,7 @@ class RateEstimate:
                 self._minimum = vertex
             else:
                 self._maximum = vertex
-        if norm > FALL * self.first:
+        if norm > FALL * (self._before if self._before > 0 else self.first):
             return None
         if abs(after - middle) <= FLAT * (1 - middle) and abs(bend) <= STRAIGHT * (1 - middle) ** 2:
             return middle

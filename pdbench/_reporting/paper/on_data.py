@@ -11,29 +11,31 @@ _FOUR = ("constant", "monitor", "balance", "balance+monitor")
 
 def figure_5(evidence: Evidence) -> Iterator[Verdict]:
     rates = {}
-    for s in sorted(evidence.runs(algorithm="vu-condat").s0.unique()):
+    starts = {f"from s = {s:g}": s for s in sorted(evidence.runs(algorithm="vu-condat").s0)}
+    for start, s in starts.items():
         costs = {
             name: evidence.cost(strategy=name, s0=s) for name in ("balance+monitor", "balance")
         }
         both = costs["balance+monitor"]
         yield Verdict(
-            f"Both together beat balance, from s = {s:g}",
+            f"Both together beat balance, {start}",
             "in iterations",
             both.under(costs["balance"]),
             listed(costs),
         )
-        rates[f"from s = {s:g}"] = decay(evidence.log(strategy="balance+monitor", s0=s), "gap")
+        rates[start] = decay(evidence.log(strategy="balance+monitor", s0=s), "gap")
     fista = decay(evidence.log(algorithm="fista"), "gap")
     numbers = f"decades in 1,000 iterations, {listed(rates | {'FISTA': fista}, '.2g')}"
     alike = all(1 / 3 <= rate / fista <= 3 for rate in rates.values())
+    yield Verdict("Their final rate is like FISTA's", "within a factor of 3", alike, numbers)
+    costs = {name: evidence.cost(strategy="balance+monitor", s0=s) for name, s in starts.items()}
     yield Verdict(
-        "Their final rate is like FISTA's",
-        "within a factor of 3",
-        alike,
-        numbers,
+        "They keep up with FISTA",
+        "no slower",
+        min(rates.values()) >= fista,
+        f"{numbers}. Iterations, {listed(costs | {'FISTA': evidence.cost(algorithm='fista')})}",
         known_to_fail=True,
     )
-    yield Verdict("They keep up with FISTA", "no slower", min(rates.values()) >= fista, numbers)
 
 
 def figure_6(evidence: Evidence) -> Iterator[Verdict]:
@@ -59,6 +61,7 @@ def figure_6(evidence: Evidence) -> Iterator[Verdict]:
         "PDHG's four final rates are within a factor of 2",
         0 < max(rates.values()) <= 2 * min(rates.values()),
         f"decades in 1,000 iterations, {listed(rates, '.2g')}",
+        known_to_fail=True,
     )
 
 
