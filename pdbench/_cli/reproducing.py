@@ -49,7 +49,8 @@ def reproduce(
                 f"  {outcome(verdict)}: {verdict.claim} ({verdict.test})\n      {verdict.numbers}",
                 flush=True,
             )
-            tally["hold" if verdict.holds else "fail"] += 1
+            if not verdict.fitted:
+                tally["hold" if verdict.holds else "fail"] += 1
             regressed |= not (verdict.holds or verdict.known_to_fail)
     write_text(folder / "README.md", "\n".join(page))
     left_out = f" {tally['skipped']} figures were skipped." if tally["skipped"] else ""

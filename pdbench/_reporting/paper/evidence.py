@@ -16,6 +16,7 @@ class Verdict(NamedTuple):
     holds: bool
     numbers: str
     known_to_fail: bool = False  # any other claim that fails is a regression
+    fitted: bool = False  # we chose a constant to make it hold, so it is no evidence
 
 
 class Cost(Quantile):

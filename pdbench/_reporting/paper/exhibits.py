@@ -40,9 +40,11 @@ EXHIBITS = (
 
 
 def outcome(verdict: Verdict) -> str:
-    if verdict.holds:
-        return "holds"
-    return "does not reproduce" + " (it held before)" * (not verdict.known_to_fail)
+    if verdict.fitted:
+        word = f"{'agrees' if verdict.holds else 'differs'} (n was fitted to this row: no evidence)"
+    else:
+        word = "holds" if verdict.holds else "does not reproduce"
+    return word + " (it held before)" * (not verdict.holds and not verdict.known_to_fail)
 
 
 def publish(exhibit: Exhibit, experiment: Experiment, verdicts: list[Verdict], folder: Path) -> str:

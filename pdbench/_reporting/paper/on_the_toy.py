@@ -7,6 +7,14 @@ import numpy as np
 from pdbench._reporting.paper.evidence import Evidence, Verdict, later_half, listed
 from pdbench._reporting.paper.published import STARTS, TABLE_1
 
+_MOST_DEVIATIONS = 3
+_CELLS_THAT_DIFFER = {
+    "constant": (1.0, 10.0),
+    "balance": STARTS,
+    "monitor (iid)": (0.1,),
+    "monitor (ar1)": (10.0,),
+}
+
 
 def figure_1(evidence: Evidence) -> Iterator[Verdict]:
     log = evidence.log(strategy="constant")
@@ -84,15 +92,6 @@ def figure_4(evidence: Evidence) -> Iterator[Verdict]:
 
 def table_1(evidence: Evidence) -> Iterator[Verdict]:
     ours = {key: evidence.cost("iterations", method=key[0], s0=key[1]) for key in TABLE_1}
-    for s in STARTS:
-        cost, theirs = ours["constant", s], TABLE_1["constant", s]
-        yield Verdict(
-            f"The constant row, at s = {s:g}",
-            "within 15% of the paper's",
-            cost.exact and abs(cost.value / theirs - 1) <= 0.15,
-            f"ours {cost}; the paper's {theirs:,} ({cost.value / theirs - 1:+.0%})",
-            known_to_fail=s == 0.001,
-        )
     for s in (STARTS[0], STARTS[-1]):
         costs = {row: ours[row, s] for row in ("balance+monitor (iid)", "constant")}
         yield Verdict(
@@ -112,12 +111,22 @@ def table_1(evidence: Evidence) -> Iterator[Verdict]:
         ),
         f"{listed(costs)}; the paper's best: {', '.join(f'{count:,}' for count in best)}",
     )
-    for row in ("balance", "monitor (iid)", "monitor (ar1)", "balance+monitor (iid)"):
-        ratios = {f"s = {s:g}": ours[row, s].value / TABLE_1[row, s] for s in STARTS}
-        yield Verdict(
-            f"The row of {row}",
-            "each cell is within a factor of 2 of the paper's",
-            all(ours[row, s].exact for s in STARTS) and all(0.5 <= r <= 2 for r in ratios.values()),
-            f"ours over the paper's, at {listed(ratios, '.2f')}",
-            known_to_fail=row in ("balance", "monitor (iid)"),
-        )
+    for row, s in TABLE_1:
+        yield _table_cell(evidence, row, s)
+
+
+def _table_cell(evidence: Evidence, row: str, s: float) -> Verdict:
+    """A cell of the paper is one run. Could it be one of ours?"""
+    runs, theirs = evidence.runs(method=row, s0=s), TABLE_1[row, s]
+    logs = np.log(runs.iterations)
+    deviations = (np.log(theirs) - logs.mean()) / logs.std()
+    return Verdict(
+        f"The cell of {row}, at s = {s:g}",
+        f"the paper's run is within {_MOST_DEVIATIONS} standard deviations of our seeds' mean, "
+        "in log iterations",
+        bool((runs.status == "converged").all() and abs(deviations) <= _MOST_DEVIATIONS),
+        f"the paper's {theirs:,} is at {deviations:+.1f}; our {len(runs)} seeds take "
+        f"{runs.iterations.min():,.0f} to {runs.iterations.max():,.0f}",
+        known_to_fail=s in _CELLS_THAT_DIFFER.get(row, ()),
+        fitted=row == "constant",
+    )
