@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy.sparse as sp
 
 from pdbench import problems
 
@@ -24,6 +25,22 @@ def gradient_matrix(height, width):
     return np.vstack(
         [np.kron(forward(height), np.eye(width)), np.kron(np.eye(height), forward(width))]
     )
+
+
+def sparse_gradient(shape, spacing=None):
+    """Of any number of axes, from index arrays."""
+    index, blocks = np.arange(np.prod(shape)).reshape(shape), []
+    for axis, h in enumerate(spacing or [1] * len(shape)):
+        here, ahead = (np.delete(index, end, axis).ravel() for end in (-1, 0))
+        values = np.repeat([-1 / h, 1 / h], len(here))
+        places = np.tile(here, 2), np.r_[here, ahead]
+        blocks.append(sp.coo_array((values, places), shape=(index.size, index.size)))
+    return sp.vstack(blocks, "csr")
+
+
+class Sparse(sp.csr_array):
+    def __len__(self):
+        return self.shape[0]
 
 
 def lengths(y):

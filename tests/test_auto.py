@@ -7,8 +7,7 @@ from numpy.testing import assert_allclose
 
 import pdbench
 from pdbench import datasets, problems
-from pdbench._algorithms import metric
-from pdbench.operators._matrix import Matrix
+from pdbench._algorithms import scaling
 
 
 @pytest.mark.parametrize("row", optima.ROWS)
@@ -98,19 +97,10 @@ def test_the_choice_follows_the_structure():
     assert pdbench.solve(problems.toy(), strategy="balance", max_epochs=1).algorithm == "vu-condat"
 
 
-def test_every_pass_is_counted(monkeypatch):
-    calls, apply = [], Matrix._apply
-    monkeypatch.setattr(Matrix, "_apply", lambda *args: (calls.append(args[1]), apply(*args))[1])
-    result = pdbench.solve(problems.ridge(*plain.table()), tol=0, max_epochs=40)
-    assert result.epochs == 40
-    assert result.epochs - result.iterations == calls.count(True) + 1  # one for the columns' norms
-    assert pdbench.solve(problems.ridge(*plain.table()), max_epochs=2).epochs == 2
-
-
 def test_a_norm_that_is_too_small_is_found_out(monkeypatch):
-    true = metric.largest_singular_value
-    monkeypatch.setattr(metric, "largest_singular_value", lambda *args: (0.4 * true(*args)[0], 1))
-    for name in ("lasso", "sparse-svm"):
+    true = scaling.largest_singular_value
+    monkeypatch.setattr(scaling, "largest_singular_value", lambda *args: (0.4 * true(*args)[0], 1))
+    for name in ("lasso", "sparse-svm", "fused-lasso"):
         assert pdbench.solve(plain.make(name).ours, max_epochs=3000).status == "converged"
 
 

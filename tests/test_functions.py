@@ -4,11 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.optimize import minimize
-from scipy.special import huber
+from scipy.special import huber, kl_div
 
 from pdbench import functions
 
 b = np.array([0.5, -1.0, 2.0, 0.0])
+counts, weights = np.array([3.0, 0.0, 0.5, 7.0]), np.array([0.3, 0.0, 2.0, 1.0])
 labels = np.array([1.0, -1.0, -1.0, 1.0])
 
 
@@ -28,6 +29,18 @@ CATALOGUE = {
     "NonNegative": (functions.NonNegative(), lambda x: constraint(x >= 0)),
     "Equality": (functions.Equality(b), lambda x: constraint(x == b)),
     "ElasticNet": (functions.ElasticNet(0.4, 2), lambda x: 0.4 * np.abs(x).sum() + x @ x),
+    "Poisson": (functions.Poisson(counts, 0.5, 2), lambda x: 2 * kl_div(counts, x + 0.5).sum()),
+    "weighted L1": (functions.L1(weights, b), lambda x: weights @ np.abs(x - b)),
+    "weighted L21": (functions.L21(weights[1:3]), lambda x: weights[1:3] @ np.hypot(x[:2], x[2:])),
+    "weighted SquaredDistance": (
+        functions.SquaredDistance(b, weights),
+        lambda x: weights @ (x - b) ** 2 / 2,
+    ),
+    "weighted ElasticNet": (
+        functions.ElasticNet(weights, weights[::-1]),
+        lambda x: weights @ np.abs(x) + weights[::-1] @ x**2 / 2,
+    ),
+    "weighted Huber": (functions.Huber(b, 0.6, weights), lambda x: weights @ huber(0.6, x - b)),
     "Huber": (functions.Huber(b, 0.6, 2), lambda x: 2 * huber(0.6, x - b).sum()),
 }
 each_function = pytest.mark.parametrize("name", CATALOGUE)
@@ -38,7 +51,7 @@ steps = st.floats(0.01, 30)
 
 
 def prox_of_conjugate(h, v, step):
-    return h._bind(h._conjugate_form, len(v)).prox(v, step)
+    return h.prox_conjugate(v, step)
 
 
 @each_function

@@ -1,5 +1,7 @@
 """Compiled code against plain NumPy."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import plain
 import pytest
@@ -8,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import pdbench
 from pdbench import problems
-from pdbench.problems import _space
+from pdbench._kernels import program, schedule
 
 SCHEDULE = [0.7] * 4 + [3.0] * 3 + [0.05, 0.05, 20.0, 1.0, 1.0]
 ALGORITHMS = {"vu-condat": plain.vu_condat, "tri-pd": plain.tri_pd, "pure-cd": plain.pure_cd}
@@ -71,34 +73,35 @@ def large(name):
 @pytest.mark.parametrize("algorithm", [*ALGORITHMS, "auto"])
 @pytest.mark.parametrize("name", ["tv_l1", "ridge", "sqrt_lasso", "fused_lasso"])
 def test_threads_change_no_bit(name, algorithm, monkeypatch):
-    monkeypatch.setattr(_space, "_WORK_PER_THREAD", {True: 1, False: 1})
+    monkeypatch.setattr(schedule, "WORK_PER_THREAD", 1)
+    shared, run = [], program.side_by_side
+    monkeypatch.setattr(program, "side_by_side", lambda *args: shared.append(run(*args)))
     problem = large(name)
-    assert _space.Space(problem, 3).tiling.threads == 3
     strategy = "auto" if algorithm == "auto" else "balance"
     one, *others = (
         pdbench.solve(problem, algorithm, strategy, tol=0, max_epochs=25, threads=threads)
         for threads in (1, 2, 3, 7)
     )
+    assert shared
     for other in others:
         assert_array_equal(other.x, one.x)
         assert other.log.drop(columns="seconds").equals(one.log.drop(columns="seconds"))
 
 
 @pytest.mark.parametrize("algorithm", ["vu-condat", "tri-pd"])
-@pytest.mark.parametrize("shape", [(40, 23), (1, 200), (200, 1), (3, 70)])
-def test_tiles_of_an_image_join_up(shape, algorithm, monkeypatch):
-    monkeypatch.setattr(_space, "_PIXELS_PER_TILE", 16)
+@pytest.mark.parametrize("shape", [(400, 23), (1, 9000), (9000, 1), (3, 4500)])
+def test_tiles_of_an_image_join_up(shape, algorithm):
     image = np.random.default_rng(0).random(shape)
     flat, tv = image.ravel(), plain.make("tv-l2")
-    P = plain.Plain(
-        problems.tv_l2(image, 3),
-        plain.gradient_matrix(*shape),
-        flat,
-        None,
-        lambda v, t: (v + 6 * t * flat) / (1 + 6 * t),
-        tv.g,
-        tv.g_star,
-        tv.prox_g_star,
+    P = SimpleNamespace(
+        ours=problems.tv_l2(image, 3),
+        A=plain.Sparse(plain.sparse_gradient(shape)),
+        x0=flat,
+        L=0,
+        norm=2 * np.hypot(*(np.sin(np.pi * (n - 1) / (2 * n)) for n in shape)),
+        grad=lambda x: 0,
+        prox_f=lambda v, t: (v + 6 * t * flat) / (1 + 6 * t),
+        prox_g_star=tv.prox_g_star,
     )
     assert_same_steps(recorded(P.ours, algorithm)[0], ALGORITHMS[algorithm](P, SCHEDULE))
 
@@ -106,12 +109,13 @@ def test_tiles_of_an_image_join_up(shape, algorithm, monkeypatch):
 @pytest.mark.parametrize("threads", [1, 3])
 @pytest.mark.parametrize("make", [problems.tv_l1, problems.tv_l2])
 @pytest.mark.parametrize("algorithm", ["vu-condat", "tri-pd", "auto"])
-def test_several_steps_in_one_pass_change_no_bit(algorithm, make, threads, monkeypatch):
-    monkeypatch.setattr(_space, "_PIXELS_PER_TILE", 16)
-    problem = make(np.random.default_rng(0).random((190, 23)), 1)
-    usual = pdbench.solve(problem, algorithm, tol=0, max_epochs=77)
-    monkeypatch.setattr(_space, "_PIXELS_IN_CACHE", 0)
-    monkeypatch.setattr(_space, "_WORK_PER_THREAD", {True: 1, False: 1})
+@pytest.mark.parametrize("shape", [(1900, 230), (40, 50, 60)])
+def test_several_steps_in_one_pass_change_no_bit(algorithm, make, threads, shape, monkeypatch):
+    problem = make(np.random.default_rng(0).random(shape), 1)
+    monkeypatch.setattr(schedule, "_local_size", lambda stage: None)
+    usual = pdbench.solve(problem, algorithm, tol=0, max_epochs=77, threads=1)
+    monkeypatch.undo()
+    monkeypatch.setattr(schedule, "WORK_PER_THREAD", 1)
     blocked = pdbench.solve(problem, algorithm, tol=0, max_epochs=77, threads=threads)
     assert_array_equal(blocked.x, usual.x)
     assert_array_equal(blocked.y, usual.y)

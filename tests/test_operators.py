@@ -16,8 +16,8 @@ def check(operator, A, rng):
     x, y = rng.normal(size=A.shape[1]), rng.normal(size=A.shape[0])
     assert_allclose(operator.matvec(x), A @ x, atol=1e-12)
     assert operator.matvec(x) @ y == pytest.approx(x @ operator.rmatvec(y), abs=1e-10)
-    assert operator._norm == pytest.approx(np.linalg.norm(A, 2), rel=1e-9, abs=1e-12)
-    assert_allclose(operator._sparse().toarray(), A)
+    assert operator.norm == pytest.approx(np.linalg.norm(A, 2), rel=1e-9, abs=1e-12)
+    assert_allclose(operator.sparse().toarray(), A)
 
 
 @given(sizes, sizes, st.sampled_from([0, 0.05, 0.2, 0.6, 1]), st.booleans(), seeds)
@@ -38,10 +38,10 @@ def test_the_gradient(height, width, seed):
 @pytest.mark.parametrize("unit", [1e-160, 1e-8, 1e8, 1e160])
 def test_the_norm_in_any_unit(unit):
     A, _ = plain.table()
-    assert Matrix(unit * A)._norm / unit == pytest.approx(np.linalg.norm(A, 2), rel=1e-9)
+    assert Matrix(unit * A).norm / unit == pytest.approx(np.linalg.norm(A, 2), rel=1e-9)
 
 
 def test_the_norm_is_within_gamma_when_singular_values_crowd_together():
     n = 100_000
     true = 2 * np.cos(np.pi / (2 * n))
-    assert true * 0.9995 < differences(n)._norm <= true * (1 + 1e-12)
+    assert true * 0.9995 < Matrix(differences(n)).norm <= true * (1 + 1e-12)

@@ -226,7 +226,7 @@ def test_anisotropic_tv_keeps_the_images_shape():
             "adjoint of A is wrong",
         ),
         ((fn.L1(), fn.L1(), LinearOperator(A.shape, A.dot)), "needs its adjoint"),
-        ((fn.L1(), fn.L1(), aslinearoperator(1j * A)), "must be real"),
+        ((fn.L1(), fn.Hinge(b), aslinearoperator(1j * A)), "Hinge takes real numbers"),
         ((fn.L1(), fn.SquaredDistance(b[1:]), A), "39 entries, but the rows of A number 40"),
         ((fn.L1(b=b), fn.L1(), A), "40 entries, but x has 12"),
         ((fn.L1, fn.L1(), A), "must be an instance"),

@@ -75,13 +75,13 @@ def test_a_warm_start_carries_on_exactly():
 def test_the_clock_counts_the_strategy_and_not_the_checks(monkeypatch):
     from pdbench._solve import loop
 
-    now, measure = [0.0], loop.Loop._values
+    now, measure = [0.0], loop.Judge.values
 
     def costing(seconds, function):
         return lambda *args, **kwargs: (now.append(now[-1] + seconds), function(*args, **kwargs))[1]
 
-    monkeypatch.setattr(loop, "perf_counter", lambda: now[-1])
-    monkeypatch.setattr(loop.Loop, "_values", costing(100, measure))
+    monkeypatch.setattr(loop, "clock", lambda: now[-1])
+    monkeypatch.setattr(loop.Judge, "values", costing(100, measure))
     rule = costing(1, lambda step: step.s)
     assert pdbench.solve(problems.toy(), "vu-condat", rule, max_epochs=30).seconds == 30
 
@@ -209,7 +209,7 @@ def test_units_cause_no_false_convergence(unit):
         (lambda: problems.fused_lasso(A, b, lam_tv=np.nan), "lam_tv must be"),
         (lambda: problems.sparse_svm(A, np.arange(23) % 3), "two classes.*0, 1, 2"),
         (lambda: problems.sparse_svm(A, np.ones(23)), "two classes.*1: 1"),
-        (lambda: problems.tv_l2(np.ones((4, 4, 3))), "image must be grey"),
+        (lambda: problems.tv_l2(np.ones((4, 4, 3, 2))), "image must have two axes"),
         (lambda: problems.tv_l2([[np.nan]]), "image contains NaN"),
         (lambda: pdbench.solve("toy"), "problem must"),
         (lambda: pdbench.solve(problems.toy(), s=0), "s must be"),

@@ -1,6 +1,5 @@
 """The conditions on step sizes, checked on the steps that the algorithms hold after each change."""
 
-import numba
 import numpy as np
 import plain
 import pytest
@@ -8,15 +7,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pdbench
-from pdbench._kernels.vectors import at
+from pdbench._kernels.program import evaluated
 
 schedules = st.lists(st.floats(-6, 6).map(lambda power: 10**power), min_size=2, max_size=6)
 each_problem = pytest.mark.parametrize("name", ["toy", "lasso", "fused-lasso"])
 
 
-@numba.njit
-def entries(vector, size):
-    return np.array([at(vector, i) for i in range(size)])
+def both_steps(method):
+    return method.metric.tau.value, method.metric.sigma[0].value
 
 
 def steps_held(P, algorithm, schedule, read):
@@ -35,7 +33,7 @@ def steps_held(P, algorithm, schedule, read):
 @given(schedules)
 def test_vu_condat(name, schedule):
     P = plain.make(name)
-    for tau, sigma in steps_held(P, "vu-condat", schedule, lambda method: method.steps):
+    for tau, sigma in steps_held(P, "vu-condat", schedule, both_steps):
         assert 0.98 < tau * (sigma * P.norm**2 + P.L / 2) < 1
 
 
@@ -43,7 +41,7 @@ def test_vu_condat(name, schedule):
 @given(schedules)
 def test_tri_pd(name, schedule):
     P = plain.make(name)
-    for tau, sigma in steps_held(P, "tri-pd", schedule, lambda method: method.steps):
+    for tau, sigma in steps_held(P, "tri-pd", schedule, both_steps):
         assert 0.98 < max(tau * sigma * P.norm**2, tau * P.L / 2) < 1
 
 
@@ -54,7 +52,9 @@ def test_pure_cd(name, schedule):
     theta, lipschitz = np.count_nonzero(P.A, axis=1), (P.B**2).sum(axis=0)
 
     def read(method):
-        return entries(method.tau, P.A.shape[1]), entries(method.sigma, P.A.shape[0])
+        return evaluated(method.metric.tau, P.A.shape[1]), evaluated(
+            method.metric.sigma[0], len(P.A)
+        )
 
     for tau, sigma in steps_held(P, "pure-cd", schedule, read):
         assert (tau * (lipschitz + (theta * sigma) @ P.A**2) < 1).all()

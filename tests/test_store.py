@@ -36,7 +36,7 @@ def test_a_stored_run_is_the_run_that_python_gives(cli, spec):
         result.s,
     )
     about = json.loads(pq.read_metadata(path).metadata[b"pdbench"])
-    assert about["format_version"] == 1
+    assert about["format_version"] == 2
     assert about["settings"]["strategy"] == {"name": "balance"}
     assert about["versions"]["numpy"] == np.__version__
     assert about["cpu"]
@@ -102,15 +102,15 @@ def test_the_summary_and_the_manifest_are_made_again_from_the_runs(cli, spec):
 def test_results_of_a_newer_format_are_left_alone(file, cli, spec):
     cli("run", path := spec(SPEC))
     if file.endswith("json"):
-        (FOLDER / file).write_text('{"format_version": 2}')
+        (FOLDER / file).write_text('{"format_version": 3}')
     else:
         table = pq.read_table(FOLDER / file)
         pq.write_table(
-            table.replace_schema_metadata({"pdbench": '{"format_version": 2}'}), FOLDER / file
+            table.replace_schema_metadata({"pdbench": '{"format_version": 3}'}), FOLDER / file
         )
     before = (FOLDER / file).read_bytes()
     for command in (["run", path], ["table", "mine"], ["plot"], ["report"]):
-        assert "format version 2, from a newer pdbench" in cli(*command, status=2).stderr
+        assert "format version 3, from a newer pdbench" in cli(*command, status=2).stderr
     assert (FOLDER / file).read_bytes() == before
 
 

@@ -1,13 +1,13 @@
-"""A file for each algorithm, and a line here."""
+"""`methods/` has a file for each algorithm, and here it has a line."""
 
-from pdbench._algorithms.auto import Auto
-from pdbench._algorithms.fista import Fista
-from pdbench._algorithms.halpern import Halpern
 from pdbench._algorithms.method import Method
-from pdbench._algorithms.pure_cd import PureCd
-from pdbench._algorithms.rapdhg import Rapdhg
-from pdbench._algorithms.tri_pd import TriPd
-from pdbench._algorithms.vu_condat import VuCondat
+from pdbench._algorithms.methods.auto import Auto
+from pdbench._algorithms.methods.fista import Fista
+from pdbench._algorithms.methods.halpern import Halpern
+from pdbench._algorithms.methods.pure_cd import PureCd
+from pdbench._algorithms.methods.rapdhg import Rapdhg
+from pdbench._algorithms.methods.tri_pd import TriPd
+from pdbench._algorithms.methods.vu_condat import VuCondat
 
 ALGORITHMS: dict[str, type[Method]] = {
     "vu-condat": VuCondat,

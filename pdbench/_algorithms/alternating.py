@@ -1,94 +1,90 @@
-"""What deterministic algorithms share: two states, each written from the other in turn."""
+"""What the plain algorithms share: two states, each written from the other in turn."""
 
 from abc import abstractmethod
-from collections.abc import Callable
 from typing import Any
 
-from pdbench._algorithms.method import Method
-from pdbench._algorithms.progress import Sum
-from pdbench._kernels.jit import compiled
-from pdbench._kernels.tiles import NO_ROWS, Plan, execute
-from pdbench.problems._space import Iterate, Point, Space
+from pdbench._algorithms.method import Method, Start
+from pdbench._kernels.formulas import Operand
+from pdbench._kernels.program import Program, Reading
 
-# What a kernel is to do, as bits. Without STEP, it looks back at the last step.
-STEP, RESIDUALS, NORM = 1, 2, 4
+RESIDUALS, NORM = "residuals", "norm"
 
 
 class Alternating(Method):
     """As the state before the last step is still there, its residuals can wait until asked for."""
 
-    def __init__(self, space: Space, start: Iterate, s: float, seed: int) -> None:
-        super().__init__(space, start, s, seed)
-        self._iterates = start, space.iterate()
-        self.current, self.previous = map(self.state, self._iterates)
-        self.steps = self.step_sizes(s)
-        self._sums = space.sums(len(Sum))
-        example = self.current, self.previous, space.model, *self.steps, self._sums
-        self._kernel = compiled(self.kernel(), NO_ROWS, 1, *example)
-        self._plans = {task: space.plan(self.stages(task)) for task in range(1, 2 * NORM)}
-        self._in_one_call = space.tiling.threads == space.epochs_a_pass == 1
-        self._found = 0.0, 0.0, 0.0
-        self._known = self._asked = 0
+    def __init__(self, start: Start, first: Any, second: Any) -> None:
+        super().__init__(start)
+        self.current, self.previous = first, second
+        self._steps: dict[Any, list[Any]] = {}
+        self._programs: dict[Any, Program] = {}
+        self._readings: dict[Any, tuple[Reading, list[str]]] = {}
+        self._found: dict[str, list[float]] = {}
+        self._asked: set[str] = set()
 
     @abstractmethod
-    def kernel(self) -> Callable[..., Any]:
-        """(rows, epochs, old, new, model, tau, sigma, sums) -> totals."""
+    def step(self, old: Any, new: Any) -> list[Any]: ...
 
     @abstractmethod
-    def stages(self, task: int) -> tuple[int, ...]:
-        """Those that do it."""
+    def numbers(self, name: str, old: Any, new: Any) -> list[Operand]:
+        """The two residuals or the norm, of that step."""
 
-    @abstractmethod
-    def step_sizes(self, s: float) -> tuple[Any, Any]:
-        """τ and σ."""
+    def use(self, s: float) -> None:
+        super().use(s)
+        self._found = {}
 
-    def state(self, iterate: Iterate) -> Any:
-        return iterate.point
-
-    @property
-    def iterate(self) -> Iterate:
-        return self._iterates[self.iterations % 2]
-
-    @property
-    def point(self) -> Point:
-        return self.current
-
-    def advance(self, s: float, epochs: int) -> None:
-        if s != self.s:
-            self.s, self.steps = s, self.step_sizes(s)
+    def advance(self, epochs: int) -> None:
+        old, new = self.current, self.previous
+        asked, self._asked, self._found = self._asked, set(), {}
         # Who asked last time will ask again, and it is cheaper while the data is in the cache.
-        self._known, self._asked = self._asked if epochs == 1 else 0, 0
-        left = epochs
-        while left:
-            if self._in_one_call or self._known:
-                some, plan, rounds = left, self._plans[STEP | self._known], left
-            else:
-                some = min(left, self.space.epochs_a_pass)
-                plan, rounds = self.space.plan(self.stages(STEP), epochs=some), 1
-            self._run(plan, rounds, self.current, self.previous)
-            if some % 2:
-                self.current, self.previous = self.previous, self.current
-            left -= some
-        self.iterations += epochs
+        if asked and epochs == 1:
+            self._read(frozenset(asked), old, new, stepping=True)
+        else:
+            if epochs > 1:
+                self._program(old, new, old).run(epochs // 2)
+            if epochs % 2:
+                self._program(old, new).run()
+        if epochs % 2:
+            self.current, self.previous = new, old
         self.epochs += epochs
 
-    def progress(self, wanted: int = RESIDUALS | NORM) -> tuple[float, float, float]:
-        if missing := wanted & ~self._known:
-            if self.iterations:
-                self._run(self._plans[missing], 1, self.previous, self.current)
-            else:
-                self._run(self._plans[STEP | missing], 1, self.current, self.previous)
-            self._known |= missing
-        self._asked |= wanted
-        return self._found
-
     def residuals(self) -> tuple[float, float]:
-        return self.progress(RESIDUALS)[:2]
+        primal, dual = self._look_back(RESIDUALS)
+        return primal, dual
 
     def step_norm(self) -> float:
-        return self.progress(NORM)[2]
+        return self._look_back(NORM)[0]
 
-    def _run(self, plan: Plan, epochs: int, old: Any, new: Any) -> None:
-        self._found = execute(
-            plan, self._kernel, epochs, old, new, self.space.model, *self.steps, self._sums
-        )
+    def _look_back(self, name: str) -> list[float]:
+        self._asked.add(name)
+        if name not in self._found:
+            states = (self.previous, self.current) if self.epochs else (self.current, self.previous)
+            if not self.epochs:
+                self._program(*states).run()
+            self._read(frozenset([name]), *states, stepping=False)
+        return self._found[name]
+
+    def _stages(self, old: Any, new: Any) -> list[Any]:
+        if old not in self._steps:
+            self._steps[old] = self.step(old, new)
+        return self._steps[old]
+
+    def _program(self, *states: Any) -> Program:
+        if states not in self._programs:
+            old, new, *back = states
+            one = self.space.program(self._stages(old, new)) if not back else None
+            self._programs[states] = one or self._program(old, new) + self._program(new, old)
+        return self._programs[states]
+
+    def _read(self, names: frozenset[str], old: Any, new: Any, stepping: bool) -> None:
+        key = names, old, stepping
+        if key not in self._readings:
+            named = [
+                (name, each) for name in sorted(names) for each in self.numbers(name, old, new)
+            ]
+            after = self._stages(old, new) if stepping else ()
+            reading = self.space.reading([each for _, each in named], after)
+            self._readings[key] = reading, [name for name, _ in named]
+        reading, order = self._readings[key]
+        for name, value in zip(order, reading(), strict=True):
+            self._found.setdefault(name, []).append(value)

@@ -1,18 +1,26 @@
-from pdbench.problems._space import Iterate, Space
+from pdbench._kernels.formulas import Variable, assign
+from pdbench._kernels.program import Program
+from pdbench.problems._point import Point
+from pdbench.problems._space import Space
 
 
 class Average:
     """A running mean of points. The products are linear, so they are averaged with the rest."""
 
     def __init__(self, space: Space) -> None:
-        self._space, self.iterate = space, space.iterate()
-        self.count = 0
+        self._space, self.point, self.count = space, space.point(), 0
+        self._share = Variable()
+        self._programs: dict[Point, Program] = {}
 
-    def add(self, iterate: Iterate) -> None:
+    def add(self, point: Point) -> None:
         self.count += 1
-        z = self.iterate.z
+        mean = self.point
         if self.count == 1:
-            z[:] = iterate.z
-        else:
-            z += (iterate.z - z) / self.count
-            self._space.refresh(self.iterate.point, self._space.for_f2)
+            mean.copy_from(point)
+            return
+        if point not in self._programs:
+            stages = assign(mean.linear, mean.linear + self._share * (point.linear - mean.linear))
+            gradient = [] if mean.is_linear else mean.gradient_stages()
+            self._programs[point] = self._space.program(stages + gradient)
+        self._share.value = 1 / self.count
+        self._programs[point].run()

@@ -1,95 +1,89 @@
-"""Step sizes that differ from one coordinate to the next."""
+"""From s to step sizes, for each term and each coordinate.
+
+With L_k the norm of term k and s_k its s, σ_k = √γ s_k/L_k and τ = γ/(√γ Σ s_k L_k + L/2). Then
+τ (Σ σ_k L_k² + L/2) < 1, so the steps are valid. With one term, this is the paper's s.
+"""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from pdbench._algorithms.vu_condat import step_sizes
-from pdbench._kernels.vectors import Array, Scaled, Vector
-from pdbench.operators._matrix import Matrix
-from pdbench.operators._norm import largest_singular_value
+from pdbench._kernels.formulas import Operand, Stored, Variable
+from pdbench.functions._base import Data
 from pdbench.problems._problem import Problem
 
-_ROUGHLY = 2e-2  # mostly enough for a norm to within γ
+GAMMA = 0.99  # how near the steps come to their limit
 
 
-class Metric(NamedTuple):
-    """τ_i = τ · columns_i and σ_j = σ · rows_j: A is scaled, but x and y are not."""
+class Scaling(NamedTuple):
+    """Says that Aᵀ diag(rows) A ≤ norm² diag(columns). The steps are scaled, but x and y are not."""
 
-    norm: float  # of the scaled A
-    lipschitz: float
-    columns: Array | None = None
-    rows: Array | None = None
-    passes: int = 0  # that it took to find
-    bound: float = 0.0  # on the true norm, where `norm` is rough
+    norm: float
+    rows: Data = 1.0
+    columns: Data = 1.0
+    rough: bool = False  # whether `norm` may be too small
 
-    def steps(self, s: float) -> tuple[Vector, Vector]:
-        tau, sigma = step_sizes(s, self.norm, self.lipschitz)
-        return (
-            tau if self.columns is None else Scaled(tau, self.columns),
-            sigma if self.rows is None else Scaled(sigma, self.rows),
+
+class Metric:
+    """`scalings` are for `all_terms`. If they are `joint`, each is that of the whole stack."""
+
+    def __init__(self, problem: Problem, scalings: Sequence[Scaling], joint: bool = False) -> None:
+        self.scalings, self._joint, self._loss = list(scalings), joint, problem.loss
+        self.shares = [1.0] * len(problem.terms)  # s_k / s
+        self.s = math.nan
+        by_entry = any(np.ndim(each.columns) for each in scalings)
+        self.tau: Stored = Stored(np.zeros(problem.layout.size)) if by_entry else Variable()
+        self.dual_steps = [Variable() for _ in problem.terms]
+        self.sigma: list[Operand] = [
+            step * each.rows for step, each in zip(self.dual_steps, scalings, strict=False)
+        ]
+
+    @classmethod
+    def exact(cls, problem: Problem, by_term: bool) -> "Metric":
+        """With true norms and no scaling, as the named algorithms have it."""
+        norms = [A.norm or 1.0 if by_term else problem.norm for _, A in problem.terms]
+        norms += [problem.loss.A.norm] if problem.loss else []
+        return cls(problem, [Scaling(norm) for norm in norms], joint=not by_term)
+
+    @property
+    def lipschitz(self) -> float:
+        return self._loss.g.smoothness * self.scalings[-1].norm ** 2 if self._loss else 0.0
+
+    @property
+    def each_s(self) -> list[float]:
+        return [self.s * share for share in self.shares]
+
+    def set(self, s: float) -> None:
+        self.s = s
+        for step, s_k, scaling in zip(self.dual_steps, self.each_s, self.scalings, strict=False):
+            step.value = math.sqrt(GAMMA) * s_k / scaling.norm
+        curvature = self.lipschitz * self.scalings[-1].columns if self._loss else 0.0
+        self.tau.array[:] = self.primal_step(self._coupling(True), curvature)
+
+    def _coupling(self, by_column: bool) -> Any:
+        """Σ σ_k L_k²."""
+        terms = zip(self.each_s[: 1 if self._joint else None], self.scalings, strict=False)
+        return math.sqrt(GAMMA) * sum(
+            s * each.norm * (each.columns if by_column else 1.0) for s, each in terms
         )
 
-    def more_cautious(self) -> "Metric":
-        """For rough norms that have proved too small."""
-        growth = 1.15 if self.norm < self.bound else 1.0
-        return self._replace(norm=growth * self.norm, lipschitz=growth**2 * self.lipschitz)
+    @staticmethod
+    def primal_step(coupling: Any, curvature: Any) -> Any:
+        return GAMMA / (coupling + curvature / 2)
 
-    def largest_relaxation(self, s: float) -> float:
-        tau, sigma = step_sizes(s, self.norm, self.lipschitz)
-        return 2 - self.lipschitz / 2 / (1 / tau - sigma * self.norm**2) if self.lipschitz else 2.0
+    def rescale(self, scalings: Sequence[Scaling]) -> None:
+        """Programs hold the arrays of the rows, so those are filled in place."""
+        for k, new in enumerate(scalings):
+            rows = self.scalings[k].rows
+            if np.ndim(rows):
+                rows[:] = new.rows
+            self.scalings[k] = new._replace(rows=rows)
 
-
-def uniform(problem: Problem) -> Metric:
-    return Metric(problem._norm, problem._lipschitz)
-
-
-def can_equilibrate(problem: Problem) -> bool:
-    return problem._f._separable and all(isinstance(each, Matrix) for each in matrices(problem))
-
-
-def matrices(problem: Problem) -> list[Any]:
-    return [problem._A, problem._f2._B] if problem._f2 else [problem._A]
-
-
-def equilibrated(problem: Problem, rows: Array | None = None) -> Metric:
-    """Gives the columns one length: those of f2's matrix, or else of A once `rows` weigh it."""
-    A, f2, passes = problem._A, problem._f2, 1
-    if f2:
-        columns = _inverse(f2._B._column_squares())
-        rows = _inverse(A._row_squares(columns)) if problem._g._separable else None
-    else:
-        if not problem._g._finite and problem._g._separable:  # a constraint's scale means nothing
-            rows, passes = _inverse(A._row_squares()), 2
-        columns = _inverse(A._column_squares(rows))
-    norm, steps = _scaled_norm(A, rows, columns)
-    norm_of_B, more = _scaled_norm(f2._B, None, columns) if f2 else (0.0, 0)
-    lipschitz = f2._h._smoothness * norm_of_B**2 if f2 else 0.0
-    bound = math.sqrt(len(columns) + (0 if rows is None else len(rows)))  # as their lengths are 1
-    return Metric(norm or 1.0, lipschitz, columns, rows, passes + max(steps, more), bound)
-
-
-def unscaled(problem: Problem) -> Metric:
-    """As `uniform`, with no f2, but its passes are counted: one is for the choice not to scale."""
-    columns = np.ones(problem._A.shape[1])
-    norm, steps = _scaled_norm(problem._A, None, columns)
-    bound = math.sqrt(problem._A._squares.sum())
-    return Metric(norm or 1.0, 0.0, columns, None, 1 + steps, bound)
-
-
-def _scaled_norm(A: Matrix, rows: Array | None, columns: Array) -> tuple[float, int]:
-    right, left = np.sqrt(columns), 1.0 if rows is None else np.sqrt(rows)
-    norm, steps = largest_singular_value(
-        lambda x: left * A.matvec(right * x),
-        lambda y: right * A.rmatvec(left * y),
-        A.shape,
-        _ROUGHLY,
-    )
-    return norm * math.sqrt(1.01), steps
-
-
-def _inverse(squares: Array) -> Array:
-    """An empty row or column takes the longest step of the others."""
-    filled = squares > 0
-    return 1 / np.where(filled, squares, squares[filled].min() if filled.any() else 1.0)
+    def largest_relaxation(self) -> float:
+        """With an f2, all terms have its columns, so that those cancel here."""
+        coupling, lipschitz = self._coupling(False), self.lipschitz
+        if not lipschitz:
+            return 2.0
+        return 2 - lipschitz / 2 / (1 / self.primal_step(coupling, lipschitz) - coupling)

@@ -4,7 +4,6 @@ import inspect
 import math
 import os
 from pathlib import Path
-from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from pdbench._cli.progress import Display
 from pdbench._cli.shared import say
 from pdbench._experiments.instances import NAMES, PROBLEMS, Data, Instance, checked_problem
 from pdbench._experiments.yaml_reader import Located
+from pdbench._kernels.machine import clock
 from pdbench._options import Choice
 from pdbench._reporting.grids import printable
 from pdbench._solve import Result, Status, entry
@@ -44,7 +44,7 @@ class Job:
         self.kind = PROBLEMS[self.problem.name].data
         self.statuses: list[Status] = []
         self.objective = self.gap = self.seconds = 0.0
-        self.epochs, self.algorithm = 0, ""
+        self.epochs, self.algorithm, self.message = 0, "", ""
 
     def run(self, dataset: str | None, target: str | None, header: bool | None) -> bool:
         """Whether it converged."""
@@ -70,6 +70,8 @@ class Job:
             "time": f"{self.seconds:.3g} s, for {self.epochs:,} epochs of {self.algorithm}",
         }
         print("\n".join(f"{name:15}{value}" for name, value in facts.items()))
+        if self.message:
+            say(self.message)
         return not unsolved
 
     def _check_output(self, output: Path, source: str | Path) -> None:
@@ -89,24 +91,23 @@ class Job:
         problem = Instance(self.problem, Data(Choice(name, {}), arrays, "")).build()
         if name and not self.statuses and "lambda" not in self.problem.options:
             default = inspect.signature(PROBLEMS[self.problem.name].build).parameters["lam"].default
-            weight = (
-                default or vars(problem._f)["_weight"]
-            )  # None stands for one that the data sets
+            weight = default or vars(problem.f)["weight"]  # None stands for one that the data sets
             say(f"λ = {weight:.6g}, the default. --lambda sets it")
         stop, notice = usable_stop(problem, self.stop)
         if notice:
             say(notice)
         with Display() as display:
             display.start(caption, announce=True)
-            began = perf_counter()
+            began = clock()
             result = entry.run(
                 problem, _AUTO, _AUTO, s=1.0, stop=stop, seed=0, watcher=display.check
             )
         self.statuses.append(result.status)
+        self.message = self.message or result.message
         # The channels are independent, so their objectives add up, and so do their gaps.
         self.objective, self.gap = self.objective + result.objective, self.gap + result.gap
         self.epochs, self.algorithm = self.epochs + result.epochs, result.algorithm
-        self.seconds += perf_counter() - began
+        self.seconds += clock() - began
         return result
 
     def _denoise(self, source: str | Path) -> None:

@@ -2,12 +2,14 @@
 
 import sys
 import time
+from contextlib import ExitStack
 from types import TracebackType
 from typing import Any, Self
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
+from pdbench._kernels.machine import announcing
 from pdbench._reporting.grids import printable
 
 _EVERY_RUN_UP_TO = 50
@@ -36,20 +38,28 @@ class Display:
         self._sweep = self._bars.add_task("", state="", visible=False)
         self._run = self._bars.add_task("", state="", visible=False)
         self._done = self._total = 0
+        self._exits, self._has_compiled = ExitStack(), False
         self._last_update = self._last_line = time.monotonic()
 
     def __enter__(self) -> Self:
         if self._live:
             self._bars.start()
+        self._exits.enter_context(announcing(self._compiling))
         return self
 
     def __exit__(
         self, kind: type[BaseException] | None, error: object, trace: TracebackType | None
     ) -> None:
+        self._exits.close()
         if self._live:
             self._bars.stop()
         if kind is KeyboardInterrupt and self._total:
             self.note("Interrupted. Finished runs are kept, and the same command carries on.")
+
+    def _compiling(self) -> None:
+        if not self._has_compiled:
+            self._has_compiled = True
+            self.note("compiling for this kind of problem, which is done once and is not timed")
 
     def note(self, message: str) -> None:
         self._console.print(printable(message))
@@ -66,12 +76,11 @@ class Display:
         if announce and not self._live:
             self.note(f"solving {description}")
         if self._live:
-            state = "compiling, if this is its first use"
             self._bars.update(
                 self._run,
                 total=None,
                 description=printable(description)[:50],
-                state=state,
+                state="",
                 visible=True,
             )
 

@@ -13,7 +13,7 @@ import numpy as np
 from PIL import Image
 
 from pdbench._experiments.instances import Instance
-from pdbench._experiments.layout import LOG
+from pdbench._experiments.layout import LOG, OUTCOME
 from pdbench._experiments.run import Run, code_digest
 from pdbench._experiments.store import Finished, parquet_bytes
 from pdbench._solve import Result, Status, entry
@@ -54,29 +54,31 @@ def execute(
         "chosen": result.algorithm,
         "shared": shared,
         "error": "",
+        "violation": result.violation,
+        "message": result.message,
+        "psnr": math.nan,
     }
-    rows = [row[:-1] + row.extras for row in result._rows]
-    log = dict(zip((*LOG, *run.columns), zip(*rows, strict=True), strict=True))
     x, given = result.x, run.instance.data.picture
     x = x.reshape(given.shape) if given is not None and given.size == x.size else x
-    picture = png_bytes(x, given) if x.ndim == 2 else None
+    picture = png_bytes(np.abs(x) if np.iscomplexobj(x) else x, given) if x.ndim == 2 else None
     return Finished(
         run.id,
         outcome,
-        _log_bytes(run, outcome, log, picture is not None),
+        _log_bytes(run, outcome, result._log_columns, picture is not None),
         _solution_bytes(result),
         picture,
     )
 
 
 def failed(run: Run, error: str) -> Finished:
-    unknown = dict.fromkeys(("seconds", "objective", "gap", "smoothed_gap", "s_final"), math.nan)
+    unknown = {name: math.nan for name, kind in OUTCOME.items() if kind == "float64"}
     outcome = {
         "status": str(Status.FAILED),
         "iterations": 0,
         "epochs": 0,
         **unknown,
         "chosen": "",
+        "message": "",
         "shared": False,
         "error": error.encode(errors="replace").decode(),
     }
@@ -95,7 +97,7 @@ def _log_bytes(
     about = {"settings": run.settings(), "data_digest": run.instance.data.digest, **provenance()}
     return parquet_bytes(
         log,
-        LOG | dict.fromkeys(run.columns, "float64"),
+        dict.fromkeys(log, "float64") | LOG,
         about
         | {
             "run_id": run.id,
@@ -108,7 +110,8 @@ def _log_bytes(
 
 def _solution_bytes(result: Result) -> bytes:
     buffer = io.BytesIO()
-    np.savez(buffer, x=result.x, y=result.y)
+    ray: dict[str, Any] = {} if result.ray is None else {"ray": result.ray}
+    np.savez(buffer, x=result.x, y=result.y, **ray)
     return buffer.getvalue()
 
 

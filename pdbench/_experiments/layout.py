@@ -1,12 +1,14 @@
 """The stored format: where each file is, and the type of each column."""
 
+import math
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
 from pdbench._checks import InputError, brief
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 # What the spec says of a run, and how the run ended.
 PLANNED = {
@@ -33,7 +35,12 @@ OUTCOME = {
     "chosen": "string",
     "shared": "bool",
     "error": "string",
+    "violation": "float64",
+    "message": "string",
+    "psnr": "float64",
 }
+# What a run of format version 1 reads as.
+SINCE_VERSION_2 = {"violation": math.nan, "message": "", "psnr": math.nan}
 LOG = {
     "iteration": "int64",
     "epoch": "int64",
@@ -46,6 +53,7 @@ LOG = {
     "dual_residual": "float64",
     "rate": "float64",
     "event": "string",
+    "violation": "float64",
 }
 # What a spec's `log` may add. All are float64.
 EXTRA = (
@@ -54,8 +62,14 @@ EXTRA = (
 )
 X_AXES = ("iteration", "epoch", "seconds")
 Y_COLUMNS = tuple(name for name in (*LOG, *EXTRA) if name not in (*X_AXES, "event"))
+_TERM_S = re.compile(r"s_\d+")
 
 _RESERVED = re.compile(r"paper|report\.html|(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+
+
+def each_s(columns: Iterable[str]) -> list[str]:
+    """Those that hold the s of one term of a stack."""
+    return [name for name in columns if _TERM_S.fullmatch(name)]
 
 
 def check_name(name: str) -> str:

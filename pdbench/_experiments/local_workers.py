@@ -14,7 +14,7 @@ import joblib
 from pdbench._experiments.execute import execute, failed
 from pdbench._experiments.run import Run
 from pdbench._experiments.store import Finished
-from pdbench._kernels.tiles import available_cores
+from pdbench._kernels.threads import available_cores
 
 
 def in_processes(runs: Sequence[Run], jobs: int) -> Generator[Finished, None, None]:

@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 from PIL import Image
 
 from pdbench._checks import InputError
-from pdbench._experiments.layout import FORMAT_VERSION, OUTCOME, PLANNED, Folder
+from pdbench._experiments.layout import FORMAT_VERSION, OUTCOME, PLANNED, SINCE_VERSION_2, Folder
 from pdbench._files import replacing, write_text
 
 _KEY = b"pdbench"
@@ -172,7 +172,7 @@ class Store:
         path = self.folder.log(run_id)
         _, about = read_parquet(path)
         try:
-            stored = about["outcome"]
+            stored = SINCE_VERSION_2 | about["outcome"]
             outcome = {
                 name: float(stored[name]) if kind == "float64" else stored[name]
                 for name, kind in OUTCOME.items()

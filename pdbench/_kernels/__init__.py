@@ -1,1 +1,1 @@
-"""What compiled code is made of: Numba's set-up, vectors, and tiles shared among threads."""
+"""How mathematics becomes machine code. docs/architecture.md has the plan."""

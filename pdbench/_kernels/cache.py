@@ -5,32 +5,44 @@ import hashlib
 import os
 import tempfile
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
-import numba
 import platformdirs
 
+from pdbench._files import replacing
 from pdbench._source import source_digest
 
-_COMPILED_PARTS = ("_kernels", "functions", "operators", "problems", "_algorithms")
+_COMPILED_PARTS = ("_kernels", "operators", "_algorithms")
+_DIGEST_BYTES = 32
 
 
-def cache_folder(kernel: str) -> Path | None:
-    """A writable folder for one kernel and signature, or None if there is no such place.
+def read(name: str) -> bytes | None:
+    """None if it is not there, or is damaged."""
+    with suppress(OSError):
+        if folder := _folder():
+            content = (folder / f"{name}.kernel").read_bytes()
+            digest, code = content[:_DIGEST_BYTES], content[_DIGEST_BYTES:]
+            return code if hashlib.sha256(code).digest() == digest else None
+    return None
 
-    The source is in its name because Numba misses an edit to a helper in another file. Each
-    signature has a folder of its own because two processes that add to one index can corrupt it.
-    """
-    version = f"{source_digest(*_COMPILED_PARTS)}-numba-{numba.__version__}"
-    name = hashlib.sha256(kernel.encode()).hexdigest()[:16]
+
+def write(name: str, code: bytes) -> None:
+    """A full disk only costs a compilation next time."""
+    if folder := _folder():
+        with suppress(OSError), replacing(folder / f"{name}.kernel") as file:
+            file.write(hashlib.sha256(code).digest() + code)
+
+
+@cache
+def _folder() -> Path | None:
     for root in _roots():
-        folder = root / version / name
-        try:
+        folder = root / source_digest(*_COMPILED_PARTS)
+        with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        return folder
+            return folder
     return None
 
 

@@ -12,7 +12,7 @@ LIMITS = ("max-epochs", "max-seconds")
 
 
 class Quantile(NamedTuple):
-    value: float  # infinite if it falls on runs that diverged or failed
+    value: float  # infinite if it falls on runs that would never converge
     exact: bool  # or else the truth is more than `value`
 
 

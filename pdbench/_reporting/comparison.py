@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib import colormaps
 
+from pdbench._experiments.layout import each_s
 from pdbench._reporting.canvas import count_axis, legend, line_style, log_scale, panels, wrapped
 from pdbench._reporting.curves import Curve, curve
 from pdbench._reporting.results import Experiment, View, remark, with_logs
@@ -64,6 +65,8 @@ def _methods_together(
                         f"{method}{remark(seeds)}",
                     )
                 )
+                if view.beside == "s":
+                    entries += _other_terms(right, logs, view.x, zoom, style, str(method))
             if group.s0.nunique() == 1:
                 left.set_title(f"from s = {group.s0.iloc[0]:.6g}")
             if (seeds_each := group.groupby("method").size().max()) > 1:
@@ -108,6 +111,19 @@ def _columns_together(
         )
 
 
+def _other_terms(
+    axes: Any, logs: list[pd.DataFrame], x: str, zoom: Any, style: dict[str, Any], method: str
+) -> list[tuple[Any, str]]:
+    """The s of each term after a stack's first, where it differs, and its entry in the legend."""
+    entries = []
+    for k, column in enumerate(each_s(logs[0])[1:] if logs else (), 2):
+        if any((log[column] != log.s).any() for log in logs):
+            thin = style | {"linewidth": 0.8, "marker": f"${k}$", "markevery": 0.3, "markersize": 6}
+            _draw(axes, logs, x, column, zoom, thin)
+            entries.append((axes.plot([], [], **thin)[0], f"{method}, term {k}"))
+    return entries
+
+
 def _logs(experiment: Experiment, seeds: pd.DataFrame) -> list[pd.DataFrame]:
     return [experiment.log(run_id) for run_id in with_logs(seeds).run_id]
 
@@ -117,7 +133,7 @@ def _draw(
 ) -> Curve | None:
     if not logs or any(y not in log for log in logs):
         return None
-    held = y in ("s", "tau", "rate")
+    held = y in ("s", "tau", "rate", *each_s([y]))
     whole = curve(logs, x, y, held)
     drawn = (
         Curve(*(part[(zoom[0] <= whole.x) & (whole.x <= zoom[1])] for part in whole))

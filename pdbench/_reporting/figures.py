@@ -13,7 +13,7 @@ from pdbench._reporting import profiles
 from pdbench._reporting.canvas import legend, line_style, log_scale, panels, wrapped
 from pdbench._reporting.cells import cells
 from pdbench._reporting.comparison import comparison
-from pdbench._reporting.results import Experiment, View, with_logs
+from pdbench._reporting.results import Experiment, View, remark, with_logs
 from pdbench._reporting.style import SHARED, Look, looks
 
 
@@ -62,7 +62,7 @@ def sensitivity(path: Path, title: str, experiment: Experiment, runs: pd.DataFra
             )
             axes.fill_between(s, lower, upper, color=style["color"], alpha=0.18, linewidth=0)
             axes.plot(s[~exact], median[~exact], "x", color=style["color"])
-            entries.append((line, str(method)))
+            entries.append((line, f"{method}{remark(group) * bool(np.isinf(median).any())}"))
             any_unsolved |= not exact.all()
         if any_unsolved:
             entries.append(

@@ -101,16 +101,19 @@ _RUN_NUMBERS = {
     "gap": ".2e",
     "s_final": ".3g",
 }
+_IF_ANY = {"violation": ".2e", "psnr": ".2f"}
+_WITH_ADVICE = ("infeasible", "unbounded", "stalled")
 
 
 def run_list(title: str, runs: Sequence[Mapping[str, Any]]) -> Grid:
     """A row a run."""
     names = ["instance"] * (len({run["instance"] for run in runs}) > 1) + ["method", "status"]
+    optional = {key: form for key, form in _IF_ANY.items() if any(run[key] > 0 for run in runs)}
+    numbers = _RUN_NUMBERS | optional
     rows = [
-        [
-            *(run[name] for name in names),
-            *(format(run[name], form) for name, form in _RUN_NUMBERS.items()),
-        ]
+        [*(run[name] for name in names), *(format(run[key], form) for key, form in numbers.items())]
         for run in runs
     ]
-    return Grid(title, [*names, *_RUN_NUMBERS], rows, text_columns=len(names))
+    advice = {run["status"]: run["message"] for run in runs if run["status"] in _WITH_ADVICE}
+    notes = [f"{status}: {message}" for status, message in advice.items()]
+    return Grid(title, [*names, *numbers], rows, notes, text_columns=len(names))

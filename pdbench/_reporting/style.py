@@ -26,6 +26,7 @@ AXES = {
     "epoch": "epochs (passes over A)",
     "seconds": "solver's time (s)",
     "gap": "duality gap",
+    "violation": "violation of the constraints",
     "tau": "primal step τ",
     "distance": "distance to the saddle point",
     "instant_rate": "ratio of steps, V-norm",

@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from pdbench._reporting.cells import Cell, Quantile, cells
+from pdbench._reporting.cells import LIMITS, Cell, Quantile, cells
 from pdbench._reporting.grids import FORMATS, Grid
 from pdbench._reporting.paper.published import TABLE_1
 from pdbench._reporting.results import Experiment
@@ -77,7 +77,10 @@ def _median(cell: Cell, value: str, grouping: str) -> str:
     if not cell.ended:
         return "missing"
     if cell.median.value == math.inf:
-        return max(("failed", "diverged"), key=cell.statuses.__getitem__)
+        return max(
+            cell.statuses.keys() - {"converged", "missing", *LIMITS},
+            key=lambda name: (cell.statuses[name], name),
+        )
     return number(cell.median, value, grouping)
 
 

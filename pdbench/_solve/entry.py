@@ -1,33 +1,33 @@
 """`pdbench.solve`."""
 
+import math
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from pdbench._algorithms import ALGORITHMS
-from pdbench._algorithms.pure_cd import PureCd
-from pdbench._arrays import real_array, real_vector
+from pdbench._algorithms.method import Start
+from pdbench._algorithms.methods.pure_cd import PureCd
+from pdbench._arrays import number_array
 from pdbench._checks import InputError, brief, number, whole
-from pdbench._kernels.callback import errors_passed_on
-from pdbench._kernels.tiles import available_cores
-from pdbench._kernels.vectors import Array
+from pdbench._kernels.formulas import Array
+from pdbench._kernels.machine import clock
+from pdbench._kernels.threads import available_cores
 from pdbench._options import Choice, choose
+from pdbench._solve.judge import Judge
 from pdbench._solve.loop import Loop, Watcher
-from pdbench._solve.pairing import check_pairing, method_for, usable_stop
+from pdbench._solve.pairing import AUTO, check_pairing, default_recipe, method_for, usable_stop
 from pdbench._solve.probes import Probes
 from pdbench._solve.result import Result
-from pdbench._solve.settings import (
-    Stop,
-    checked_stop,
-)
-from pdbench._strategies import STRATEGIES, Step
+from pdbench._solve.settings import Stop, checked_stop
+from pdbench._strategies import STRATEGIES, Rule, Step
+from pdbench._strategies.movement import Movement
 from pdbench._strategies.own import Own
 from pdbench._strategies.safeguard import Safeguard
+from pdbench.problems._measures import Measures
 from pdbench.problems._problem import Problem
-from pdbench.problems._residual import RelativeResidual
 from pdbench.problems._space import Space
 
 
@@ -77,6 +77,8 @@ def solve(
     )
     if notice:
         warnings.warn(f'{notice}. Pass measure="{stop.measure}" to agree', stacklevel=2)
+    x = _start("x0", x0, problem.layout.shape, real=not problem.layout.complex)
+    y = _start("y0", y0, problem.y_shape, real=not any(A.range.complex for _, A in problem.terms))
     return run(
         problem,
         method,
@@ -84,7 +86,10 @@ def solve(
         s=number("s", s, positive=True),
         stop=stop,
         seed=whole("seed", seed),
-        start=(_start("x0", x0, problem._x_shape), _start("y0", y0, problem._y_shape)),
+        start=(
+            None if x is None else problem.layout.flat(x),
+            None if y is None else problem.split_y(y),
+        ),
         threads=None if threads is None else whole("threads", threads, least=1),
     )
 
@@ -97,36 +102,42 @@ def run(
     s: float,
     stop: Stop,
     seed: int,
-    start: tuple[Array | None, Array | None] = (None, None),
+    start: tuple[Array | None, list[Array] | None] = (None, None),
     threads: int | None = None,
     columns: Sequence[str] = (),
     watcher: Watcher | None = None,
 ) -> Result:
     """`solve`, for arguments that have been checked."""
-    with errors_passed_on():
-        space = Space(problem, threads or available_cores())
-        name, kind = method_for(problem, algorithm, strategy)
-        method = kind(space, space.start(*start), s, seed, **algorithm.options)
-        if isinstance(strategy, Choice):
-            rule = STRATEGIES[strategy.name](method, **strategy.options)
-        else:
-            rule = Own(strategy() if isinstance(strategy, type) else strategy)
-        if isinstance(method, PureCd) and method.safeguard:
-            rule = Safeguard(rule, method)
-        relative = None
-        if stop.measure == "relative-residual":
-            # Its floors come from the default start, since a warm one may be nearly optimal.
-            cold = (
-                kind(space, space.start(), s, seed, **algorithm.options) if space.warm else method
-            )
-            relative = RelativeResidual(problem, cold.residuals(), in_norm_1=not method.random)
-        return Loop(method, rule, stop, Probes(method, columns), watcher, relative).run(name)
+    began, recipe = clock(), default_recipe(problem, algorithm, strategy)
+    space = Space(problem, threads or available_cores())
+    measures, point = Measures(space), space.point()
+    at_zero = measures.values(point)
+    x0, y0 = start
+    space.place(point, problem.first_x if x0 is None else x0, y0)
+    first = Start(space, measures, point, s, seed, by_term=strategy == AUTO)
+    name, kind = method_for(problem, algorithm, strategy)
+    method = recipe.make(first) if recipe else kind(first, **algorithm.options)
+    if recipe:
+        rule: Rule = Movement(method, recipe.response)
+    elif isinstance(strategy, Choice):
+        rule = STRATEGIES[strategy.name](method, **strategy.options)
+    else:
+        rule = Own(strategy() if isinstance(strategy, type) else strategy)
+    if isinstance(rule, Movement) and x0 is None and y0 is None:
+        rule.guess()
+    if isinstance(method, PureCd) and method.safeguard:
+        rule = Safeguard(rule, method)
+    loop = Loop(method, rule, Judge(method, stop, at_zero), Probes(method, columns), watcher)
+    # The default pays for all that it does. Named algorithms pay for their steps, as in the paper.
+    return loop.run(name, set_up_seconds=clock() - began if recipe else None)
 
 
-def _start(name: str, given: ArrayLike | None, shape: tuple[int, ...]) -> Array | None:
+def _start(name: str, given: ArrayLike | None, shape: tuple[int, ...], real: bool) -> Any:
     if given is None:
         return None
-    array = real_array(name, given)
-    if array.shape == shape:
-        return array.ravel()
-    return real_vector(name, array, int(np.prod(shape)), f"the problem's has shape {shape}")
+    array = number_array(name, given, real=real)
+    if array.size != math.prod(shape) or not (
+        array.shape == shape or array.size in (*array.shape, 1)
+    ):
+        raise InputError(f"{name} has shape {array.shape}, but the problem's has shape {shape}")
+    return array

@@ -17,6 +17,7 @@ class Row(NamedTuple):
     dual_residual: float
     rate: float
     event: str
+    violation: float
     extras: tuple[float, ...]
 
 

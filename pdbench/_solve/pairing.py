@@ -5,8 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from pdbench._algorithms import ALGORITHMS
-from pdbench._algorithms.auto import best_method
 from pdbench._algorithms.method import Method
+from pdbench._algorithms.recipes import Recipe, recipe_for
+from pdbench._algorithms.structure import structure_of
 from pdbench._checks import InputError
 from pdbench._options import Choice
 from pdbench._solve.probes import OF_QUADRATICS
@@ -15,24 +16,29 @@ from pdbench._strategies import STRATEGIES, Step
 from pdbench.problems._problem import Problem
 from pdbench.problems._quadratic import quadratic_refusal
 
+AUTO = Choice("auto", {})
 _PLAIN_PDHG = ("vu-condat", "tri-pd")
 _OTHER_MATRIX = "it comes from the iteration matrix of vu-condat and tri-pd"
 
 
+def default_recipe(problem: Problem, algorithm: Choice, strategy: object) -> Recipe | None:
+    """None unless both are `auto`."""
+    return recipe_for(structure_of(problem)) if algorithm == strategy == AUTO else None
+
+
 def method_for(problem: Problem, algorithm: Choice, strategy: object) -> tuple[str, type[Method]]:
-    """The method that will run, and its name."""
-    if algorithm.name != "auto":
-        return algorithm.name, ALGORITHMS[algorithm.name]
-    if strategy == Choice("auto", {}):
-        return best_method(problem)
-    return "vu-condat", ALGORITHMS["vu-condat"]
+    """The name of what will run, and the kind of method that it is."""
+    recipe = default_recipe(problem, algorithm, strategy)
+    name = recipe.name if recipe else "vu-condat" if algorithm == AUTO else algorithm.name
+    return name, ALGORITHMS[name.partition(",")[0]]
 
 
 def usable_stop(problem: Problem, stop: Stop) -> tuple[Stop, str | None]:
     """A problem with no gap stops on its residual. The second value says so, in that case."""
     needs_gap = stop.measure in ("gap", "relative-gap")
-    unknown = needs_gap or (stop.measure == "smoothed-gap" and not problem._g._has_conjugate)
-    if not (unknown and (reason := problem._no_certificate)):
+    conjugates = all(g.has_conjugate for g, _ in problem.terms)
+    unknown = needs_gap or (stop.measure == "smoothed-gap" and not conjugates)
+    if not (unknown and (reason := problem.no_certificate)):
         return stop, None
     notice = f"this problem has no certified gap, as {reason}. It stops on the relative residual"
     return replace(stop, measure="relative-residual"), notice
@@ -66,7 +72,8 @@ def _strategy_refusal(
         return "`model` is for the noisy rates of pure-cd"
     if strategy.name == "spectral":
         return quadratic_refusal(problem) if algorithm in _PLAIN_PDHG else _OTHER_MATRIX
-    both_known = problem._f._strong_convexity and 0 < problem._g._smoothness < math.inf
+    smoothness = max(g.smoothness for g, _ in problem.terms)
+    both_known = problem.f.strong_convexity and 0 < smoothness < math.inf
     if strategy.name == "strong-convexity" and not both_known:
         return "it needs f and g* to be strongly convex, as in toy and ridge"
     return None

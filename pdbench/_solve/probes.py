@@ -28,7 +28,7 @@ class Probes:
         self._z = self._stacked() if self.every_step else None
 
     def _stacked(self) -> Any:
-        return np.concatenate([self._method.point.x, self._method.point.flat_y])
+        return np.concatenate([self._method.point.x.array, *self._method.point.y_arrays])
 
     def observe(self) -> None:
         if self._method.s != self._s:
@@ -50,11 +50,15 @@ class Probes:
 
     @cached_property
     def _quadratic(self) -> Quadratic:
-        return Quadratic(self._method.space.problem)
+        return Quadratic(self._method.problem)
 
     @property
     def tau(self) -> float:
-        return self._method.steps[0]
+        return self._method.metric.tau.value
+
+    @property
+    def _sigma(self) -> float:
+        return self._method.metric.dual_steps[0].value
 
     @property
     def distance(self) -> float:
@@ -62,8 +66,8 @@ class Probes:
 
     @property
     def spectral_radius(self) -> float:
-        return abs(self._quadratic.leading_eigenvalue(*self._method.steps))
+        return abs(self._quadratic.leading_eigenvalue(self.tau, self._sigma))
 
     @property
     def spectral_angle(self) -> float:
-        return abs(cmath.phase(self._quadratic.leading_eigenvalue(*self._method.steps)))
+        return abs(cmath.phase(self._quadratic.leading_eigenvalue(self.tau, self._sigma)))

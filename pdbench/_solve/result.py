@@ -3,9 +3,10 @@
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from pdbench._kernels.vectors import Array
+from numpy.typing import NDArray
+
 from pdbench._solve.log import Row
 
 if TYPE_CHECKING:
@@ -23,6 +24,12 @@ class Status(StrEnum):
     """The time ran out first."""
     DIVERGED = "diverged"
     """The iterates overflowed."""
+    INFEASIBLE = "infeasible"
+    """No x meets the constraints, as a ray shows."""
+    UNBOUNDED = "unbounded"
+    """The objective falls without end along a ray."""
+    STALLED = "stalled"
+    """Rounding keeps the measure above the tolerance."""
     FAILED = "failed"
     """The run raised an error. Only experiments record this: `solve` lets the error through."""
 
@@ -37,17 +44,29 @@ class Result:
     objective: float
     gap: float
     """A certificate: objective − optimum ≤ gap. NaN if the problem has none."""
+    violation: float
+    """The most by which Ax breaks a constraint of g."""
     s: float
     iterations: int
     epochs: int
     seconds: float
-    x: Array = field(repr=False)
-    y: Array = field(repr=False)
+    message: str
+    """If it did not converge, why, and what to do next."""
+    x: NDArray[Any] = field(repr=False)
+    y: NDArray[Any] = field(repr=False)
+    ray: NDArray[Any] | None = field(repr=False)
+    """If infeasible, a direction of y that shows it. If unbounded, one of x."""
     _rows: list[Row] = field(repr=False)
+    _extra_columns: tuple[str, ...] = field(repr=False)
 
     @cached_property
     def log(self) -> "pd.DataFrame":
         """The first and the last iterate, the checks between them, and the changes of s."""
         import pandas as pd  # only now: it takes longer to import than a small problem to solve
 
-        return pd.DataFrame([row[:-1] for row in self._rows], columns=Row._fields[:-1])
+        return pd.DataFrame(self._log_columns)
+
+    @property
+    def _log_columns(self) -> dict[str, tuple[Any, ...]]:
+        values = zip(*(row[:-1] + row.extras for row in self._rows), strict=True)
+        return dict(zip(Row._fields[:-1] + self._extra_columns, values, strict=True))

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from typing import Literal
 
 from pdbench._algorithms.method import Method
+from pdbench._algorithms.recipes import response_for
+from pdbench._algorithms.structure import structure_of
 from pdbench._strategies import samples
 from pdbench._strategies.balance import Balance
 from pdbench._strategies.combined import BalanceOrMonitor, BalanceThenTrial
@@ -46,29 +48,31 @@ def _strong_convexity(method: Method) -> Rule:
 
 def _spectral(method: Method) -> Rule:
     """Set the s of the smallest spectral radius, on a small quadratic problem (§4.1)."""
-    return Constant(best_s(method.space.problem, _matched_s(method)))
+    return Constant(best_s(method.problem, _matched_s(method)))
 
 
 def _auto(method: Method) -> Rule:
     """Find s from the data and from how far x and y move. It needs no first s."""
-    return Movement(method) if method.has_s else Constant()
+    return (
+        Movement(method, response_for(structure_of(method.problem))) if method.has_s else Constant()
+    )
 
 
 def _matched_s(method: Method) -> float:
-    problem = method.space.problem
-    return math.sqrt(problem._f._strong_convexity * problem._g._smoothness)
+    problem = method.problem
+    return math.sqrt(problem.f.strong_convexity * max(g.smoothness for g, _ in problem.terms))
 
 
 def _trial(method: Method, model: Model) -> Trial:
-    problem = method.space.problem
+    problem = method.problem
 
     def measure(step: Step) -> float:
         # If f is strongly convex the dual point needs no scaling, and the gap falls smoothly.
-        if problem._f._strong_convexity and not problem._no_certificate:
+        if problem.f.strong_convexity and not problem.no_certificate:
             return method.measures.values(method.point).gap
         return step.smoothed_gap
 
-    return Trial(measure, getattr(samples, model), method.s, problem._A.shape[1])
+    return Trial(measure, getattr(samples, model), method.s, method.updates_per_epoch)
 
 
 STRATEGIES: dict[str, Callable[..., Rule]] = {

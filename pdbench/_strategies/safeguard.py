@@ -3,7 +3,7 @@
 import math
 
 from pdbench._algorithms.average import Average
-from pdbench._algorithms.pure_cd import PureCd
+from pdbench._algorithms.methods.pure_cd import PureCd
 from pdbench._strategies.own import Own
 from pdbench._strategies.rule import Rule
 from pdbench._strategies.step import Step
@@ -23,15 +23,16 @@ class Safeguard(Rule):
 
     def __call__(self, step: Step) -> float:
         s, average = step.s, self.average
-        average.add(self.method.iterate)
+        average.add(self.method.point)
         # A built-in rule assumes that it got its last wish, so it waits until then.
         if self.wish == s or isinstance(self.rule, Own):
             self.wish, self.rate = self.rule(step), self.rule.rate
         if self.wish == s:
             return s
-        n, updates = self.method.n, average.count * self.method.n
+        n = self.method.updates_per_epoch
+        updates = average.count * n
         beta = (2 + 2 / n) * s / updates, 2 / (updates * s)
-        gap = self.method.measures.smoothed_gap(average.iterate.point, *beta)
+        gap = self.method.measures.smoothed_gap(average.point, *beta)
         if not gap <= self.threshold:
             return s
         self.threshold, average.count = FALL * gap, 0

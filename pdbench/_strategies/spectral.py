@@ -1,17 +1,19 @@
 """The s under which PDHG's iteration matrix has the smallest spectral radius (§4.1)."""
 
+import math
+
 import numpy as np
 
-from pdbench._algorithms.vu_condat import step_sizes
+from pdbench._algorithms.metric import GAMMA
 from pdbench.problems._problem import Problem
 from pdbench.problems._quadratic import Quadratic
 
 
 def best_s(problem: Problem, guess: float) -> float:
-    quadratic = Quadratic(problem)
+    quadratic, step = Quadratic(problem), math.sqrt(GAMMA) / problem.norm
 
     def radius(s: float) -> float:
-        return abs(quadratic.leading_eigenvalue(*step_sizes(s, problem._norm, 0.0)))
+        return abs(quadratic.leading_eigenvalue(step / s, step * s))
 
     # Ever finer grids, since the radius has kinks and may have several minima.
     for decades in (8, 0.2, 0.005, 0.0001):

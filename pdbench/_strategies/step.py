@@ -1,9 +1,9 @@
-"""What a strategy sees, and what a built-in one is."""
+"""What a strategy sees."""
 
 from typing import Any
 
 from pdbench._algorithms.method import Method
-from pdbench._kernels.vectors import Array
+from pdbench._kernels.formulas import Array
 
 
 class Step:
@@ -27,12 +27,12 @@ class Step:
     @property
     def x(self) -> Array:
         """A copy of x, in the result's shape."""
-        return _frozen(self._method.position[0].reshape(self._method.space.problem._x_shape))
+        return _frozen(self._method.problem.layout.shaped(self._method.position.x.array))
 
     @property
     def y(self) -> Array:
         """A copy of y, in the result's shape."""
-        return _frozen(self._method.point.flat_y.reshape(self._method.space.problem._y_shape))
+        return _frozen(self._method.problem.shaped_y(self._method.point.y_arrays))
 
     @property
     def primal_residual(self) -> float:

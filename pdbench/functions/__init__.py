@@ -9,6 +9,7 @@ from pdbench.functions._l2 import L2
 from pdbench.functions._l21 import L21
 from pdbench.functions._logistic import Logistic
 from pdbench.functions._loss import LeastSquares
+from pdbench.functions._poisson import Poisson
 from pdbench.functions._squared_distance import SquaredDistance
 
 __all__ = [
@@ -23,6 +24,7 @@ __all__ = [
     "LeastSquares",
     "Logistic",
     "NonNegative",
+    "Poisson",
     "SquaredDistance",
     "Zero",
 ]

@@ -1,191 +1,189 @@
-"""What a convex function is, to the user and to a kernel.
+"""What a convex function is: a few formulas, and what it says of itself."""
 
-A `Function` makes two forms: its own and its conjugate's. A separable form has `value` and `prox`
-for one entry, and the loops below do the rest. A form that couples all entries replaces the loops.
-"""
-
+import copy
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, Literal, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from pdbench._arrays import real_array
+from pdbench._arrays import number_array
 from pdbench._checks import InputError, number
-from pdbench._kernels.jit import compiled, generic, inline
-from pdbench._kernels.tiles import Tile, span
-from pdbench._kernels.vectors import Array, Entry, Form, Moved, Vector, add, at, dot, length, put
+from pdbench._kernels.formulas import Formula, Operand, Stored, Variable, clip, largest
+from pdbench._kernels.program import Reading, evaluated
+from pdbench.operators._layout import Layout, agree
 
 # A projection lands on a domain's border only to within rounding.
-ROUNDING = 1 + 1e-14
-
-
-@generic
-def value(h: Form, i: int, t: Entry) -> float:
-    """h_i(t)."""
-    raise NotImplementedError
-
-
-@generic
-def prox(h: Form, i: int, v: Entry, step: float) -> Entry:
-    """argmin over t of h_i(t) + |t − v|² / (2 step)."""
-    raise NotImplementedError
-
-
-@generic
-def derivative(h: Form, i: int, t: float) -> float:
-    """h_i′(t), for a smooth h."""
-    raise NotImplementedError
-
-
-@generic
-def prefetch_data(h: Form, i: int) -> None:
-    """Have the CPU fetch what h_i reads."""
-
-
-@generic
-def total(h: Form, v: Vector, size: int, tile: Tile) -> float:
-    """The tile's share of h(v)."""
-    result = 0.0
-    for i in range(*span(tile, size)):
-        result = add(result, value(h, i, at(v, i)))
-    return result
-
-
-@generic
-def prox_into(h: Form, v: Vector, step: Vector, out: Vector, tile: Tile) -> None:
-    for i in range(*span(tile, length(out))):
-        put(out, i, prox(h, i, at(v, i), at(step, i)))
-
-
-@generic
-def feasible_scale(h: Form, v: Vector, size: int, tile: Tile) -> float:
-    """The largest t ≤ 1 that puts the tile's share of t·v in the domain of h."""
-    return 1.0
-
-
-@generic
-def best_gain(h: Form, z: Vector, direction: Vector, step: float, tile: Tile) -> float:
-    """max over z′ of h(z) − h(z′) + ⟨direction, z′ − z⟩ − ‖z′ − z‖² / (2 step).
-
-    The smoothed gap is this for f, plus this for g*.
-    """
-    result, curvature = 0.0, 0.5 / step
-    for i in range(*span(tile, length(z))):
-        here = at(z, i)
-        best = prox(h, i, at(Moved(z, step, direction), i), step)
-        move = best - here
-        drop = value(h, i, here) - value(h, i, best)
-        result = add(result, drop + dot(move, at(direction, i) - curvature * move))
-    return result
-
-
-@inline
-def coupled_gain(h: Form, z: Array, direction: Vector, step: float, tile: Tile) -> float:
-    """`best_gain` for a form that couples all entries, and has a `scratch` array."""
-    if tile.number > 0:
-        return 0.0
-    prox_into(h, Moved(z, step, direction), step, h.scratch, tile)
-    result = total(h, z, len(z), tile) - total(h, h.scratch, len(z), tile)
-    for i in range(len(z)):
-        move = at(h.scratch, i) - at(z, i)
-        result = add(result, move * (at(direction, i) - move * (0.5 / step)))
-    return result
-
-
-def _value_kernel(h: Form, v: Vector) -> float:
-    return total(h, v, length(v), Tile(0, 1))
-
-
-def _prox_kernel(h: Form, v: Vector, step: float, out: Vector) -> None:
-    prox_into(h, v, step, out, Tile(0, 1))
-
-
-class Bound(NamedTuple):
-    value: Callable[[Array], float]
-    prox: Callable[[Array, float], Array]
+ROUNDING = 1e-14
+Data = Any  # one float, or once it is `fitted`, a flat array with a number for each entry
+Kind = Literal["point", "bound", "weight"]
 
 
 class Function(ABC):
-    """A convex function with a cheap prox."""
+    """A convex function h with a cheap prox. A new one writes the first three formulas."""
 
-    _strong_convexity = 0.0
-    _smoothness = math.inf  # the Lipschitz constant of the gradient
-    _separable = True  # by entry or by pair
-    _polyhedral = False
-    _kinks: Array | None = None  # where each entry's function bends, if at just one place
-    _finite = True  # everywhere, and so no constraint
-    _coercive = True  # then any y, scaled down, is in the conjugate's domain
-    _has_conjugate = True
-    _size: int | None = None  # how many entries it takes, if its data says
+    strong_convexity = 0.0
+    smoothness = math.inf  # the Lipschitz constant of the gradient
+    group: int | None = 1  # how many entries its prox couples. None is all
+    polyhedral = False
+    kinks: Data | None = None  # where each entry's function bends, if at just one place
+    lower: Data = -math.inf  # with `upper`, the constraint that is part of it
+    upper: Data = math.inf
+    # Where it does not grow as an entry goes down, and where not as it goes up.
+    flat_sides: tuple[Any, Any] = False, False
+    centred = False  # whether it is least at 0, so that y stays 0 on an empty row
+    has_conjugate = True
+    takes_complex = False
 
     @abstractmethod
-    def _form(self, size: int) -> Form: ...
+    def value_of(self, x: Formula) -> Operand:
+        """h(x), without its constraint."""
 
     @abstractmethod
-    def _conjugate_form(self, size: int) -> Form: ...
+    def prox_of(self, v: Formula, step: Operand) -> Operand:
+        """argmin over x of step · h(x) + ‖x − v‖² / 2."""
 
-    def _form_without_constraints(self, size: int) -> Form:
-        """For the objective, since Ax meets a constraint only in the limit."""
-        return self._form(size)
+    @abstractmethod
+    def conjugate_of(self, y: Formula) -> Operand:
+        """h*(y), for a y in its domain."""
 
-    def _blocks(self, v: Array) -> Vector:
-        """v, as the entries that the forms take."""
-        return v
+    def gauge_of(self, y: Formula) -> Operand:
+        """What y must be divided by to lie in the domain of h*, if that is over 1."""
+        return 0.0
 
-    def _slope(self, where: Vector, size: int) -> float:
-        """About how long a subgradient is there. NaN if there is no telling."""
-        return math.nan
+    def conjugate_prox_of(self, v: Formula, step: Operand) -> Operand:
+        return v - step * self.prox_of(v / step, 1 / step)  # Moreau's identity
+
+    def gradient_of(self, x: Formula) -> Operand:
+        """For a smooth h."""
+        raise NotImplementedError
+
+    def slope_of(self, x: Formula) -> Operand:
+        """About how long a subgradient at x is. 0 if there is no telling."""
+        return 0.0
+
+    @property
+    def constrained(self) -> bool:
+        return bool(np.any(self.lower > -math.inf) or np.any(self.upper < math.inf))
+
+    @property
+    def coercive(self) -> bool:
+        """Then any y, scaled down, is in the domain of h*."""
+        return not any(map(np.any, self.flat_sides))
+
+    def nearest_of(self, x: Formula) -> Formula:
+        """The nearest point that meets the constraint."""
+        return clip(x, self.lower, self.upper)
+
+    def excess_of(self, x: Formula) -> Operand:
+        """Above 0 if x breaks the constraint by more than rounding."""
+        return largest(abs(x - self.nearest_of(x)) - ROUNDING * abs(x)) if self.constrained else 0.0
 
     def value(self, x: ArrayLike) -> float:
         """The function at x."""
-        x = self._fitting(x)
-        return self._bind(self._form, x.size).value(x.ravel())
+        h, _, flat = self._at(x)
+        value, excess = Reading([h.value_of(flat), h.excess_of(flat)])()
+        return math.inf if excess > 0 else value
 
     def conjugate(self, y: ArrayLike) -> float:
         """Its convex conjugate at y."""
-        y = self._fitting(y)
-        return self._bind(self._conjugate_form, y.size).value(y.ravel())
+        h, _, flat = self._at(y)
+        value, gauge = Reading([h.conjugate_of(flat), h.gauge_of(flat)])()
+        return math.inf if gauge > 1 + ROUNDING else value
 
-    def prox(self, v: ArrayLike, step: float) -> Array:
+    def prox(self, v: ArrayLike, step: float) -> NDArray[Any]:
         """argmin over x of step · h(x) + ‖x − v‖² / 2."""
-        v, step = self._fitting(v), number("step", step, positive=True)
-        return self._bind(self._form, v.size).prox(v.ravel(), step).reshape(v.shape)
+        h, layout, flat = self._at(v)
+        return _moved(h.prox_of, layout, flat, step).reshape(np.shape(v))
 
-    def _bind(self, make: Callable[[int], Form], size: int) -> Bound:
-        """One of its forms, to call from Python on flat arrays."""
-        form, blocks = make(size), self._blocks
-        example = blocks(np.empty(0))
-        value_of = compiled(_value_kernel, form, example)
-        prox_of = compiled(_prox_kernel, form, example, 1.0, example)
+    def prox_conjugate(self, v: ArrayLike, step: float) -> NDArray[Any]:
+        """The same for its conjugate."""
+        h, layout, flat = self._at(v)
+        return _moved(h.conjugate_prox_of, layout, flat, step).reshape(np.shape(v))
 
-        def prox(v: Array, step: float) -> Array:
-            out = np.empty_like(v)
-            prox_of(form, blocks(v), step, blocks(out))
-            return out
+    layout: Layout | None = None  # of its argument, once it is part of a problem
 
-        return Bound(lambda x: value_of(form, blocks(x)), prox)
+    def _at(self, given: ArrayLike) -> tuple["Function", Layout, Stored]:
+        v = number_array("the argument", given)
+        layout = self.layout or Layout(v.shape, complex=np.iscomplexobj(v) or self.has_complex_data)
+        if v.size != layout.entries:
+            raise InputError(f"the argument has {v.size} entries, not {layout.entries}")
+        h = self if self.layout else self.fitted(layout, "the argument has")
+        return h, layout, Stored(np.ascontiguousarray(layout.flat(v)))
 
-    def _fitting(self, x: ArrayLike) -> Array:
-        array = real_array("the argument", x)
-        self._check_size(array.size, "the argument has")
-        return array
+    def data(self, name: str, values: ArrayLike, kind: Kind = "point", label: str = "") -> Data:
+        """An argument with a number for each entry, or one for all. Keep it as attribute `name`."""
+        label = label or name
+        if kind == "weight" and np.ndim(values) == 0:
+            values = number(label, values.item() if isinstance(values, np.ndarray) else values)
+        real = not (kind == "point" and self.takes_complex)
+        array = number_array(label, values, infinite=kind == "bound", real=real)
+        if kind == "weight" and array.min(initial=0) < 0:
+            raise InputError(f"{label} must be at least 0, but has {array.min():g}")
+        for other, (_, other_label) in self._data.items():
+            if array.ndim and np.ndim(known := getattr(self, other)):
+                self._check(known, array.shape, f"{label} has", other_label)
+        self._data[name] = kind, label
+        return array if array.ndim else array.item()
 
-    def _check_size(self, size: int, subject: str) -> None:
-        if self._size not in (None, size):
-            name = type(self).__name__
-            raise InputError(f"{name} is of {self._size} entries, but {subject} {size}")
+    @property
+    def _data(self) -> dict[str, tuple[Kind, str]]:
+        return vars(self).setdefault("_kinds", {})
 
-    def _data(self, name: str, values: ArrayLike, infinite: bool = False) -> Array:
-        """An argument with a number for each entry, or one for all."""
-        array = real_array(name, values, infinite)
-        if array.ndim:
-            self._check_size(array.size, f"{name} has")
-            self._size = array.size
-        return array.ravel()
+    @property
+    def has_complex_data(self) -> bool:
+        return any(np.iscomplexobj(getattr(self, name)) for name in self._data)
+
+    def fitted(self, layout: Layout, subject: str) -> "Function":
+        """A copy for an argument that lies in that way. `subject` names it: "x has"."""
+        if layout.complex and not self.takes_complex:
+            raise InputError(
+                f"{type(self).__name__} takes real numbers, but {subject} complex ones"
+            )
+        if self.has_complex_data and not layout.complex:
+            raise InputError(f"{type(self).__name__} has complex data, but {subject} real numbers")
+        if self.layout == layout:
+            return self
+        h = self._copy(layout)
+        for name, (kind, label) in self._data.items():
+            values = getattr(self, name)
+            if np.ndim(values):
+                self._check(values, layout.shape, subject, label)
+                values = layout.flat(
+                    values * (1 + 1j) if layout.complex and kind != "point" else values
+                )
+            elif layout.complex and kind == "point" and values:
+                values = layout.flat(np.full(layout.shape, values))
+            setattr(h, name, np.ascontiguousarray(values) if np.ndim(values) else np.real(values))
+        return h
+
+    def _copy(self, layout: Layout) -> Self:
+        h = copy.copy(self)
+        h.layout = layout
+        return h
+
+    def _check(self, data: NDArray[Any], shape: tuple[int, ...], subject: str, label: str) -> None:
+        name = type(self).__name__
+        if data.size != math.prod(shape):
+            raise InputError(f"{name} is of {data.size} entries, but {subject} {math.prod(shape)}")
+        if not agree(data.shape, shape):
+            place = subject.replace("the rows of", "the result of").replace("number", "has")
+            raise InputError(f"{name}'s {label} has shape {data.shape}, but {place} shape {shape}")
 
 
-def filled(data: Array, size: int) -> Array:
-    return data if data.size == size else np.full(size, data[0])
+def _moved(prox_of: Callable[..., Any], layout: Layout, v: Stored, step: float) -> NDArray[Any]:
+    formula = prox_of(v, Variable(number("step", step, positive=True)))
+    return layout.shaped(evaluated(formula, layout.size))
+
+
+def inverse(weight: Data) -> Data:
+    """1/weight, or 0 where the weight is 0."""
+    result = np.divide(1, weight, out=np.zeros(np.shape(weight)), where=weight != 0)
+    return result if result.ndim else float(result)
+
+
+def spread_length(data: Data, size: int | None) -> float:
+    """The norm of data that may be one number for `size` entries."""
+    return math.sqrt(np.mean(np.square(data)) * size) if size else 0.0

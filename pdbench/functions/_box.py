@@ -1,48 +1,63 @@
 import math
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pdbench._checks import InputError
-from pdbench._kernels.vectors import Array, Form, Vector, at, clip
-from pdbench.functions._base import Function, filled
+from pdbench._kernels.formulas import Formula, Operand, clip, largest, total, where
+from pdbench.functions._base import Data, Function
+
+INFINITE = 1e20  # a bound this far out is none, as in linear programming
 
 
 class Box(Function):
     """The constraint lower ≤ x ≤ upper. A bound may be infinite."""
 
-    _polyhedral = True
+    polyhedral = True
 
     def __init__(self, lower: ArrayLike = -math.inf, upper: ArrayLike = math.inf) -> None:
-        self._lower = self._data("lower", lower, infinite=True)
-        self._upper = self._data("upper", upper, infinite=True)
-        if np.any(
-            (self._lower > self._upper) | (self._lower == math.inf) | (self._upper == -math.inf)
-        ):
+        self.lower = self.data("lower", lower, "bound")
+        self.upper = self.data("upper", upper, "bound")
+        low, high = np.ravel(self.lower), np.ravel(self.upper)
+        if np.any((low > high) | (low == math.inf) | (high == -math.inf)):
             raise InputError("lower must not be above upper: the box is empty")
-        bounded = np.isfinite(self._lower), np.isfinite(self._upper)
-        self._coercive = all(side.all() for side in bounded)
-        self._finite = not any(side.any() for side in bounded)
+        self.lower = _replaced(self.lower, self.lower <= -INFINITE, -math.inf)
+        self.upper = _replaced(self.upper, self.upper >= INFINITE, math.inf)
 
-    def _form(self, size: int) -> Form:
-        return Bounds(filled(self._lower, size), filled(self._upper, size))
+    @property
+    def flat_sides(self) -> tuple[Any, Any]:  # type: ignore[override]
+        return self.lower == -math.inf, self.upper == math.inf
 
-    def _conjugate_form(self, size: int) -> Form:
-        return Support(filled(self._lower, size), filled(self._upper, size))
-
-    def _form_without_constraints(self, size: int) -> Form:
-        return Zero()._form(size)
-
-    def _slope(self, where: Vector, size: int) -> float:
+    def value_of(self, x: Formula) -> Operand:
         return 0.0
 
-    def _outside(self, x: Array) -> Array:
-        return x - np.clip(x, self._lower, self._upper)
+    def prox_of(self, v: Formula, step: Operand) -> Operand:
+        return self.nearest_of(v)
+
+    def conjugate_of(self, y: Formula) -> Operand:
+        """The largest ⟨x, y⟩ over the box."""
+        lower, upper = (_replaced(each, np.isinf(each), 0.0) for each in (self.lower, self.upper))
+        return total(y * where(y > 0, upper, lower)) if np.any(lower) or np.any(upper) else 0.0
+
+    def gauge_of(self, y: Formula) -> Operand:
+        if self.coercive:
+            return 0.0
+        down, up = (_replaced(0.0 * side, side, math.inf) for side in self.flat_sides)
+        return largest(abs(y) * where(y > 0, up, down))
+
+    def conjugate_prox_of(self, v: Formula, step: Operand) -> Operand:
+        return clip(0.0, v - step * self.upper, v - step * self.lower)
+
+
+def _replaced(data: Data, where: Any, value: float) -> Data:
+    return np.where(where, value, data) if np.ndim(data) else value if where else data
 
 
 class Zero(Box):
     """0, everywhere."""
+
+    takes_complex = centred = True
 
     def __init__(self) -> None:
         super().__init__()
@@ -58,36 +73,8 @@ class NonNegative(Box):
 class Equality(Box):
     """The constraint x = b."""
 
+    takes_complex = True
+
     def __init__(self, b: ArrayLike) -> None:
-        self._data("b", b)
-        super().__init__(b, b)
-
-
-class Bounds(NamedTuple):
-    lower: Array
-    upper: Array
-
-    def value(self, i: int, t: float) -> float:
-        # An average of points on the border may lie outside it, by rounding.
-        return (
-            math.inf
-            if abs(t - clip(t, at(self.lower, i), at(self.upper, i))) > 1e-14 * abs(t)
-            else 0.0
-        )
-
-    def prox(self, i: int, v: float, step: float) -> float:
-        return clip(v, at(self.lower, i), at(self.upper, i))
-
-
-class Support(NamedTuple):
-    """The largest ⟨x, y⟩ over the box."""
-
-    lower: Array
-    upper: Array
-
-    def value(self, i: int, t: float) -> float:
-        lower, upper = at(self.lower, i), at(self.upper, i)
-        return 0.0 if t == 0 else t * (upper if t > 0 else lower)
-
-    def prox(self, i: int, v: float, step: float) -> float:
-        return clip(0.0, v - step * at(self.upper, i), v - step * at(self.lower, i))
+        self.lower = self.data("lower", b, label="b")
+        self.upper = self.data("upper", b, label="b")

@@ -1,52 +1,43 @@
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from pdbench._checks import number
-from pdbench._kernels.vectors import Form, Vector, clip
-from pdbench.functions._base import Function
-from pdbench.functions._interval import Interval
+from pdbench._kernels.formulas import Formula, Operand, clip, largest, total
+from pdbench.functions._base import Function, inverse, spread_length
 
 
 class ElasticNet(Function):
     """l1 · ‖x‖₁ + l2/2 · ‖x‖²."""
 
-    def __init__(self, l1: float = 1.0, l2: float = 1.0) -> None:
-        self._l1, self._strong_convexity = number("l1", l1), number("l2", l2)
-        self._coercive = self._l1 + self._strong_convexity > 0
+    centred = True
 
-    def _form(self, size: int) -> Form:
-        return Elastic(self._l1, self._strong_convexity)
+    def __init__(self, l1: ArrayLike = 1.0, l2: ArrayLike = 1.0) -> None:
+        self.l1 = self.data("l1", l1, "weight")
+        self.l2 = self.data("l2", l2, "weight")
+        self.strong_convexity = float(np.min(self.l2))
 
-    def _conjugate_form(self, size: int) -> Form:
-        if self._strong_convexity == 0:
-            return Interval(self._l1, np.zeros(size))
-        return ElasticConjugate(self._l1, self._strong_convexity)
+    @property
+    def flat_sides(self) -> tuple[Any, Any]:  # type: ignore[override]
+        return (self.l1 + self.l2 == 0,) * 2
 
-    def _slope(self, where: Vector, size: int) -> float:
-        return self._l1 * size**0.5
+    def value_of(self, x: Formula) -> Operand:
+        return total(self.l1 * abs(x) + 0.5 * self.l2 * x * x)
 
+    def prox_of(self, v: Formula, step: Operand) -> Operand:
+        return clip(0.0, v - step * self.l1, v + step * self.l1) / (1 + step * self.l2)
 
-class Elastic(NamedTuple):
-    l1: float
-    l2: float
+    def conjugate_of(self, y: Formula) -> Operand:
+        """The squared distance to [−l1, l1], over 2 · l2."""
+        outside = y - clip(y, -self.l1, self.l1)
+        return total(0.5 * inverse(self.l2) * outside * outside)
 
-    def value(self, i: int, t: float) -> float:
-        return self.l1 * abs(t) + 0.5 * self.l2 * t * t
+    def gauge_of(self, y: Formula) -> Operand:
+        return 0.0 if self.strong_convexity else largest(abs(y) * (1.0 * (self.l2 == 0)) / self.l1)
 
-    def prox(self, i: int, v: float, step: float) -> float:
-        return clip(0.0, v - step * self.l1, v + step * self.l1) * (1 / (1 + step * self.l2))
-
-
-class ElasticConjugate(NamedTuple):
-    """The squared distance to [−l1, l1], over 2 · l2."""
-
-    l1: float
-    l2: float
-
-    def value(self, i: int, t: float) -> float:
-        return (t - clip(t, -self.l1, self.l1)) ** 2 * (0.5 / self.l2)
-
-    def prox(self, i: int, v: float, step: float) -> float:
+    def conjugate_prox_of(self, v: Formula, step: Operand) -> Operand:
         inside = clip(v, -self.l1, self.l1)
         return inside + (v - inside) * (self.l2 / (self.l2 + step))
+
+    def slope_of(self, x: Formula) -> Operand:
+        return spread_length(self.l1, x.size)

@@ -1,31 +1,52 @@
 import math
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pdbench._checks import InputError
-from pdbench._kernels.vectors import Array, Form, Vector, at, clip
-from pdbench.functions._base import ROUNDING, Function, filled
+from pdbench._kernels.formulas import Array, Formula, Operand, clip, largest, maximum, total, where
+from pdbench.functions._base import Function, spread_length
 
 
 class Hinge(Function):
     """Σ max(0, 1 − b_i x_i), for two classes b. The larger label is +1, the other −1."""
 
-    _polyhedral = True
-    _coercive = False
+    polyhedral = True
 
     def __init__(self, b: ArrayLike) -> None:
-        self._b = self._kinks = signs(self._data("b", b))
+        self.b = signs(self.data("b", b))
 
-    def _form(self, size: int) -> Form:
-        return HingeLoss(filled(self._b, size))
+    @property
+    def kinks(self) -> Array:  # type: ignore[override]
+        return self.b
 
-    def _conjugate_form(self, size: int) -> Form:
-        return HingeConjugate(filled(self._b, size))
+    @property
+    def flat_sides(self) -> tuple[Any, Any]:  # type: ignore[override]
+        return self.b < 0, self.b > 0
 
-    def _slope(self, where: Vector, size: int) -> float:
-        return size**0.5
+    def value_of(self, x: Formula) -> Operand:
+        return total(maximum(1 - self.b * x, 0.0))
+
+    def prox_of(self, v: Formula, step: Operand) -> Operand:
+        margin = self.b * v
+        return self.b * clip(1.0, margin, margin + step)
+
+    def conjugate_of(self, y: Formula) -> Operand:
+        return total(self.b * y)
+
+    def gauge_of(self, y: Formula) -> Operand:
+        return unit_interval_gauge(-(self.b * y))
+
+    def conjugate_prox_of(self, v: Formula, step: Operand) -> Operand:
+        return self.b * clip(self.b * v - step, -1.0, 0.0)
+
+    def slope_of(self, x: Formula) -> Operand:
+        return spread_length(1.0, x.size)
+
+
+def unit_interval_gauge(p: Formula) -> Operand:
+    return largest(where(p < 0, math.inf, p))
 
 
 def signs(labels: Array) -> Array:
@@ -34,28 +55,3 @@ def signs(labels: Array) -> Array:
         found = ", ".join(f"{label:g}" for label in classes[:6]) + ", ..." * (len(classes) > 6)
         raise InputError(f"the labels b must be of two classes, but are of {len(classes)}: {found}")
     return np.where(labels == classes[1], 1.0, -1.0)
-
-
-class HingeLoss(NamedTuple):
-    b: Array
-
-    def value(self, i: int, t: float) -> float:
-        return clip(1 - at(self.b, i) * t, 0.0, math.inf)
-
-    def prox(self, i: int, v: float, step: float) -> float:
-        b = at(self.b, i)
-        return b * clip(1.0, b * v, b * v + step)
-
-
-class HingeConjugate(NamedTuple):
-    """⟨b, y⟩ where −1 ≤ b_i y_i ≤ 0."""
-
-    b: Array
-
-    def value(self, i: int, t: float) -> float:
-        margin = at(self.b, i) * t
-        return math.inf if (margin < -ROUNDING) | (margin > 0) else margin
-
-    def prox(self, i: int, v: float, step: float) -> float:
-        b = at(self.b, i)
-        return b * clip(b * v - step, -1.0, 0.0)

@@ -1,43 +1,56 @@
-from typing import NamedTuple
+from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from pdbench._checks import number
-from pdbench._kernels.vectors import Array, Form, Vector, at, clip, prefetch
-from pdbench.functions._base import Function, filled
-from pdbench.functions._interval import Interval
+from pdbench._kernels.formulas import Array, Formula, Operand, clip, largest, total
+from pdbench.functions._base import Function, spread_length
+from pdbench.functions._l21 import Lengths
+from pdbench.operators._layout import Layout
 
 
 class L1(Function):
-    """weight · ‖x − b‖₁."""
+    """Σ weight_i · |x_i − b_i|."""
 
-    _polyhedral = True
+    polyhedral = takes_complex = True
 
-    def __init__(self, weight: float = 1.0, b: ArrayLike = 0.0) -> None:
-        self._weight = number("weight", weight)
-        self._coercive = self._weight > 0
-        self._b = self._kinks = self._data("b", b)
+    def __init__(self, weight: ArrayLike = 1.0, b: ArrayLike = 0.0) -> None:
+        self.weight = self.data("weight", weight, "weight")
+        self.b = self.data("b", b)
+        self.centred = not np.any(self.b)
 
-    def _form(self, size: int) -> Form:
-        return Absolute(self._weight, filled(self._b, size))
+    @property
+    def kinks(self) -> Array:  # type: ignore[override]
+        return self.b
 
-    def _conjugate_form(self, size: int) -> Form:
-        return Interval(self._weight, filled(self._b, size))
+    @property
+    def flat_sides(self) -> tuple[Any, Any]:  # type: ignore[override]
+        return (self.weight == 0,) * 2
 
-    def _slope(self, where: Vector, size: int) -> float:
-        return self._weight * size**0.5
+    def fitted(self, layout: Layout, subject: str) -> Function:
+        h: Any = super().fitted(layout, subject)
+        if not layout.complex:
+            return h
+        return Lengths(
+            layout, 2, h.weight[: layout.entries] if np.ndim(h.weight) else h.weight, h.b
+        )
 
+    def value_of(self, x: Formula) -> Operand:
+        return total(self.weight * abs(x - self.b))
 
-class Absolute(NamedTuple):
-    weight: float
-    b: Array
-
-    def value(self, i: int, t: float) -> float:
-        return self.weight * abs(t - at(self.b, i))
-
-    def prox(self, i: int, v: float, step: float) -> float:
+    def prox_of(self, v: Formula, step: Operand) -> Operand:
         # Soft thresholding: go to b, but no further than step · weight.
-        return clip(at(self.b, i), v - step * self.weight, v + step * self.weight)
+        most = step * self.weight
+        return clip(self.b, v - most, v + most)
 
-    def prefetch_data(self, i: int) -> None:
-        prefetch(self.b, i)
+    def conjugate_of(self, y: Formula) -> Operand:
+        return total(self.b * y)
+
+    def gauge_of(self, y: Formula) -> Operand:
+        return largest(abs(y) / self.weight)
+
+    def conjugate_prox_of(self, v: Formula, step: Operand) -> Operand:
+        return clip(v - step * self.b, -self.weight, self.weight)
+
+    def slope_of(self, x: Formula) -> Operand:
+        return spread_length(self.weight, x.size)

@@ -1,56 +1,102 @@
 import math
-from typing import NamedTuple
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from pdbench._checks import InputError, number
-from pdbench._kernels.vectors import Array, Entry, Form, Halves, Vector, dot
-from pdbench.functions._base import ROUNDING, Function
+from pdbench._kernels.formulas import (
+    Formula,
+    Operand,
+    Planes,
+    across,
+    largest,
+    maximum,
+    planes,
+    sqrt,
+    total,
+    where,
+)
+from pdbench.functions._base import Data, Function, spread_length
+from pdbench.operators._layout import Layout
+
+MOST_COMPONENTS = 64
 
 
-class L21(Function):
-    """weight · Σ √(u_i² + v_i²), u and v being the two halves of the argument.
+class Lengths(Function):
+    """Σ weight_i · ‖x_i − b_i‖, where vector x_i has an entry in each of `group` equal parts."""
 
-    Of an image's gradient, this is the total variation.
+    takes_complex = True
+    group: int
+
+    def __init__(self, layout: Layout, group: int, weight: Data, b: Data = 0.0) -> None:
+        self.layout, self.group, self.weight, self.b = layout, group, weight, b
+        self.centred = not np.any(b)
+
+    @property
+    def flat_sides(self) -> tuple[Any, Any]:  # type: ignore[override]
+        unweighted = self.weight == 0
+        return (np.tile(unweighted, self.group) if np.ndim(unweighted) else unweighted,) * 2
+
+    def _vectors(self, v: Formula) -> tuple[Formula, Formula]:
+        """The vectors, and their squared lengths."""
+        vectors = Planes(planes(v, self.group))
+        return vectors, across(vectors * vectors)
+
+    def value_of(self, x: Formula) -> Operand:
+        return total(self.weight * sqrt(self._vectors(x - self.b)[1]))
+
+    def prox_of(self, v: Formula, step: Operand) -> Operand:
+        offset, squares = self._vectors(v - self.b)
+        distance, most = sqrt(squares), step * self.weight
+        return self.b + where(distance > most, 1 - most / distance, 0.0) * offset
+
+    def conjugate_of(self, y: Formula) -> Operand:
+        return total(self.b * y)
+
+    def gauge_of(self, y: Formula) -> Operand:
+        return sqrt(largest(self._vectors(y)[1] / self.weight**2))
+
+    def conjugate_prox_of(self, v: Formula, step: Operand) -> Operand:
+        moved, squares = self._vectors(v - step * self.b)
+        least = self.weight if np.all(self.weight) else self.weight + (self.weight == 0)
+        return self.weight / maximum(sqrt(squares), least) * moved
+
+    def slope_of(self, x: Formula) -> Operand:
+        return spread_length(self.weight, (x.size or 0) // self.group)
+
+
+class L21(Lengths):
+    """Σ weight_i · ‖x_i‖, over the vectors x_i whose components its operator declares.
+
+    Of a `Gradient`, this is the total variation. A bare vector is two halves, u and v, and then
+    x_i = (u_i, v_i).
     """
 
-    def __init__(self, weight: float = 1.0) -> None:
-        self._weight = number("weight", weight, positive=True)
+    def __init__(self, weight: ArrayLike = 1.0) -> None:
+        if np.ndim(weight) == 0:
+            number("weight", np.asarray(weight).item(), positive=True)
+        self.group, self.weight, self.b = 2, self.data("weight", weight, "weight"), 0.0
+        self.centred = True
 
-    def _form(self, size: int) -> Form:
-        return Lengths(self._weight)
-
-    def _conjugate_form(self, size: int) -> Form:
-        return Discs(self._weight)
-
-    def _slope(self, where: Vector, size: int) -> float:
-        return self._weight * (size / 2) ** 0.5
-
-    def _blocks(self, v: Array) -> Vector:
-        return Halves(v, len(v) // 2)
-
-    def _check_size(self, size: int, subject: str) -> None:
-        if size % 2:
-            raise InputError(f"L21 takes an even number of entries, but {subject} {size}")
-
-
-class Lengths(NamedTuple):
-    weight: float
-
-    def value(self, i: int, t: Entry) -> float:
-        return self.weight * math.sqrt(dot(t, t))
-
-    def prox(self, i: int, v: Entry, step: float) -> Entry:
-        size, cut = math.sqrt(dot(v, v)), step * self.weight
-        return (0.0 if size <= cut else 1 - cut / size) * v
-
-
-class Discs(NamedTuple):
-    """0 where each pair's length is at most `radius`."""
-
-    radius: float
-
-    def value(self, i: int, t: Entry) -> float:
-        return math.inf if dot(t, t) > self.radius * self.radius * ROUNDING else 0.0
-
-    def prox(self, i: int, v: Entry, step: float) -> Entry:
-        size = math.sqrt(dot(v, v))
-        return (self.radius / (self.radius if size < self.radius else size)) * v
+    def fitted(self, layout: Layout, subject: str) -> Function:
+        if layout.components is None:
+            if layout.entries % 2:
+                raise InputError(
+                    f"L21 takes an even number of entries, but {subject} {layout.entries}"
+                )
+            count, places = 2, (layout.entries // 2,)
+        else:
+            count = math.prod(layout.shape[axis] for axis in layout.components)
+            places = tuple(n for a, n in enumerate(layout.shape) if a not in layout.components)  # type: ignore[assignment]
+        if layout.components == () or count > MOST_COMPONENTS:
+            raise InputError(
+                f"L21 needs a first axis of at most {MOST_COMPONENTS} components, as a gradient "
+                f"has, but the operator gives shape {layout.shape}"
+            )
+        h = self._copy(layout)
+        h.group = count * (1 + layout.complex)
+        if np.ndim(self.weight):
+            self._check(self.weight, places, "the field of vectors has", "weight")
+            h.weight = self.weight.ravel()
+        return h

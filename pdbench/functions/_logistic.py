@@ -1,11 +1,10 @@
-import math
-from typing import Any, NamedTuple
+from typing import Any
 
 from numpy.typing import ArrayLike
 
-from pdbench._kernels.vectors import Array, Form, at
+from pdbench._kernels.formulas import Formula, Operand, exp, log, maximum, total, where
 from pdbench.functions._base import Function
-from pdbench.functions._hinge import signs
+from pdbench.functions._hinge import signs, unit_interval_gauge
 from pdbench.functions._loss import Loss
 
 
@@ -17,36 +16,31 @@ class Logistic(Loss):
 
 
 class _Softplus(Function):
-    """It has no prox in closed form, which is why it can only be f2."""
-
-    _smoothness = 0.25
+    smoothness = 0.25
 
     def __init__(self, b: ArrayLike) -> None:
-        self._b = signs(self._data("b", b))
+        self.b = signs(self.data("b", b))
 
-    def _form(self, size: int) -> Form:
-        return LogisticLoss(self._b)
+    def value_of(self, x: Formula) -> Operand:
+        margin = self.b * x
+        return total(maximum(-margin, 0.0) + _log_of_one_plus(exp(-abs(margin))))
 
-    def _conjugate_form(self, size: int) -> Form:
-        return Entropy(self._b)
+    def prox_of(self, v: Formula, step: Operand) -> Operand:
+        raise NotImplementedError("it has no closed form, which is why this can only be f2")
+
+    def conjugate_of(self, y: Formula) -> Operand:
+        p = -(self.b * y)
+        entropy = p * log(p) + (1 - p) * _log_of_one_plus(-p)
+        return total(where(p > 0, where(p < 1, entropy, 0.0), 0.0))
+
+    def gauge_of(self, y: Formula) -> Operand:
+        return unit_interval_gauge(-(self.b * y))
+
+    def gradient_of(self, x: Formula) -> Operand:
+        return -self.b / (1 + exp(self.b * x))
 
 
-class LogisticLoss(NamedTuple):
-    b: Array
-
-    def value(self, i: int, t: float) -> float:
-        margin = at(self.b, i) * t
-        return max(-margin, 0.0) + math.log1p(math.exp(-abs(margin)))
-
-    def derivative(self, i: int, t: float) -> float:
-        return -at(self.b, i) / (1 + math.exp(at(self.b, i) * t))
-
-
-class Entropy(NamedTuple):
-    b: Array
-
-    def value(self, i: int, t: float) -> float:
-        p = -at(self.b, i) * t
-        if p <= 0 or p >= 1:
-            return 0.0 if p == 0 or p == 1 else math.inf
-        return p * math.log(p) + (1 - p) * math.log1p(-p)
+def _log_of_one_plus(t: Formula) -> Formula:
+    """Right for a tiny t too, as the quotient undoes the rounding of 1 + t."""
+    rounded = (1 + t) - 1
+    return where(abs(rounded) > 0, log(1 + t) * t / rounded, t)

@@ -1,59 +1,50 @@
-from typing import NamedTuple
+import math
+from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from pdbench._checks import number
-from pdbench._kernels.vectors import Array, Form, Vector, at, prefetch
-from pdbench.functions._base import Function, filled
-from pdbench.functions._interval import Interval
+from pdbench._kernels.formulas import Formula, Operand, largest, norm, total
+from pdbench.functions._base import Function, inverse
 
 
 class SquaredDistance(Function):
-    """weight/2 · ‖x − b‖²."""
+    """½ Σ weight_i · |x_i − b_i|²."""
 
-    def __init__(self, b: ArrayLike = 0.0, weight: float = 1.0) -> None:
-        self._b = self._data("b", b)
-        self._weight = self._strong_convexity = self._smoothness = number("weight", weight)
-        self._coercive = self._weight > 0
+    takes_complex = True
 
-    def _form(self, size: int) -> Form:
-        return Quadratic(self._weight, filled(self._b, size))
+    def __init__(self, b: ArrayLike = 0.0, weight: ArrayLike = 1.0) -> None:
+        self.b = self.data("b", b)
+        self.weight = self.data("weight", weight, "weight")
+        self.strong_convexity = float(np.min(self.weight))
+        self.smoothness = float(np.max(self.weight))
+        self.centred = not np.any(self.b)
 
-    def _conjugate_form(self, size: int) -> Form:
-        if self._weight == 0:
-            return Interval(0.0, filled(self._b, size))
-        return TiltedQuadratic(1 / self._weight, filled(self._b, size))
+    @property
+    def flat_sides(self) -> tuple[Any, Any]:  # type: ignore[override]
+        return (self.weight == 0,) * 2
 
-    def _slope(self, where: Vector, size: int) -> float:
-        return self._weight * float(((where - self._b) ** 2).sum()) ** 0.5
+    def value_of(self, x: Formula) -> Operand:
+        residual = x - self.b
+        return total(0.5 * self.weight * residual * residual)
 
+    def prox_of(self, v: Formula, step: Operand) -> Operand:
+        pull = step * self.weight
+        return (v + pull * self.b) / (1 + pull)
 
-class Quadratic(NamedTuple):
-    weight: float
-    b: Array
+    def conjugate_of(self, y: Formula) -> Operand:
+        return total(y * (0.5 * inverse(self.weight) * y + self.b))
 
-    def value(self, i: int, t: float) -> float:
-        residual = t - at(self.b, i)
-        return 0.5 * self.weight * residual * residual
+    def gauge_of(self, y: Formula) -> Operand:
+        if self.strong_convexity:
+            return 0.0
+        return largest(abs(y) * np.where(self.weight == 0, math.inf, 0.0))
 
-    def prox(self, i: int, v: float, step: float) -> float:
-        return (v + step * self.weight * at(self.b, i)) * (1 / (1 + step * self.weight))
+    def conjugate_prox_of(self, v: Formula, step: Operand) -> Operand:
+        return (v - step * self.b) * (self.weight / (self.weight + step))
 
-    def prefetch_data(self, i: int) -> None:
-        prefetch(self.b, i)
+    def gradient_of(self, x: Formula) -> Operand:
+        return self.weight * (x - self.b)
 
-    def derivative(self, i: int, t: float) -> float:
-        return self.weight * (t - at(self.b, i))
-
-
-class TiltedQuadratic(NamedTuple):
-    """curvature/2 · ‖y‖² + ⟨b, y⟩."""
-
-    curvature: float
-    b: Array
-
-    def value(self, i: int, t: float) -> float:
-        return t * (0.5 * self.curvature * t + at(self.b, i))
-
-    def prox(self, i: int, v: float, step: float) -> float:
-        return (v - step * at(self.b, i)) * (1 / (1 + step * self.curvature))
+    def slope_of(self, x: Formula) -> Operand:
+        return norm(self.gradient_of(x))

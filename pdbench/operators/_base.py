@@ -1,79 +1,135 @@
-"""What a linear operator is, to Python and to a kernel."""
+"""What a linear operator is."""
 
 from abc import ABC, abstractmethod
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from pdbench._kernels.jit import generic
-from pdbench._kernels.tiles import Tile
-from pdbench._kernels.vectors import Array, Entry, Form, Vector
+from pdbench._checks import InputError
+from pdbench._kernels.formulas import Array, Formula, Stored, assign, padded
+from pdbench._kernels.program import Program
+from pdbench.operators._layout import Layout, agree
 from pdbench.operators._norm import largest_singular_value
 
-
-@generic
-def forward(A: Form, x: Array, Ax: Vector, tile: Tile) -> None:
-    """Store the tile's share of Ax. An operator that stores no products has no form."""
-
-
-@generic
-def adjoint(A: Form, y: Array, Aty: Vector, tile: Tile) -> None:
-    """Store the tile's share of Aᵀy."""
-
-
-@generic
-def positions(columns: Form, i: int) -> tuple[int, int]:
-    """The range of k over which `entry` gives column i."""
-    raise NotImplementedError
-
-
-@generic
-def entry(columns: Form, i: int, k: int) -> tuple[int, Entry]:
-    """A row, or a pair of rows, that column i touches, and the coefficients there."""
-    raise NotImplementedError
-
-
-@generic
-def prefetch_column(columns: Form, i: int, y: Vector, Ax: Vector) -> None:
-    """Ask for the memory that an update of column i would wait for."""
-    raise NotImplementedError
-
-
-class Columns(NamedTuple):
-    """An operator by column. `squares` and `counts` are one number, an array, or a `Lookup`."""
-
-    form: Form
-    squares: Vector  # ‖A_i‖²
-    counts: Vector  # how many columns touch each block of rows
+EPSILON = float(np.finfo(np.float64).eps)
+PROBES = 4
 
 
 class Operator(ABC):
-    shape: tuple[int, int]
-    _form: Form
-    _work: int  # about how many multiplications a product takes
+    """A new one sets `domain`, `range` and `work`, and writes its two products.
+
+    The rest is what it may say of itself, to make the default faster.
+    """
+
+    domain: Layout
+    range: Layout
+    work: int  # about how many multiplications a product takes
+
+    reach: int | None = None  # of a stencil, whose products are worked out where they are used
+    has_entries = False  # whether `sparse` and the sums of squares are exact
+    in_python = False
+    precision = 4 * EPSILON  # of a product
 
     @abstractmethod
-    def matvec(self, x: ArrayLike) -> Array:
+    def forward(self, x: Stored) -> Formula:
         """Ax."""
 
     @abstractmethod
-    def rmatvec(self, y: ArrayLike) -> Array:
-        """Aᵀy."""
+    def adjoint(self, y: Stored) -> Formula:
+        """Aᵀy. A stencil may take y to be `cleared`."""
 
-    def _sparse(self) -> Any:
-        """The matrix, as a SciPy CSR array, if its entries are known."""
+    def cleared(self, y: Formula) -> Any:
+        """y with zeros on the empty rows of a stencil."""
+        return y
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.range.entries, self.domain.entries
+
+    def matvec(self, x: ArrayLike) -> NDArray[Any]:
+        """Ax, as a flat array."""
+        return _product(Products(self).forward, x, self.domain, self.range)
+
+    def rmatvec(self, y: ArrayLike) -> NDArray[Any]:
+        """Aᵀy, as a flat array."""
+        return _product(Products(self).adjoint, y, self.range, self.domain)
+
+    known_norm: float | None = None  # ‖A‖ or a close bound, if it takes no passes to find
+
+    @cached_property
+    def norm(self) -> float:
+        if self.known_norm is not None:
+            return self.known_norm
+        products = Products(self)
+        shape = self.range.size, self.domain.size
+        return largest_singular_value(products.forward, products.adjoint, shape)[0]
+
+    @cached_property
+    def column_norms(self) -> Array | float:
+        """Of each column, or of a typical one."""
+        return float(np.sqrt(self.column_squares().mean()))
+
+    def column_squares(self, rows: Array | float = 1.0) -> Array:
+        """Σ_j rows_j A_ji², for each column i. Unless it has entries, an estimate."""
+        return _probed(Products(self).adjoint, np.sqrt(rows), self.range.size)
+
+    def row_squares(self, columns: Array | float = 1.0) -> Array:
+        return _probed(Products(self).forward, np.sqrt(columns), self.domain.size)
+
+    def sparse(self) -> Any:
+        """The matrix, as a SciPy CSR array, if it has entries."""
         raise NotImplementedError
 
-    @cached_property
-    def _x_shape(self) -> tuple[int, ...]:
-        return self.shape[1:]
+    def __getstate__(self) -> dict[str, Any]:
+        # Formulas hold addresses, which mean nothing in another process.
+        return {key: value for key, value in vars(self).items() if not key.endswith("_formulas")}
+
+
+class Products:
+    """An operator's two products, to call from Python on the kernels' flat arrays."""
+
+    def __init__(self, A: Operator, threads: int = 1) -> None:
+        self._A, self._threads = A, threads
 
     @cached_property
-    def _norm(self) -> float:
-        return largest_singular_value(self.matvec, self.rmatvec, self.shape)[0]
+    def _x(self) -> Stored:
+        return padded(self._A.domain.size, self._A.reach or 0)
+
+    @cached_property
+    def _y(self) -> Stored:
+        return padded(self._A.range.size, self._A.reach or 0)
+
+    def forward(self, x: Array) -> Array:
+        self._x.array[:] = x
+        self._forward.run()
+        return self._y.array.copy()
+
+    def adjoint(self, y: Array) -> Array:
+        self._y.array[:] = y
+        self._adjoint.run()
+        return self._x.array.copy()
+
+    @cached_property
+    def _forward(self) -> Program:
+        return Program(assign(self._y, self._A.forward(self._x)), self._threads)
+
+    @cached_property
+    def _adjoint(self) -> Program:
+        return Program(assign(self._x, self._A.adjoint(self._A.cleared(self._y))), self._threads)
 
 
-def as_flat(v: ArrayLike, size: int) -> Array:
-    return np.require(v, np.float64, ["C", "W"]).reshape(size)
+def _product(multiply: Any, given: ArrayLike, source: Layout, target: Layout) -> NDArray[Any]:
+    v = np.asarray(given)
+    if v.size != source.entries or not agree(v.shape, source.shape):
+        raise InputError(f"the operator takes shape {source.shape}, not {v.shape}")
+    if np.iscomplexobj(v) and not source.complex:
+        real, imaginary = (_product(multiply, part, source, target) for part in (v.real, v.imag))
+        return real + 1j * imaginary
+    return target.shaped(multiply(source.flat(v))).ravel()
+
+
+def _probed(product: Any, scale: Any, size: int) -> Array:
+    rng = np.random.default_rng(0)
+    return sum(product(scale * rng.standard_normal(size)) ** 2 for _ in range(PROBES)) / PROBES

@@ -1,82 +1,50 @@
 """Products with a dense matrix. BLAS is not used, as its sums depend on its threads."""
 
-from typing import NamedTuple
+from typing import Any
 
-from pdbench._kernels.jit import inline
-from pdbench._kernels.tiles import Tile, span
-from pdbench._kernels.vectors import Array, Vector, add, at, prefetch, put
+from pdbench._kernels.formulas import Array, Stored
+from pdbench._kernels.loops import add, at, loop, put
 
 _CHUNK = 1024  # entries of a result that stay in the first-level cache
+_LINES = 8
 
 
-class Dense(NamedTuple):
-    """`lines` are the rows or, if `tall`, the columns: the longer, so that loops are long."""
-
-    lines: Array
-    tall: bool
-
-    def forward(self, x: Array, Ax: Array, tile: Tile) -> None:
-        _product(self.lines, self.tall, x, Ax, tile)
-
-    def adjoint(self, y: Array, Aty: Array, tile: Tile) -> None:
-        _product(self.lines, not self.tall, y, Aty, tile)
+def dense_product(lines: Array, transposed: bool, v: Stored, out: Stored) -> list[Any]:
+    """`lines` are the rows or the columns: the longer, so that loops are long."""
+    tiles = -(-len(out.array) // (_CHUNK if transposed else _LINES))
+    return loop(_combine if transposed else _dots, lines, v, out, tiles=tiles, work=lines.size // 4)
 
 
-def _product(lines: Array, transposed: bool, v: Array, out: Array, tile: Tile) -> None:
-    low, high = span(tile, len(out))
-    if transposed:
-        for start in range(low, high, _CHUNK):
-            _combine(lines, v, out, start, min(high, start + _CHUNK))
-    else:
-        _dots(lines, v, out, low, high)
-
-
-inline(_product, forceinline=False)
-
-
-@inline
-def _dots(lines: Array, v: Array, out: Array, low: int, high: int) -> None:
-    fours = high - (high - low) % 4
-    for r in range(low, fours, 4):
-        p, q, s, t = lines[r], lines[r + 1], lines[r + 2], lines[r + 3]
+def _dots(tile: int, lines: Array, v: Array, out: Array) -> None:
+    low = tile * _LINES
+    high = min(low + _LINES, len(out))
+    for r in range(low, high, 4):  # past the last line, that one is done again
+        r1, r2, r3 = min(r + 1, high - 1), min(r + 2, high - 1), min(r + 3, high - 1)
         a = b = c = d = 0.0
-        for k in range(len(v)):
-            a, b = add(a, at(p, k) * at(v, k)), add(b, at(q, k) * at(v, k))
-            c, d = add(c, at(s, k) * at(v, k)), add(d, at(t, k) * at(v, k))
-        out[r], out[r + 1], out[r + 2], out[r + 3] = a, b, c, d
-    for r in range(fours, high):
-        p, a = lines[r], 0.0
-        for k in range(len(v)):
-            a = add(a, at(p, k) * at(v, k))
-        out[r] = a
+        n = len(v)
+        for k in range(n):
+            a, b = add(a, at(lines, r * n + k) * at(v, k)), add(b, at(lines, r1 * n + k) * at(v, k))
+            c = add(c, at(lines, r2 * n + k) * at(v, k))
+            d = add(d, at(lines, r3 * n + k) * at(v, k))
+        put(out, r3, d)
+        put(out, r2, c)
+        put(out, r1, b)
+        put(out, r, a)
 
 
-@inline
-def _combine(lines: Array, v: Array, out: Array, low: int, high: int) -> None:
+def _combine(tile: int, lines: Array, v: Array, out: Array) -> None:
+    n, low = len(out), tile * _CHUNK
+    high = min(low + _CHUNK, n)
     for k in range(low, high):
         put(out, k, 0.0)
     fours = len(v) - len(v) % 4
     for r in range(0, fours, 4):
-        p, q, s, t = lines[r], lines[r + 1], lines[r + 2], lines[r + 3]
-        a, b, c, d = v[r], v[r + 1], v[r + 2], v[r + 3]
+        a, b, c, d = at(v, r), at(v, r + 1), at(v, r + 2), at(v, r + 3)
         for k in range(low, high):
-            put(out, k, at(out, k) + a * at(p, k) + b * at(q, k) + c * at(s, k) + d * at(t, k))
+            first = r * n + k
+            so_far = at(out, k) + a * at(lines, first) + b * at(lines, first + n)
+            put(out, k, so_far + c * at(lines, first + 2 * n) + d * at(lines, first + 3 * n))
     for r in range(fours, len(v)):
-        p, a = lines[r], v[r]
+        a = at(v, r)
         for k in range(low, high):
-            put(out, k, at(out, k) + a * at(p, k))
-
-
-class DenseColumns(NamedTuple):
-    values: Array
-    height: int
-
-    def positions(self, i: int) -> tuple[int, int]:
-        return 0, self.height
-
-    def entry(self, i: int, k: int) -> tuple[int, float]:
-        return k, at(self.values, i * self.height + k)
-
-    def prefetch_column(self, i: int, y: Vector, Ax: Vector) -> None:
-        for k in range(8):  # a set number, so that the loop unrolls
-            prefetch(self.values, i * self.height + min(8 * k, self.height - 1))
+            put(out, k, at(out, k) + a * at(lines, r * n + k))

@@ -1,110 +1,90 @@
-"""Operators that are known only by their products, and so are called through Python."""
+"""An operator that is known only by its products, and so is called through Python."""
 
 import math
-from collections.abc import Sequence
-from functools import cached_property
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
-from numpy.typing import ArrayLike
 
+from pdbench._arrays import length
 from pdbench._checks import InputError
-from pdbench._kernels.callback import Callback, call_back
-from pdbench._kernels.tiles import Tile
-from pdbench._kernels.vectors import Array, Form
-from pdbench.operators._base import Operator, as_flat
-from pdbench.operators._matrix import Matrix
+from pdbench._kernels.formulas import Array, Formula, Stored
+from pdbench._kernels.stages import called
+from pdbench.operators._base import Operator
+from pdbench.operators._layout import Layout
 
 _ADJOINT_TOLERANCE = 1e-4  # lets single precision pass
-
-
-class Products(NamedTuple):
-    forward_at: int
-    adjoint_at: int
-
-    def forward(self, x: Array, Ax: Array, tile: Tile) -> None:
-        if tile.number == 0:
-            call_back(self.forward_at, x, Ax, 0.0)
-
-    def adjoint(self, y: Array, Aty: Array, tile: Tile) -> None:
-        if tile.number == 0:
-            call_back(self.adjoint_at, y, Aty, 0.0)
+_SINGLE = float(np.finfo(np.float32).eps) / 2
 
 
 class Foreign(Operator):
-    """A stack of one or more operators, each with `shape`, `matvec` and `rmatvec`."""
+    """Any object with `shape`, `matvec` and `rmatvec`. PyLops' also have `dims` and `dimsd`."""
 
-    def __init__(self, parts: Sequence[Any]) -> None:
-        self._parts = parts
-        self._ends = np.cumsum([part.shape[0] for part in parts])
-        self.shape = int(self._ends[-1]), int(parts[0].shape[1])
-        self._work = 20 * sum(self.shape)
-        self._callbacks = (
-            Callback(lambda x, _: self.matvec(x)),
-            Callback(lambda y, _: self.rmatvec(y)),
-        )
+    in_python = True
 
-    @cached_property
-    def _form(self) -> Form:
-        return Products(*(callback.address for callback in self._callbacks))
+    def __init__(self, theirs: Any, name: str, domain: Layout | None = None) -> None:
+        """With no `domain`, x is complex if `rmatvec` says so."""
+        self.theirs, self._name = theirs, name
+        m, n = map(int, theirs.shape)
+        Ax = self._tried("matvec", np.ones(n), m)
+        Aty = self._tried("rmatvec", np.ones(m, Ax.dtype if np.iscomplexobj(Ax) else float), n)
+        if isinstance(theirs, Operator):
+            dims, self.range = theirs.domain.shape, replace(theirs.range, order=None)
+        else:
+            dims, dimsd = _sides(theirs, "dims", n), _sides(theirs, "dimsd", m)
+            # A picture that comes out in its own shape has no components.
+            components = None if len(dimsd) == 1 else (0,) if dimsd != dims or dims[0] == 2 else ()
+            self.range = Layout(dimsd, complex=np.iscomplexobj(Ax), components=components)
+        self.domain = domain or Layout(dims, complex=np.iscomplexobj(Aty) and self.range.complex)
+        self.work = 20 * (self.domain.size + self.range.size)
+        self._check_adjoint()
 
-    def matvec(self, x: ArrayLike) -> Array:
-        x = as_flat(x, self.shape[1])
-        return np.concatenate(
-            [np.ravel(part.matvec(x.copy())) for part in self._parts], dtype=np.float64
-        )
+    def forward(self, x: Stored) -> Formula:
+        return called(self.range.size, self._forward, x)
 
-    def rmatvec(self, y: ArrayLike) -> Array:
-        pieces = np.split(as_flat(y, self.shape[0]).copy(), self._ends[:-1])
-        total = np.zeros(self.shape[1])
-        for part, piece in zip(self._parts, pieces, strict=True):
-            total += np.ravel(part.rmatvec(piece))
-        return total
+    def adjoint(self, y: Stored) -> Formula:
+        return called(self.domain.size, self._adjoint, y)
 
+    # They get copies, which they are free to keep or to change.
+    def _forward(self, x: Array) -> Array:
+        given = self.domain.shaped(x).astype(complex if self.domain.complex else float).ravel()
+        return self.range.flat(np.asarray(self.theirs.matvec(given)))
 
-def as_operator(A: Any, name: str) -> Operator:
-    if isinstance(A, Operator):
-        return A
-    if not (hasattr(A, "matvec") and hasattr(A, "shape")):
-        return Matrix(A, name)
-    _check_adjoint(A, name)
-    foreign = Foreign([A])
-    foreign._x_shape = tuple(map(int, getattr(A, "dims", foreign.shape[1:])))  # PyLops has dims
-    return foreign
+    def _adjoint(self, y: Array) -> Array:
+        given = self.range.shaped(y).astype(complex if self.range.complex else float).ravel()
+        return self.domain.flat(np.asarray(self.theirs.rmatvec(given)))
 
-
-def stack(parts: Sequence[Operator]) -> Operator:
-    if len(widths := {part.shape[1] for part in parts}) > 1:
-        raise InputError(
-            f"the operators in A must take the same x, but have {sorted(widths)} columns"
-        )
-    if any(isinstance(part, Foreign) for part in parts):
-        stacked: Operator = Foreign(parts)
-    else:
-        stacked = Matrix(sp.vstack([part._sparse() for part in parts]))
-    stacked._x_shape = max((part._x_shape for part in parts), key=len)
-    return stacked
-
-
-def _check_adjoint(A: Any, name: str) -> None:
-    rng, (m, n) = np.random.default_rng(0), A.shape
-    for _ in range(3):
-        x, y = rng.standard_normal(n), rng.standard_normal(m)
+    def _tried(self, product: str, v: Any, size: int) -> Any:
         try:
-            Ax, Aty = np.ravel(A.matvec(x.copy())), np.ravel(A.rmatvec(y.copy()))
+            result = np.asarray(getattr(self.theirs, product)(v))
         except (NotImplementedError, AttributeError) as error:
-            raise InputError(f"{name} needs its adjoint, as rmatvec: {error}") from None
-        if np.iscomplexobj(Ax) or np.iscomplexobj(Aty):
-            raise InputError(f"{name} must be real, but gives complex numbers")
-        if (Ax.size, Aty.size) != (m, n) or not (np.isfinite(Ax).all() and np.isfinite(Aty).all()):
+            raise InputError(f"{self._name} needs its adjoint, as rmatvec: {error}") from None
+        if result.size != size or not np.isfinite(result).all():
             raise InputError(
-                f"{name} has shape {A.shape}, but its products are of other sizes, or NaN"
+                f"{self._name} has shape {self.theirs.shape}, but its products are of other "
+                "sizes, or NaN"
             )
-        left, right = Ax * y, x * Aty
-        usual = math.sqrt((left**2).sum() + (right**2).sum())
-        if abs(left.sum() - right.sum()) > _ADJOINT_TOLERANCE * usual:
-            raise InputError(
-                f"the adjoint of {name} is wrong: ⟨Ax, y⟩ = {left.sum():.6g} but ⟨x, Aᵀy⟩ = "
-                f"{right.sum():.6g}. rmatvec must be the transpose of matvec, at the borders too"
-            )
+        return result
+
+    def _check_adjoint(self) -> None:
+        rng = np.random.default_rng(0)
+        for _ in range(3):
+            x, y = rng.standard_normal(self.domain.size), rng.standard_normal(self.range.size)
+            Ax, Aty = self._forward(x), self._adjoint(y)
+            left, right = Ax * y, x * Aty
+            mismatch, usual = abs(left.sum() - right.sum()), math.hypot(length(left), length(right))
+            if not mismatch <= _ADJOINT_TOLERANCE * usual:
+                raise InputError(
+                    f"the adjoint of {self._name} is wrong: ⟨Ax, y⟩ = {left.sum():.6g} but "
+                    f"⟨x, Aᵀy⟩ = {right.sum():.6g}. rmatvec must be the transpose of matvec, "
+                    "at the borders too"
+                )
+            # Its type may not show that it works in single precision.
+            if mismatch > 1e-3 * _SINGLE * usual:
+                self.precision = _SINGLE
+        self.column_norms = length(Ax.astype(float)) / length(x)
+
+
+def _sides(theirs: Any, attribute: str, size: int) -> tuple[int, ...]:
+    sides = tuple(map(int, np.atleast_1d(getattr(theirs, attribute, size))))
+    return sides if math.prod(sides) == size else (size,)

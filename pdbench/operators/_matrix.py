@@ -1,20 +1,18 @@
 """A matrix given by its entries."""
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
-from numpy.typing import ArrayLike
 
-from pdbench._arrays import real_array
+from pdbench._arrays import number_array
 from pdbench._checks import InputError
-from pdbench._kernels.jit import compiled
-from pdbench._kernels.tiles import Tile
-from pdbench._kernels.vectors import Array, Form, Lookup
-from pdbench.operators._base import Columns, Operator, adjoint, as_flat, forward
-from pdbench.operators._dense import Dense, DenseColumns
-from pdbench.operators._sparse import Sparse, compressed, is_uniform, sorted_lines
+from pdbench._kernels.formulas import Array, Computed, Formula, Stored, stored
+from pdbench.operators._base import Operator
+from pdbench.operators._dense import dense_product
+from pdbench.operators._layout import Layout
+from pdbench.operators._sparse import Rows, sorted_rows, sparse_product
 
 # A dense product does about four entries in the time that a sparse one does one.
 _DENSE_ABOVE = 0.25
@@ -23,96 +21,74 @@ _DENSE_ABOVE = 0.25
 class Matrix(Operator):
     """Stored as suits its share of zeros, so the answer does not depend on the type given."""
 
+    has_entries = True
+
     def __init__(self, A: Any, name: str = "A") -> None:
-        entries: Any = _canonical(A, name) if sp.issparse(A) else real_array(name, A)
-        if entries.ndim != 2:
-            raise InputError(f"{name} must have two dimensions, not shape {entries.shape}")
-        m, n = self.shape = entries.shape
-        self._nonzeros = entries.nnz if sp.issparse(entries) else int(np.count_nonzero(entries))
-        self._dense = self._nonzeros > _DENSE_ABOVE * m * n
-        if self._dense:
+        entries = checked_entries(A, name, real=True)
+        m, n = entries.shape
+        self.domain, self.range = Layout((n,)), Layout((m,))
+        self.nonzeros = entries.nnz if sp.issparse(entries) else int(np.count_nonzero(entries))
+        self.dense = self.nonzeros > _DENSE_ABOVE * m * n
+        if self.dense:
             entries = entries.toarray() if sp.issparse(entries) else entries
-            self._entries: Any = np.asarray(entries, order="F" if m > n else "C")
+            self.entries: Any = np.asarray(entries, order="F" if m > n else "C")
         else:
-            self._entries = sp.csr_array(entries)
-        self._work = m * n // 4 if self._dense else self._nonzeros
+            self.entries = sp.csr_array(entries)
+        self.work = m * n // 4 if self.dense else self.nonzeros
+
+    def forward(self, x: Stored) -> Formula:
+        return self._product(False, x)
+
+    def adjoint(self, y: Stored) -> Formula:
+        return self._product(True, y)
+
+    def _product(self, transposed: bool, v: Stored) -> Formula:
+        m, n = self.entries.shape
+        if self.dense:
+            lines = self.entries.T if m > n else self.entries
+            stages = partial(dense_product, lines, transposed != (m > n), stored(v))
+        else:
+            stages = partial(sparse_product, self._rows[transposed], stored(v))
+        return Computed(n if transposed else m, np.float64, stages)
 
     @cached_property
-    def _form(self) -> Form:
-        if not self._dense:
-            return Sparse(sorted_lines(self._entries), sorted_lines(self._entries.T.tocsr()))
-        tall = self.shape[0] > self.shape[1]
-        return Dense(self._entries.T if tall else self._entries, tall)
+    def _rows(self) -> tuple[Rows, Rows]:
+        return sorted_rows(self.entries), sorted_rows(self.entries.T.tocsr())
 
     @cached_property
-    def _columns(self) -> Columns:
-        m, n = self.shape
-        squares = self._squares
-        if self._dense and self._nonzeros == m * n:
-            return Columns(DenseColumns(self._entries.ravel(order="F"), m), squares, float(n))
-        rows = self._sparse()
-        form = compressed(rows.tocsc())
-        if is_uniform(rows):
-            form = form._replace(values=float(rows.data[0]))
-        counts = np.diff(rows.indptr).astype(np.float64)
-        table, keys = np.unique(counts, return_inverse=True)
-        return Columns(
-            form, squares, Lookup(table, keys.astype(np.uint8)) if len(table) <= 256 else counts
-        )
+    def column_norms(self) -> Array:
+        return np.sqrt(self.column_squares())
 
-    @cached_property
-    def _squares(self) -> Array:
-        return self._column_squares()
+    def column_squares(self, rows: Array | float = 1.0) -> Array:
+        return _weighted_squares(self.entries, rows)
 
-    def _column_squares(self, weights: Array | None = None) -> Array:
-        """Σ_j weights_j A_ji², for each column i."""
-        return _weighted_squares(self._entries, weights)
+    def row_squares(self, columns: Array | float = 1.0) -> Array:
+        return _weighted_squares(self.entries.T, columns)
 
-    def _row_squares(self, weights: Array | None = None) -> Array:
-        return _weighted_squares(self._entries.T, weights)
-
-    def _sparse(self) -> Any:
-        return sp.csr_array(self._entries)
-
-    def matvec(self, x: ArrayLike) -> Array:
-        return self._apply(False, as_flat(x, self.shape[1]), np.empty(self.shape[0]))
-
-    def rmatvec(self, y: ArrayLike) -> Array:
-        return self._apply(True, as_flat(y, self.shape[0]), np.empty(self.shape[1]))
-
-    def _apply(self, transposed: bool, v: Array, out: Array) -> Array:
-        self._kernel(self._form, transposed, v, out)
-        return out
-
-    @cached_property
-    def _kernel(self) -> Any:
-        return compiled(_multiply, self._form, False, np.empty(0), np.empty(0))
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key != "_kernel"}
+    def sparse(self) -> Any:
+        return sp.csr_array(self.entries)
 
 
-def _weighted_squares(entries: Any, weights: Array | None) -> Array:
-    weights = np.ones(entries.shape[0]) if weights is None else weights
+def _weighted_squares(entries: Any, weights: Array | float) -> Array:
+    weights = np.broadcast_to(weights, entries.shape[0])
     if sp.issparse(entries):
-        return weights @ entries.power(2)
+        squares = type(entries)((entries.data**2, entries.indices, entries.indptr), entries.shape)
+        return weights @ squares
     # einsum, because @ goes to BLAS, whose sums depend on its threads.
     return np.einsum("ji,ji,j->i", entries, entries, weights)
 
 
-def _multiply(A: Form, transposed: bool, v: Array, out: Array) -> None:
-    if transposed:
-        adjoint(A, v, out, Tile(0, 1))
-    else:
-        forward(A, v, out, Tile(0, 1))
-
-
-def _canonical(A: Any, name: str) -> Any:
-    """A float64 CSR copy, with sorted indices, no duplicates and no stored zeros."""
+def checked_entries(A: Any, name: str, real: bool = False) -> Any:
+    """A copy: dense, or CSR with sorted indices, no duplicates and no stored zeros."""
+    if not sp.issparse(A):
+        A = number_array(name, A, real=real)
     if A.ndim != 2:
+        raise InputError(f"{name} must have two dimensions, not shape {A.shape}")
+    if not sp.issparse(A):
         return A
     A = A if A.format == "csr" else A.tocoo()
-    values = real_array(name, A.data)  # first, as duplicates may overflow a small integer type
+    # First, as duplicates may overflow a small integer type.
+    values = number_array(name, A.data, real=real)
     if A.format == "csr":
         csr = sp.csr_array((values, A.indices.copy(), A.indptr.copy()), shape=A.shape)
     else:
@@ -122,6 +98,6 @@ def _canonical(A: Any, name: str) -> Any:
     return csr
 
 
-def differences(n: int, weight: float = 1.0) -> Matrix:
+def differences(n: int, weight: float = 1.0) -> Any:
     """(Ax)_i = weight · x_i − x_{i+1}."""
-    return Matrix((weight * sp.eye_array(n) - sp.eye_array(n, k=1)).tocsr()[: n - 1])
+    return (weight * sp.eye_array(n) - sp.eye_array(n, k=1)).tocsr()[: n - 1]

@@ -9,11 +9,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pdbench._kernels.vectors import Array
+from pdbench._arrays import length
+from pdbench._kernels.formulas import Array
 
 # After k steps the chance that ‖A‖² is short by the 1% that γ allows is at most
 # 1.65 √n exp(−0.1 (2k − 1)), whatever the spectrum (Kuczyński and Woźniakowski, 1992).
 _MAX_STEPS = 120
+# A random start is nearly an eigenvector if a few large singular values stand over many equal ones.
+_FEWEST_STEPS = 3
 
 
 def largest_singular_value(
@@ -28,7 +31,7 @@ def largest_singular_value(
     if min(shape) == 0:
         return 0.0, 0
     v = np.random.default_rng(0).standard_normal(min(shape))
-    v /= _length(v)
+    v /= length(v)
     previous, beta, unit = np.zeros_like(v), 0.0, 0.0
     tridiagonal = np.zeros((_MAX_STEPS + 1, _MAX_STEPS + 1))
     for k in range(1, _MAX_STEPS + 1):
@@ -39,16 +42,12 @@ def largest_singular_value(
         w = rmatvec(Av / unit) / unit - beta * previous
         alpha = float((w * v).sum())
         w -= alpha * v
-        beta = _length(w)
+        beta = length(w)
         tridiagonal[k - 1, k - 1], tridiagonal[k, k - 1] = alpha, beta
         exhausted = beta <= 1e-14 * alpha
-        if exhausted or k < 20 or k % 10 == 0:
+        if exhausted or _FEWEST_STEPS <= k < 20 or k % 10 == 0:
             values, vectors = np.linalg.eigh(tridiagonal[:k, :k])
             if exhausted or beta * abs(vectors[-1, -1]) <= tolerance * values[-1]:
                 break
         previous, v = v, w / beta
     return unit * math.sqrt(values[-1]), k
-
-
-def _length(v: Array) -> float:
-    return math.sqrt((v * v).sum())

@@ -1,14 +1,18 @@
-"""The eight named problems, to pass to `pdbench.solve`."""
+"""The named problems, to pass to `pdbench.solve`."""
 
-from pdbench.problems._catalogue import (
-    fused_lasso,
-    lasso,
-    ridge,
-    sparse_svm,
-    sqrt_lasso,
-    toy,
-    tv_l1,
-    tv_l2,
-)
+from pdbench.problems._pictures import deblur, inpaint, tomography, tv_l1, tv_l2
+from pdbench.problems._tables import fused_lasso, lasso, ridge, sparse_svm, sqrt_lasso, toy
 
-__all__ = ["fused_lasso", "lasso", "ridge", "sparse_svm", "sqrt_lasso", "toy", "tv_l1", "tv_l2"]
+__all__ = [
+    "deblur",
+    "fused_lasso",
+    "inpaint",
+    "lasso",
+    "ridge",
+    "sparse_svm",
+    "sqrt_lasso",
+    "tomography",
+    "toy",
+    "tv_l1",
+    "tv_l2",
+]

@@ -1,136 +1,130 @@
 """How far a point is from optimal."""
 
 import math
-from enum import IntEnum
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from functools import reduce
+from typing import Any, NamedTuple
 
-from pdbench._kernels.jit import compiled, generic
-from pdbench._kernels.tiles import NO_ROWS, Plan, Rows, Tile, execute, over_tiles
-from pdbench._kernels.vectors import Array, Form, Scaled, length
-from pdbench.functions._base import best_gain, feasible_scale, total
-from pdbench.problems._space import Descent, Model, Point, Space
+import numpy as np
+
+from pdbench._kernels.formulas import Operand, Variable, largest, maximum, sqrt, total
+from pdbench._kernels.program import Reading
+from pdbench.functions._base import ROUNDING
+from pdbench.operators._base import EPSILON
+from pdbench.problems._point import Point
+from pdbench.problems._space import Space
+
+_OF_A_SUM = 16 * EPSILON
 
 
 class Values(NamedTuple):
     objective: float
-    dual: float  # a lower bound on the optimal value
-    smoothed_gap: float
+    dual: float  # a lower bound on the optimal value, or NaN
+    rounding: float  # how far rounding may have moved objective − dual
+    violation: float
 
     @property
     def gap(self) -> float:
-        """At least objective − optimum."""
+        """At least objective − optimum. Below 0, it shows that the problem is not as it says."""
         gap = self.objective - self.dual
-        return 0.0 if gap < 0 else gap
+        return gap if gap < -self.rounding else max(gap, 0.0) + self.rounding
 
 
-class _Stage(IntEnum):
-    OBJECTIVE = 0
-    FEASIBILITY = 1
-    SCALE = 2
-    DUAL = 3
-    SMOOTHED = 4
+class DualValue:
+    """D(ty), for the largest t ≤ 1 that keeps it finite. `w` is −Aᵀy."""
 
+    def __init__(self, space: Space, ys: Sequence[Any], w: Operand) -> None:
+        self._space, self._t = space, Variable(1.0)
+        functions = [space.problem.f, *(g for g, _ in space.problem.all_terms)]
+        self._pairs = list(zip(functions, [w, *ys], strict=True))
+        self._rescaled: Reading | None = None
 
-class _LossPair(NamedTuple):
-    h: Form
-    h_conjugate: Form
+    def numbers(self) -> list[Operand]:
+        """To be read, and handed to `value`."""
+        gauges = [h.gauge_of(y) for h, y in self._pairs]
+        return [sum(h.conjugate_of(y) for h, y in self._pairs), reduce(maximum, gauges)]
 
-    def loss_value(self, point: Point, tile: Tile) -> float:
-        return total(self.h, point.Bx, len(point.Bx), tile)
-
-    def loss_conjugate(self, point: Point, scale: float, tile: Tile) -> float:
-        return total(self.h_conjugate, Scaled(scale, point.u), len(point.u), tile)
-
-
-@generic
-def loss_value(f2: _LossPair | None, point: Point, tile: Tile) -> float:
-    return 0.0
-
-
-@generic
-def loss_conjugate(f2: _LossPair | None, point: Point, scale: float, tile: Tile) -> float:
-    return 0.0
-
-
-def _measure(
-    rows: Rows,
-    model: Model,
-    others: tuple[Form, Form, _LossPair | None],
-    point: Point,
-    beta_x: float,
-    beta_y: float,
-    sums: Array,
-) -> tuple[float, float, float]:
-    f, g_conjugate = model.f, model.g_conjugate
-    f_conjugate, g, f2 = others
-    n, m = len(point.x), length(point.y)
-    descent = Descent(point.gradient, point.Aty)
-    for row in range(len(rows)):
-        stage, tile = rows[row, 0], Tile(rows[row, 1], len(sums))
-        if stage == _Stage.OBJECTIVE:
-            found = total(f, point.x, n, tile) + total(g, point.Ax, m, tile)
-            found += loss_value(f2, point, tile)
-        elif stage == _Stage.FEASIBILITY:
-            found = feasible_scale(f_conjugate, descent, n, tile)
-        elif stage == _Stage.SCALE:
-            found = 1.0
-            for other in range(len(sums)):
-                found = min(found, sums[other, _Stage.FEASIBILITY.value])
-        elif stage == _Stage.DUAL:
-            scale = sums[0, _Stage.SCALE.value]
-            found = -total(f_conjugate, Scaled(scale, descent), n, tile)
-            found -= total(g_conjugate, Scaled(scale, point.y), m, tile)
-            found -= loss_conjugate(f2, point, scale, tile)
-        else:
-            found = best_gain(f, point.x, descent, 1 / beta_x, tile)
-            found += best_gain(g_conjugate, point.y, point.Ax, 1 / beta_y, tile)
-        sums[tile.number, stage] = found
-    return (
-        over_tiles(sums, _Stage.OBJECTIVE.value),
-        over_tiles(sums, _Stage.DUAL.value),
-        over_tiles(sums, _Stage.SMOOTHED.value),
-    )
+    def value(self, conjugates: float, gauge: float) -> float:
+        if gauge > 1 + ROUNDING or (gauge > 1 and not math.isfinite(conjugates)):
+            self._rescaled = self._rescaled or self._space.reading(
+                [sum(h.conjugate_of(self._t * y) for h, y in self._pairs)]
+            )
+            self._t.value = 1 / gauge
+            (conjugates,) = self._rescaled()
+        return -conjugates
 
 
 class Measures:
-    def __init__(self, space: Space, start: Point) -> None:
-        problem = space.problem
-        m, n = problem._A.shape
-        f2, loss = problem._f2, None
-        if f2 and space.model.f2:
-            loss = _LossPair(space.model.f2.h, f2._h._conjugate_form(f2._B.shape[0]))
-        self._forms = (
-            space.model,
-            (problem._f._conjugate_form(n), problem._g._form_without_constraints(m), loss),
-        )
-        self._sums = space.sums(len(_Stage))
-        self._kernel = compiled(_measure, NO_ROWS, *self._forms, start, 1.0, 1.0, self._sums)
-        first = (_Stage.OBJECTIVE, _Stage.FEASIBILITY), _Stage.SCALE
-        self._gap = space.plan(*first, (_Stage.DUAL,))
-        self._all = space.plan(*first, (_Stage.DUAL, _Stage.SMOOTHED))
-        if problem._f._strong_convexity:  # then f* is finite, y needs no scaling, and one pass does
-            self._sums[0, _Stage.SCALE] = 1.0
-            self._gap = space.plan((_Stage.OBJECTIVE, _Stage.DUAL))
-            self._all = space.plan((_Stage.OBJECTIVE, _Stage.DUAL, _Stage.SMOOTHED))
-        self._smoothed = space.plan((_Stage.SMOOTHED,))
-        self.certified = problem._no_certificate is None
-        default = self.values(space.start().point if space.warm else start)
-        # The scale of the objective, at the default start.
-        self.first_gap = default.gap if self.certified else abs(default.objective)
+    """Its sums are in double precision, whatever the point's is."""
 
-    def _run(self, plan: Plan, point: Point, beta_x: float = 1.0, beta_y: float = 1.0) -> tuple:
-        return execute(plan, self._kernel, *self._forms, point, beta_x, beta_y, self._sums)
+    def __init__(self, space: Space) -> None:
+        self._space, self._problem = space, space.problem
+        self._values: dict[Point, tuple[Reading, DualValue | None]] = {}
+        self._smoothed: dict[Point, Reading] = {}
+        self._steps = Variable(), [Variable() for _ in self._problem.terms]
 
-    def values(self, point: Point, smoothed: bool = False) -> Values:
-        objective, dual, smoothed_gap = self._run(self._all if smoothed else self._gap, point)
-        dual = dual if self.certified else math.nan
-        return Values(objective, dual, max(smoothed_gap, 0.0) if smoothed else math.nan)
+    def forget(self) -> None:
+        """Let go of the points that it has seen."""
+        self._values.clear()
+        self._smoothed.clear()
 
-    def smoothed_gap(self, point: Point, beta_x: float = 1.0, beta_y: float = 1.0) -> float:
-        return max(self._run(self._smoothed, point, beta_x, beta_y)[2], 0.0)
+    def values(self, point: Point) -> Values:
+        if point not in self._values:
+            known = self._problem.has_conjugates
+            dual = DualValue(self._space, point.duals, point.descent) if known else None
+            numbers = self._primal(point) + (dual.numbers() if dual else [])
+            self._values[point] = self._space.reading(numbers), dual
+        reading, dual = self._values[point]
+        objective, excess, rounding, violation, infeasible, *of_dual = reading()
+        bound = dual.value(*of_dual) if dual else math.nan
+        sums = (abs(each) for each in (objective, bound) if math.isfinite(each))
+        rounding += _OF_A_SUM * sum(sums)
+        if infeasible > 0 and not self._problem.no_certificate:
+            bound = -math.inf  # the objective of a point that breaks a constraint bounds nothing
+        return Values(math.inf if excess > 0 else objective, bound, rounding, violation)
 
-    def relative_gap(self, values: Values) -> float:
-        """The floor is lowered for data in tiny units, which would else be solved at once."""
-        if values.gap in (0, math.inf):
-            return values.gap
-        return values.gap / (min(1.0, self.first_gap) + abs(values.objective) + abs(values.dual))
+    def _primal(self, point: Point) -> list[Operand]:
+        problem, x = self._problem, point.x
+        objective, x_squares = problem.f.value_of(x), total(x * x)
+        rounding = violation = infeasible = pairing = 0.0  # type: Any
+        for (g, A), y, Ax in zip(problem.all_terms, point.duals, point.products, strict=True):
+            objective += g.value_of(Ax)
+            # An entry of Ax is off by about its precision times the size of its terms.
+            c = A.column_norms
+            terms = sqrt(total((c * x) * (c * x))) if np.ndim(c) else c * sqrt(x_squares)
+            error = A.precision * (terms if A.reach else terms + sqrt(total(Ax * Ax)))
+            rounding += sqrt(total(y * y)) * error
+            if g.constrained:
+                outside = largest(abs(Ax - g.nearest_of(Ax)))
+                violation, infeasible = (
+                    maximum(outside, violation),
+                    maximum(outside - error, infeasible),
+                )
+        if any(A.in_python for _, A in problem.all_terms):  # its adjoint may be slightly off
+            pairing = sum(total(y * Ax) for y, Ax in zip(point.duals, point.products, strict=True))
+            rounding += 2 * abs(pairing + total(x * point.descent))
+        return [objective, problem.f.excess_of(x), rounding, violation, infeasible]
+
+    def smoothed_gap(
+        self, point: Point, beta_x: float = 1.0, beta_y: float | Sequence[float] = 1.0
+    ) -> float:
+        (step_x, steps_y), f = self._steps, self._problem.f
+        if point not in self._smoothed:
+            gap = _best_gain(f.value_of, f.prox_of, point.x, point.descent, step_x)
+            for (g, _), *rest in zip(self._problem.terms, point.y, point.Ax, steps_y, strict=True):
+                gap += _best_gain(g.conjugate_of, g.conjugate_prox_of, *rest)
+            self._smoothed[point] = self._space.reading([gap])
+        step_x.value = 1 / beta_x
+        for k, step in enumerate(steps_y):
+            step.value = 1 / (beta_y if isinstance(beta_y, float) else beta_y[k])  # type: ignore[index]
+        return max(self._smoothed[point]()[0], 0.0)
+
+
+def _best_gain(
+    value: Callable[..., Any], prox: Callable[..., Any], z: Any, direction: Any, step: Variable
+) -> Operand:
+    """max over z′ of h(z) − h(z′) + ⟨direction, z′ − z⟩ − ‖z′ − z‖² / (2 step)."""
+    best = prox(z + step * direction, step)
+    best = best if getattr(best, "size", None) is not None else z - z + best
+    move = best - z
+    return value(z) - value(best) + total(move * (direction - move * (0.5 / step)))

@@ -1,41 +1,42 @@
 """What is known in closed form of μf/2 ‖x − c‖² + μg/2 ‖Ax − b‖², such as the toy and ridge."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from pdbench._kernels.vectors import Array
+from pdbench._kernels.formulas import Array
 from pdbench.functions import SquaredDistance
-from pdbench.operators._foreign import Foreign
 from pdbench.problems._problem import Problem
 
 MOST_ENTRIES = 10_000_000
 
 
 def quadratic_refusal(problem: Problem) -> str | None:
-    parts = problem._f, problem._g
-    if problem._f2 or not all(
-        isinstance(h, SquaredDistance) and h._strong_convexity for h in parts
+    parts = problem.f, problem.g
+    if problem.loss or not all(
+        isinstance(h, SquaredDistance) and 0 < h.strong_convexity == h.smoothness for h in parts
     ):
         return "it needs a strongly convex quadratic problem, such as toy or ridge"
-    if isinstance(problem._A, Foreign):
+    if not problem.A.has_entries:
         return "it needs the entries of A"
-    if problem._A.shape[0] * problem._A.shape[1] > MOST_ENTRIES:
+    if problem.A.shape[0] * problem.A.shape[1] > MOST_ENTRIES:
         return f"it takes the SVD of A, and so is for at most {MOST_ENTRIES:,} entries"
     return None
 
 
 class Quadratic:
     def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        self._mu_x, self._mu_y = problem._f._strong_convexity, 1 / problem._g._smoothness
-        self._A = problem._A._sparse().toarray()
+        self._f: Any = problem.f
+        self._g: Any = problem.g
+        self._mu_x, self._mu_y = self._f.strong_convexity, 1 / self._g.smoothness
+        self._A = problem.A.sparse().toarray()
         self._U, self._singular, self._Vt = np.linalg.svd(self._A, full_matrices=False)
 
     @cached_property
     def solution(self) -> tuple[Array, Array]:
-        (m, n), values = self._A.shape, self._singular
-        c, b = self._problem._f._form(n).b, self._problem._g._form(m).b
+        values = self._singular
+        c, b = np.broadcast_to(self._f.b, self._A.shape[1]), self._g.b
         weights = values / (values**2 + self._mu_x * self._mu_y)
         x = c + self._Vt.T @ (weights * (self._U.T @ (b - self._A @ c)))
         return x, (self._A @ x - b) / self._mu_y

@@ -16,7 +16,7 @@ import pandas as pd
 from PIL import Image
 from plotly.offline import get_plotlyjs
 
-from pdbench._experiments.layout import X_AXES, Y_COLUMNS
+from pdbench._experiments.layout import X_AXES, Y_COLUMNS, each_s
 from pdbench._reporting import profiles, tables
 from pdbench._reporting.cells import cells
 from pdbench._reporting.results import Experiment, best_runs, with_logs
@@ -110,10 +110,10 @@ def _run(experiment: Experiment, run: Any, points: int) -> dict[str, Any]:
         np.linspace(0, table.num_rows - 1, min(points, table.num_rows)).round().astype(int)
     )
     log = {}
-    for name in {*X_AXES, *Y_COLUMNS}.intersection(table.column_names):
+    for name in {*X_AXES, *Y_COLUMNS, *each_s(table.column_names)}.intersection(table.column_names):
         digits = {"objective": 9, "iteration": 15, "epoch": 15}.get(name, 5 if is_rate(name) else 3)
         values = [_finite(value, digits) for value in table[name].to_numpy()[rows].tolist()]
-        if any(value is not None for value in values):
+        if any(value is not None for value in values) and (name != "violation" or any(values)):
             log[name] = values
     return entry | {"why": _why(run, about["settings"]["stop"]), "log": dict(sorted(log.items()))}
 
@@ -127,11 +127,16 @@ def _why(run: Any, stop: dict[str, Any]) -> str:
         "max-epochs": f"Its epochs ran out before its {measure} reached {stop['tol']:g}",
         "max-seconds": f"Its time ran out before its {measure} reached {stop['tol']:g}",
         "diverged": "Its iterates overflowed",
+        "infeasible": "A ray showed that no x meets the constraints",
+        "unbounded": "A ray showed that the objective falls without end",
+        "stalled": f"Rounding kept its {measure} above {stop['tol']:g}",
     }[run.status]
     gap = "no certified gap" if math.isnan(run.gap) else f"gap {run.gap:.2g}"
     chosen = f"; it chose {run.chosen}" * (run.algorithm == "auto")
     spent = f"{run.epochs:,.0f} epochs and {run.seconds:.3g} s"
-    return f"{reason}, after {spent}. Objective {run.objective:.8g}, {gap}{chosen}."
+    broken = f", violation {run.violation:.2g}" * (run.violation > 0)
+    ending = f"Objective {run.objective:.8g}, {gap}{broken}{chosen}. {run.message}"
+    return f"{reason}, after {spent}. {ending}".strip()
 
 
 def _finite(value: float, digits: int = 9) -> float | int | None:

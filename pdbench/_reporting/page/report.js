@@ -4,7 +4,9 @@
 const data = JSON.parse(document.getElementById("data").textContent);
 const DASHES = ["solid", "dash", "dot", "dashdot", "longdash", "longdashdot"];
 const SHARED = " (runs shared the machine)";
+const ENDINGS = { "max-epochs": "not converged", "max-seconds": "not converged" };
 
+const isTermS = (name) => /^s_\d+$/.test(name);
 const plain = (text) => text.replace(/[&<>$]/g, (mark) => `&#${mark.charCodeAt(0)};`);
 const distinct = (values) => [...new Set(values)];
 const line = ([color, variant], more) => ({ color, dash: DASHES[variant % DASHES.length], width: 1.8, ...more });
@@ -51,12 +53,12 @@ function draw(place, traces, x, y) {
 
 function curves(runs, looks, x, y) {
   const listed = new Set();
-  const unsolved = new Set(runs.filter((run) => run.status !== "converged").map((run) => run.method));
-  const solved = new Set(runs.filter((run) => run.status === "converged").map((run) => run.method));
   return runs.filter((run) => run.log[y] && (run.has_s || y !== "s")).map((run) => {
     const first = !listed.has(run.method);
     listed.add(run.method);
-    const remark = !unsolved.has(run.method) ? "" : solved.has(run.method) ? " (some not converged)" : " (not converged)";
+    const endings = distinct(runs.filter((other) => other.method === run.method).map((other) => ENDINGS[other.status] ?? other.status));
+    const unsolved = endings.filter((ending) => ending !== "converged");
+    const remark = unsolved.length ? ` (${endings.length > 1 ? "some " : ""}${plain(unsolved.join(" or "))})` : "";
     const look = looks.get(run.method);
     const last = run.log[y].findLastIndex((value) => value !== null);
     return {
@@ -69,6 +71,15 @@ function curves(runs, looks, x, y) {
       hovertemplate: `%{x}: %{y:.4g}<br>s₀ = ${run.s0}, seed ${run.seed}, ${plain(run.status)}`,
     };
   });
+}
+
+// A stack's first term has the run's s. The others get thinner lines.
+function otherTerms(runs, looks, x) {
+  return runs.flatMap((run) => Object.keys(run.log).filter((name) => isTermS(name) && name !== "s_1").map((name) => ({
+    x: run.log[x], y: run.log[name], name: `${plain(run.method)}, term ${name.slice(2)}`, legendgroup: plain(run.method),
+    showlegend: run === runs.find((other) => other.method === run.method),
+    mode: "lines", line: line(looks.get(run.method), { shape: "hv", width: 0.9 }),
+  })));
 }
 
 function sensitivity(instance, looks) {
@@ -97,7 +108,7 @@ function showExperiment(section, { view, instances, looks: pairs }) {
     const rivals = (s) => distinct(instance.runs.filter((run) => run.s0 === s).map((run) => run.method)).length;
     const middle = [1, ...starts].find((s) => rivals(s) > 1);
     offer(control("start"), [["all", "all"], ...starts.map((s) => [String(s), String(s)])], String(middle));
-    const columns = distinct(instance.runs.flatMap((run) => Object.keys(run.log))).filter((name) => !xAxes.includes(name));
+    const columns = distinct(instance.runs.flatMap((run) => Object.keys(run.log))).filter((name) => !xAxes.includes(name) && !isTermS(name));
     offer(control("y"), labelled(columns.length ? columns : view.y), view.y[0]);
 
     const [start, x, y] = ["start", "x", "y"].map((name) => control(name).value);
@@ -105,7 +116,7 @@ function showExperiment(section, { view, instances, looks: pairs }) {
     const shared = x === "seconds" && runs.some((run) => run.shared);
     const across = { label: data.axes[x].label + (shared ? SHARED : ""), log: control("logx").checked };
     draw(part("curves"), curves(runs, looks, x, y), across, data.axes[y]);
-    draw(part("steps"), curves(runs, looks, x, "s"), across, data.axes.s);
+    draw(part("steps"), [...curves(runs, looks, x, "s"), ...otherTerms(runs, looks, x)], across, data.axes.s);
     part("sensitivity").hidden = starts.length < 2;
     if (starts.length > 1) {
       draw(part("sensitivity"), sensitivity(instance, looks), { label: "initial s", log: true }, { label: "epochs to converge", log: true });

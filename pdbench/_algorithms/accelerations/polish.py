@@ -1,0 +1,84 @@
+"""A better dual point for the certificate of a linear program with f = λ‖x‖₁.
+
+The gap scales y down until ‖Aᵀy‖∞ ≤ λ, so a 1% excess in one column costs 1% of the objective.
+Projecting y on that set costs far less. The projection's dual is a lasso, which FISTA solves.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from pdbench._algorithms.accelerated import Accelerated, Acceleration
+from pdbench._algorithms.accelerations.reweighting import FIRST_PAUSE, PAUSE_GROWTH
+from pdbench._algorithms.momentum import Momentum
+from pdbench._kernels.formulas import Stored, Variable, assign, clip, total
+from pdbench.functions._base import inverse
+from pdbench.problems._point import Point
+
+FROM_EPOCH, SHARE = 400, 0.2
+_LOOK_EVERY = 10
+_WORTHWHILE = 4  # how many times the gap must stand to shrink
+
+
+class Polish(Acceleration):
+    """Keeps the best dual point that it has made. A dual bound holds whatever x is."""
+
+    def __init__(self, method: Accelerated) -> None:
+        super().__init__(method)
+        self.pause, self._bound = FIRST_PAUSE, -math.inf
+        self._best, self._trial = method.space.point(), method.space.point()
+        self._f: Any = method.problem.f
+
+    def best(self, point: Point) -> Point:
+        if self._bound == -math.inf or self.method.measures.values(point).dual >= self._bound:
+            return point
+        return _with_x_of(point, self._best)
+
+    def at_pause(self) -> None:
+        method, self.pause = self.method, int(PAUSE_GROWTH * self.pause)
+        budget = min(SHARE * method.epochs, method.space.passes_left(method.epochs))
+        if method.epochs >= FROM_EPOCH:
+            objective, loss, rest = self._assess(method.Tz)
+            if loss > _WORTHWHILE * rest:
+                # Aiming a little inside the set gets there in finitely many steps.
+                self._project(1 - min(0.01, rest / abs(objective)), int(budget))
+
+    def _project(self, inside: float, budget: int) -> None:
+        method, space = self.method, self.method.space
+        (g, A), scaling, trial = method.problem.terms[0], method.metric.scalings[0], self._trial
+        tau, beta = 1 / (scaling.norm**2 * scaling.columns), Variable()
+        u, before, ahead = (Stored(np.zeros(A.domain.size)) for _ in range(3))
+        new = Stored(np.zeros(A.domain.size))
+        moved, most = ahead - tau * trial.Aty, tau * (inside * self._f.weight)
+        y = method.Tz.y[0] + scaling.rows * A.forward(ahead)
+        step = [
+            *assign(ahead, u + beta * (u - before)),
+            *assign(trial.y[0], g.conjugate_prox_of(y, 0.0)),
+            *trial.adjoint_stages(),
+            *assign(new, clip(0.0, moved - most, moved + most)),
+        ]
+        uphill, momentum = space.reading([total((ahead - new) * (new - u))], step), Momentum()
+        for passes in range(1, budget + 1):
+            beta.value = momentum.value
+            momentum.advance(restart=uphill()[0] > 0)
+            before.array[:], u.array[:] = u.array, new.array
+            space.passes += 1
+            if passes % _LOOK_EVERY == 0:
+                _, loss, rest = self._assess(_with_x_of(method.Tz, trial))
+                if loss <= rest / _WORTHWHILE:
+                    return
+
+    def _assess(self, point: Point) -> tuple[float, float, float]:
+        """The objective, the part of the gap that scaling y causes, and the rest."""
+        objective, dual, *_ = self.method.measures.values(point)
+        if dual > self._bound:
+            self._best.copy_from(point)
+            self._bound = dual
+        unscaled = dual * max(1.0, float(np.max(np.abs(point.Aty.array) * inverse(self._f.weight))))
+        return objective, unscaled - dual, abs(objective - unscaled)
+
+
+def _with_x_of(source: Point, point: Point) -> Point:
+    point.x.array[:], point.Ax[0].array[:] = source.x.array, source.Ax[0].array
+    return point

@@ -1,0 +1,97 @@
+"""FISTA on the primal problem, whose smooth part is F(x) = f2(x) + g(Ax).
+
+w = x + momentum · (x − x⁻)
+x⁺ = prox_{f/L}(w − ∇F(w)/L)
+"""
+
+import math
+from functools import cache
+from typing import Any
+
+from pdbench._algorithms.method import Method, Start
+from pdbench._algorithms.metric import Metric
+from pdbench._algorithms.momentum import Momentum
+from pdbench._kernels.formulas import Stored, Variable, assign, sqrt, total
+from pdbench._kernels.program import Reading
+from pdbench.problems._point import Point
+from pdbench.problems._problem import Problem
+
+
+class Fista(Method):
+    """Restarted FISTA, for a smooth g. It has no s."""
+
+    has_s = False
+
+    @staticmethod
+    def refusal(problem: Problem) -> str | None:
+        if any(g.smoothness == math.inf for g, _ in problem.terms):
+            return "it needs a smooth g, as toy, ridge and lasso have"
+        return None
+
+    def __init__(self, start: Start) -> None:
+        super().__init__(start)
+        self.metric = metric = Metric.exact(self.problem, by_term=True)
+        metric.set(start.s)
+        terms = self.problem.all_terms
+        lipschitz = sum(g.smoothness * A.norm**2 for g, A in terms) or 1.0
+        metric.tau, metric.sigma = Variable(1 / lipschitz), [math.inf] * len(metric.sigma)
+        mu = self.problem.f.strong_convexity
+        self._period = 2 * math.e * math.sqrt(lipschitz / mu) if mu else math.inf
+        self._momentum, self._beta = Momentum(), Variable()
+        self._x, self._before, self._w = start.point, start.space.point(), start.space.point()
+        self._has_dual = False
+        self._step, self._progress = cache(self._new_step), cache(self._new_progress)
+        self._gradient = cache(lambda point: start.space.program(self._gradient_stages(point)))
+
+    def use(self, s: float) -> None:
+        self.metric.s = s
+
+    def _gradient_stages(self, point: Point) -> list[Any]:
+        terms = zip(self.problem.terms, point.y, point.Ax, strict=True)
+        duals = [stage for (g, _), y, Ax in terms for stage in assign(y, g.gradient_of(Ax))]
+        return duals + point.adjoint_stages() + point.loss_stages() + point.gradient_stages()
+
+    def _new_step(self, old: Point, new: Point) -> Reading:
+        """`new` holds x⁻ at first. It reads ⟨w − x⁺, x⁺ − x⟩, which is above 0 going uphill."""
+        w, tau, stages = self._w, self.metric.tau, []
+        for ahead, now, before in zip(
+            (w.x, *w.Ax), (old.x, *old.Ax), (new.x, *new.Ax), strict=True
+        ):
+            if isinstance(ahead, Stored):
+                stages += assign(ahead, now + self._beta * (now - before))
+        stages += self._gradient_stages(w)
+        stages += assign(new.x, self.problem.f.prox_of(w.x + tau * w.descent, tau))
+        angle = total((w.x - new.x) * (new.x - old.x))
+        return self.space.reading([angle], stages + new.forward_stages())
+
+    def advance(self, epochs: int) -> None:
+        momentum = self._momentum
+        for _ in range(epochs):
+            self._beta.value = momentum.value
+            (angle,) = self._step(self._x, self._before)()
+            self._x, self._before = self._before, self._x
+            momentum.advance(restart=angle > 0 or momentum.age + 1 >= self._period)
+        self.epochs, self._has_dual = self.epochs + epochs, False
+
+    @property
+    def point(self) -> Point:
+        """Its dual point is ∇g(Ax)."""
+        if not self._has_dual:
+            self._gradient(self._x).run()
+            self._has_dual = True
+        return self._x
+
+    def _new_progress(self, old: Point, new: Point) -> Reading:
+        w, tau, dx = self._w, self.metric.tau, new.x - old.x
+        residual = (w.x - new.x) / tau + (w.descent - new.descent)
+        return self.space.reading([total(abs(residual)), sqrt(total(dx * dx) / tau)])
+
+    def residuals(self) -> tuple[float, float]:
+        if self.epochs:
+            return self._progress(self._before, self.point)()[0], 0.0
+        self._step(self._x, self._before)()
+        self._gradient(self._before).run()
+        return self._progress(self._x, self._before)()[0], 0.0
+
+    def step_norm(self) -> float:
+        return self._progress(self._before, self._x)()[1]

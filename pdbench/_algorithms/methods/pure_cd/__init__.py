@@ -1,0 +1,3 @@
+from pdbench._algorithms.methods.pure_cd.method import PureCd
+
+__all__ = ["PureCd"]

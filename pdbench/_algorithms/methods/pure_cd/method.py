@@ -1,0 +1,219 @@
+"""Algorithm 6: PURE-CD, which updates one random coordinate of x, and the part of y it touches."""
+
+import math
+import weakref
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from pdbench._algorithms.method import Method, Start
+from pdbench._algorithms.methods.pure_cd import columns
+from pdbench._algorithms.methods.pure_cd.ball import InBall, hold, in_ball
+from pdbench._algorithms.methods.pure_cd.updates import TINY, ByBlock, SmoothColumns, update
+from pdbench._algorithms.metric import GAMMA, Metric, Scaling
+from pdbench._kernels.formulas import Stored, Variable, assign, sqrt, total
+from pdbench._kernels.loops import Entrywise, loop
+from pdbench._kernels.program import Program, Reading
+from pdbench.functions import L2
+from pdbench.problems._point import Point
+from pdbench.problems._problem import Problem
+
+_DRAWS_AT_ONCE = 1 << 16
+
+
+class CoordinateMetric(Metric):
+    """σ_j = s/(θ_j c) and τ_i = γ/(L_i + s‖A_i‖²/c), where c is the longest column's length."""
+
+    def __init__(self, problem: Problem, squares: Any, theta: Any, lipschitz: Any) -> None:
+        longest = math.sqrt(squares.max()) or 1.0
+        self.scalings, self.shares = [Scaling(longest, columns=squares / longest**2 + TINY)], [1.0]
+        self.ratio, self._typical = Variable(), float(np.median(lipschitz))
+        self.tau = GAMMA / (lipschitz + self.ratio * squares + TINY)
+        self.sigma = [self.ratio * (1 / (theta + TINY))]
+
+    @property
+    def lipschitz(self) -> float:
+        return self._typical
+
+    def set(self, s: float) -> None:
+        self.s, self.ratio.value = s, s / self.scalings[0].norm
+
+
+class PureCd(Method):
+    """Random coordinate updates (Algorithm 6).
+
+    Measures are taken at (x, ȳ), from fresh products: the running Ax gathers rounding errors.
+    """
+
+    random = True
+    metric: CoordinateMetric
+
+    @staticmethod
+    def refusal(problem: Problem) -> str | None:
+        (g, A), *others = problem.terms
+        if not all(each.A.has_entries for each in problem.all_terms):
+            return "it needs columns, and this operator has only products. Pass a matrix"
+        if problem.f.group != 1:
+            return "it needs an f that is a sum over the entries of x"
+        by_pixel = g.group == 2 and columns.is_plain_picture(A)
+        if others or not (g.group == 1 or by_pixel or isinstance(g, L2)):
+            return "it takes one term, whose g goes by row, is L2, or is TV on a grey picture"
+        return None
+
+    def __init__(
+        self,
+        start: Start,
+        *,
+        residuals: Literal["estimated", "exact"] = "estimated",
+        safeguard: bool = False,
+    ) -> None:
+        super().__init__(start)
+        self._exact, self.safeguard = residuals == "exact", safeguard
+        (g, A), loss = self.problem.terms[0], self.problem.loss
+        n = self.updates_per_epoch = A.domain.size
+        self._rng = np.random.default_rng(start.seed)
+        self._A = columns.pixel_columns(A) if g.group == 2 else columns.columns_of(A)
+        if g.group is None:
+            self._A = self._A._replace(counts=float(np.count_nonzero(self._A.squares)))
+        self._B = columns.columns_of(loss.A) if loss else None
+        self._lipschitz = loss.g.smoothness * self._B.squares if loss and self._B else 0.0
+        self.space.passes += 1
+        self.metric = CoordinateMetric(self.problem, *self._A[1:], self._lipschitz)
+        self.use(start.s)
+
+        self._draws = np.zeros((max(1, _DRAWS_AT_ONCE // n), n), dtype=np.int64)
+        self._orders, self._sums = np.zeros(2), np.zeros(2)
+        self._state, self._before = _State(self, start.point), _State(self, self.space.point())
+        self._before.copy_from(self._state)
+        self._view = self.space.point()
+        self._viewed = self._asked = False
+        self._estimate: Any = None
+
+    def updates(self, point: Point, Ax: Any) -> tuple[Program, Any]:
+        """The loop on that state, and its dual side."""
+        (g, A), loss, (form, squares, theta) = self.problem.terms[0], self.problem.loss, self._A
+        y, squares, counts = point.y_arrays[0], columns.compact(squares), columns.compact(theta)
+        if g.group is None:
+            dual: Any = in_ball(g, y, Ax, counts, squares)
+        else:
+            lookup = isinstance(counts, columns.Lookup)
+            inverse = (
+                counts._replace(table=1 / (counts.table + TINY)) if lookup else 1 / (theta + TINY)
+            )
+            pairs = columns.pixel_pairs(form, point) if g.group == 2 else (y, Ax)
+            prox = Entrywise(g.conjugate_prox_of, A.range.size, g.group)
+            dual = ByBlock(prox, *pairs, counts, inverse, np.zeros(A.domain.size))
+        f2 = None
+        if loss and self._B:
+            derivative = Entrywise(lambda v, _: loss.g.gradient_of(v), loss.A.range.size)
+            f2 = SmoothColumns(derivative, self._B.form, point.Bx.array)
+        primal = point.x, Entrywise(self.problem.f.prox_of, A.domain.size), f2
+        steps = squares, self._lipschitz if loss else None, self.metric.ratio
+        stage = loop(update, self._draws, self._orders, *primal, dual, form, *steps, self._sums)
+        return Program(stage), dual
+
+    def advance(self, epochs: int) -> None:
+        self.epochs += epochs
+        while epochs > 1:
+            some = min(epochs - 1, len(self._draws))
+            self._run(self._state, some, track=False)
+            epochs -= some
+        self._before.copy_from(self._state)
+        found = self._run(self._state, 1, self._asked)
+        self._estimate = found if self._asked else None
+        self._viewed = self._asked = False
+
+    def _run(self, state: "_State", epochs: int, track: bool, draw: bool = True) -> list[float]:
+        if draw:
+            self._draws[:epochs] = self._rng.integers(
+                self.updates_per_epoch, size=(epochs, self.updates_per_epoch)
+            )
+        self._orders[0], self._orders[1] = epochs, track
+        state.updates[0].run()
+        return self._sums.tolist()
+
+    @property
+    def position(self) -> Point:
+        return self._state.point
+
+    @property
+    def point(self) -> Point:
+        if not self._viewed:
+            self._to_view.run()
+            self.space.passes += 1
+            self._viewed = True
+        return self._view
+
+    def residuals(self) -> tuple[float, float]:
+        """The true residuals at (x̄, ȳ), in the 2-norm."""
+        _ = self.point
+        self.space.passes += 1 if self.problem.loss else 0.5
+        primal, dual = self._residuals()
+        return primal, dual
+
+    def steering_residuals(self) -> tuple[float, float]:
+        """Proposition 3's estimates over the last epoch, unless exact ones were asked for."""
+        if self._estimate is None and self._exact:
+            self._estimate = [each**2 for each in self.residuals()]
+        elif self._estimate is None:
+            # Nobody had asked before, so the epoch ran without them. Replay it on a copy.
+            self._spare.copy_from(self._before)
+            if isinstance(dual := self._spare.updates[1], InBall):
+                hold(dual)
+            self._estimate = self._run(self._spare, 1, track=True, draw=False)
+        self._asked = not self._exact
+        p, d = self._estimate
+        return math.sqrt(p), math.sqrt(max(d, 0.0))
+
+    def step_norm(self) -> float:
+        return self._step_norm()[0]
+
+    @cached_property
+    def _spare(self) -> "_State":
+        return _State(self, self.space.point())
+
+    @cached_property
+    def _to_view(self) -> Program:
+        state, view, (sigma,) = self._state.point, self._view, self.metric.sigma
+        stages = assign(view.x, state.x) + view.forward_stages()
+        y_bar = self.problem.terms[0].g.conjugate_prox_of(state.y[0] + sigma * view.Ax[0], sigma)
+        stages += assign(view.y[0], y_bar) + view.adjoint_stages()
+        return self.space.program(stages + view.loss_stages() + view.gradient_stages())
+
+    @cached_property
+    def _residuals(self) -> Reading:
+        view, bar, tau = self._view, self._spare.point, self.metric.tau
+        stages = assign(bar.x, self.problem.f.prox_of(view.x + tau * view.descent, tau))
+        stages += bar.forward_stages() + bar.loss_stages() + bar.gradient_stages()
+        p = (view.x - bar.x) / tau + (bar.gradient - view.gradient)
+        d = (self._state.point.y[0] - view.y[0]) / self.metric.sigma[0] + (view.Ax[0] - bar.Ax[0])
+        return self.space.reading([sqrt(total(p * p)), sqrt(total(d * d))], stages)
+
+    @cached_property
+    def _step_norm(self) -> Reading:
+        now, before, metric = self._state.point, self._before.point, self.metric
+        dx, dy = now.x - before.x, now.y[0] - before.y[0]
+        return self.space.reading(
+            [sqrt(total(dx * dx / metric.tau) + total(dy * dy / metric.sigma[0]))]
+        )
+
+
+class _State:
+    """A point, and its running Ax, which a stencil's point does not store."""
+
+    def __init__(self, method: PureCd, point: Point) -> None:
+        self._method, self.point, (Ax,) = weakref.proxy(method), point, point.Ax
+        self._own_Ax = not isinstance(Ax, Stored) and method.problem.terms[0].g.group != 2
+        self.Ax = Ax.array if isinstance(Ax, Stored) else None
+        if self._own_Ax:
+            self.Ax = method.space.products[0].forward(point.x.array)
+
+    def copy_from(self, other: "_State") -> None:
+        self.point.copy_from(other.point)
+        if self._own_Ax:
+            self.Ax[:] = other.Ax  # type: ignore[index]
+
+    @cached_property
+    def updates(self) -> tuple[Program, Any]:
+        return self._method.updates(self.point, self.Ax)

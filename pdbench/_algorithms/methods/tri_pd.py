@@ -1,0 +1,89 @@
+"""Algorithm 2: Tri-PD, primal step first.
+
+x̄ = prox_{τf}(x − τ∇f2(x) − τAᵀy)
+y⁺ = prox_{σg*}(y + σAx̄)
+x⁺ = x̄ − τAᵀ(y⁺ − y)
+"""
+
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pdbench._algorithms.alternating import NORM, Alternating
+from pdbench._algorithms.method import Start
+from pdbench._algorithms.metric import GAMMA, Metric
+from pdbench._kernels.formulas import Operand, assign, sqrt, total
+from pdbench.problems._point import Point
+
+
+class State(NamedTuple):
+    point: Point  # (x̄, y)
+    primal: Point  # x, which may lie outside the domain of f, and ∇f2 there
+
+
+class TriPdMetric(Metric):
+    @staticmethod
+    def primal_step(coupling: Any, curvature: Any) -> Any:
+        return GAMMA / np.maximum(coupling, curvature / 2)
+
+
+class TriPd(Alternating):
+    """PDHG, primal step first (Algorithm 2)."""
+
+    def __init__(self, start: Start) -> None:
+        new = start.space.point
+        super().__init__(start, State(start.point, new()), State(new(), new()))
+        first = self.current.primal
+        first.x.array[:] = start.point.x.array
+        if self.problem.loss:
+            first.copy_from(start.point)
+        self.metric = TriPdMetric.exact(self.problem, start.by_term)
+        self.use(start.s)
+        self._at_x_bar = cache(lambda point: start.space.program(_smooth_stages(point)))
+        self._gradient_epoch = -1
+
+    def step(self, old: State, new: State) -> list[Any]:
+        tau, x, bar = self.metric.tau, old.primal.x, new.point
+        descent = -(old.point.Aty + old.primal.gradient)
+        stages = (
+            assign(bar.x, self.problem.f.prox_of(x + tau * descent, tau)) + bar.forward_stages()
+        )
+        for (g, _), sigma, y, Ax, y_new in zip(
+            self.problem.terms, self.metric.sigma, old.point.y, bar.Ax, bar.y, strict=True
+        ):
+            stages += assign(y_new, g.conjugate_prox_of(y + sigma * Ax, sigma))
+        stages += bar.adjoint_stages() + assign(
+            new.primal.x, bar.x + tau * (old.point.Aty - bar.Aty)
+        )
+        return stages + _smooth_stages(new.primal)
+
+    def numbers(self, name: str, old: State, new: State) -> list[Operand]:
+        tau, dx = self.metric.tau, old.primal.x - new.primal.x
+        duals = zip(self.metric.sigma, old.point.y, new.point.y, strict=True)
+        moves = [(sigma, y - y_new) for sigma, y, y_new in duals]
+        if name == NORM:
+            return [
+                sqrt(sum((total(dy * dy / sigma) for sigma, dy in moves), total(dx * dx / tau)))
+            ]
+        curve = 0.0
+        if loss := self.problem.loss:  # a step has no use for ∇f2(x̄)
+            curve = (
+                loss.adjoint(loss.g.gradient_of(loss.A.forward(new.point.x))) - old.primal.gradient
+            )
+        return [total(abs(dx / tau + curve)), sum(total(abs(dy) / sigma) for sigma, dy in moves)]
+
+    @property
+    def position(self) -> Point:
+        return self.current.point
+
+    @property
+    def point(self) -> Point:
+        if self.problem.loss and self._gradient_epoch != self.epochs:
+            self._at_x_bar(self.current.point).run()
+            self._gradient_epoch = self.epochs
+        return self.current.point
+
+
+def _smooth_stages(point: Point) -> list[Any]:
+    return point.loss_stages() + point.gradient_stages()

@@ -1,0 +1,35 @@
+"""Algorithm 1: PDHG as Vũ and Condat give it, dual step first.
+
+y⁺ = prox_{σg*}(y + σAx)
+x⁺ = prox_{τf}(x − τ∇f2(x) − τAᵀ(2y⁺ − y))
+"""
+
+from typing import Any
+
+from pdbench._algorithms import pdhg
+from pdbench._algorithms.alternating import NORM, Alternating
+from pdbench._algorithms.method import Start
+from pdbench._algorithms.metric import Metric
+from pdbench._kernels.formulas import Operand
+from pdbench.problems._point import Point
+
+
+class VuCondat(Alternating):
+    """PDHG, dual step first (Algorithm 1)."""
+
+    def __init__(self, start: Start) -> None:
+        super().__init__(start, start.point, start.space.point())
+        self.metric = Metric.exact(self.problem, start.by_term)
+        self.use(start.s)
+
+    def step(self, old: Point, new: Point) -> list[Any]:
+        return pdhg.step(self.problem, self.metric, old, new) + new.gradient_stages()
+
+    def numbers(self, name: str, old: Point, new: Point) -> list[Operand]:
+        if name == NORM:
+            return [pdhg.step_norm(self.metric, old, new)]
+        return pdhg.residuals(self.metric, old, new)
+
+    @property
+    def point(self) -> Point:
+        return self.current

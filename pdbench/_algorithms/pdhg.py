@@ -1,0 +1,41 @@
+"""One step of Algorithm 1, dual step first, and how far it went."""
+
+from typing import Any
+
+from pdbench._algorithms.metric import Metric
+from pdbench._kernels.formulas import Operand, assign, maximum, sqrt, total
+from pdbench.problems._point import Point
+from pdbench.problems._problem import Problem
+
+
+def step(problem: Problem, metric: Metric, old: Point, new: Point) -> list[Any]:
+    """It leaves `new` with all its products but ∇f2."""
+    tau, stages = metric.tau, []
+    for (g, _), sigma, y, Ax, y_new in zip(
+        problem.terms, metric.sigma, old.y, old.Ax, new.y, strict=True
+    ):
+        stages += assign(y_new, g.conjugate_prox_of(y + sigma * Ax, sigma))
+    stages += new.adjoint_stages()
+    reflected = new.Aty + (new.Aty - old.Aty)
+    stages += assign(new.x, problem.f.prox_of(old.x - tau * (reflected + old.gradient), tau))
+    return stages + new.forward_stages() + new.loss_stages()
+
+
+def residuals(metric: Metric, old: Point, new: Point) -> list[Operand]:
+    """The ℓ1 norms of the primal and the dual one."""
+    primal = (old.x - new.x) / metric.tau + (old.Aty - new.Aty) + (new.gradient - old.gradient)
+    duals = zip(metric.sigma, old.y, new.y, old.Ax, new.Ax, strict=True)
+    dual = sum(
+        total(abs((y - y_new) / sigma + (Ax - Ax_new))) for sigma, y, y_new, Ax, Ax_new in duals
+    )
+    return [total(abs(primal)), dual]
+
+
+def step_norm(metric: Metric, old: Point, new: Point) -> Operand:
+    """‖z‖²_V = ‖x‖²/τ + 2⟨x, Aᵀy⟩ + ‖y‖²/σ."""
+    dx = old.x - new.x
+    squares = total(dx * (dx / metric.tau + 2 * (old.Aty - new.Aty)))
+    for sigma, y, y_new in zip(metric.sigma, old.y, new.y, strict=True):
+        dy = y - y_new
+        squares += total(dy * dy / sigma)
+    return sqrt(maximum(squares, 0.0))

@@ -1,0 +1,120 @@
+"""The default: from a problem's structure to a method, and to how its s moves.
+
+docs/auto.md says what each line earns.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+from pdbench._algorithms.accelerated import Accelerated
+from pdbench._algorithms.accelerations.extrapolation import Extrapolation
+from pdbench._algorithms.accelerations.norm_watch import NormWatch
+from pdbench._algorithms.accelerations.polish import Polish
+from pdbench._algorithms.accelerations.relaxation import Relaxation
+from pdbench._algorithms.accelerations.reweighting import Reweighting, evenly_weighted
+from pdbench._algorithms.method import Method, Start
+from pdbench._algorithms.methods.pure_cd import PureCd
+from pdbench._algorithms.metric import Metric
+from pdbench._algorithms.scaling import equilibrated, unscaled
+from pdbench._algorithms.structure import Structure
+
+
+class Response(NamedTuple):
+    """An s is multiplied by (aim · ‖Δy‖/‖Δx‖ / s) to the power `up` or `down`.
+
+    The ratio shows when s is too large, but only echoes an s that is too small. Hence up ≥ down.
+    """
+
+    up: float = 1.0
+    down: float = 0.5
+    aim: float = 1.0
+    since_start: float = 0.0  # how much the ratio since the start counts, against the last window's
+    ignored: float = 1.0  # smaller factors than this are not worth a change
+
+
+class Recipe(NamedTuple):
+    name: str
+    suits: Callable[[Structure], bool]
+    make: Callable[[Start], Method]
+    response: Response
+
+
+def pdhg(scaling: Callable[..., Any], *accelerations: Any) -> Callable[[Start], Method]:
+    def make(start: Start) -> Method:
+        metric = Metric(start.space.problem, scaling(start.space))
+        return Accelerated(start, metric, (*accelerations, NormWatch))
+
+    return make
+
+
+RELAX = partial(Relaxation, share=0.95)
+RELAX_MILDLY = partial(Relaxation, share=0.8)  # with no strong convexity to damp it, more rings
+EXTRAPOLATE = partial(Extrapolation, cycle=2, memory=24)
+# A linear program's iterates spiral slowly, and need long cycles to show where they lead.
+EXTRAPOLATE_SELDOM = partial(Extrapolation, cycle=12, memory=24)
+
+FOLLOW = Response()
+DAMPED = Response(aim=0.75, since_start=0.7)  # y also drifts where Aᵀy does not feel it
+CIRCLING = Response(aim=0.2, since_start=1.0)  # one window's movement says little
+SELDOM = Response(ignored=3.0)  # a change loses the history
+SELDOM_AND_SLOWLY = Response(up=0.5, ignored=1.5)
+
+# The first that suits is taken.
+RECIPES = (
+    Recipe(
+        "vu-condat, over-relaxed",
+        lambda p: (p.stencil or p.huge) and p.strongly_convex,
+        pdhg(unscaled, RELAX),
+        FOLLOW,
+    ),
+    Recipe(
+        "vu-condat, over-relaxed",
+        lambda p: p.stencil or p.huge,
+        pdhg(unscaled, RELAX_MILDLY),
+        DAMPED,
+    ),
+    Recipe("vu-condat, over-relaxed", lambda p: p.picture, pdhg(equilibrated, RELAX), DAMPED),
+    Recipe(
+        "vu-condat, over-relaxed and extrapolated",
+        lambda p: p.least_norm,
+        pdhg(unscaled, RELAX, EXTRAPOLATE),
+        SELDOM,
+    ),
+    Recipe("pure-cd", lambda p: p.wide and not p.polyhedral, PureCd, FOLLOW),
+    Recipe(
+        "vu-condat, reweighted, over-relaxed and extrapolated",
+        lambda p: p.kinked and p.sparse,
+        pdhg(evenly_weighted, RELAX, EXTRAPOLATE_SELDOM, Reweighting, Polish),
+        SELDOM_AND_SLOWLY,
+    ),
+    Recipe(
+        "vu-condat, reweighted, over-relaxed and extrapolated",
+        lambda p: p.kinked,
+        pdhg(evenly_weighted, RELAX, EXTRAPOLATE_SELDOM, Reweighting),
+        SELDOM_AND_SLOWLY,
+    ),
+    Recipe(
+        "vu-condat, scaled, over-relaxed and extrapolated",
+        lambda p: p.polyhedral,
+        pdhg(equilibrated, RELAX, EXTRAPOLATE_SELDOM),
+        SELDOM_AND_SLOWLY,
+    ),
+    Recipe(
+        "vu-condat, scaled, over-relaxed and extrapolated",
+        lambda p: True,
+        pdhg(equilibrated, RELAX, EXTRAPOLATE),
+        SELDOM,
+    ),
+)
+
+
+def recipe_for(structure: Structure) -> Recipe:
+    return next(recipe for recipe in RECIPES if recipe.suits(structure))
+
+
+def response_for(structure: Structure) -> Response:
+    """For the strategy `auto` on an algorithm that has a name."""
+    if structure.linear:
+        return CIRCLING
+    return DAMPED if structure.picture and not structure.strongly_convex else FOLLOW

@@ -1,0 +1,74 @@
+"""The default's scalings. Their norms are rough, and the passes that they take are counted."""
+
+import math
+
+import numpy as np
+
+from pdbench._algorithms.metric import Scaling
+from pdbench._kernels.formulas import Array
+from pdbench.functions._base import Data
+from pdbench.operators._norm import largest_singular_value
+from pdbench.problems._space import Space
+
+_ROUGHLY = 2e-2  # mostly enough for a norm to within γ
+
+
+def unscaled(space: Space) -> list[Scaling]:
+    return _with_norms(space, [(1.0, 1.0)] * len(space.problem.all_terms))
+
+
+def equilibrated(space: Space, rows: Array | float = 1.0) -> list[Scaling]:
+    """Gives the columns of each matrix one length, once the first term's `rows` weigh it.
+
+    An f2 chooses the columns for all terms.
+    """
+    problem, found = space.problem, []
+    if problem.f.group != 1:
+        return unscaled(space)
+    space.passes += any(A.has_entries for _, A in problem.all_terms)
+    if problem.loss:
+        B = problem.loss.A
+        columns = _filled(B.column_norms**2) if B.has_entries else 1.0
+        for g, A in problem.terms:
+            scaled = g.group == 1 and A.has_entries and B.has_entries
+            found.append((1 / _filled(A.row_squares(1 / columns)) if scaled else 1.0, columns))
+        return _with_norms(space, [*found, (1.0, columns)])
+    for g, A in problem.terms:
+        if not A.has_entries or A.reach:
+            found.append((1.0, 1.0))
+            continue
+        if g.constrained and g.polyhedral:  # the scale of a constraint means nothing
+            rows = 1 / _filled(A.row_squares())
+            space.passes += 1
+        found.append(
+            (rows, _filled(A.column_squares(rows) if np.ndim(rows) else A.column_norms**2))
+        )
+        rows = 1.0
+    return _with_norms(space, found)
+
+
+def _with_norms(space: Space, scales: list[tuple[Data, Data]]) -> list[Scaling]:
+    found, passes = [], 0
+    for (_, A), products, (rows, columns) in zip(
+        space.problem.all_terms, space.products, scales, strict=True
+    ):
+        if A.known_norm is not None and not (np.ndim(rows) or np.ndim(columns)):
+            found.append(Scaling(A.known_norm or 1.0))
+            continue
+        left, right = np.sqrt(rows), 1 / np.sqrt(columns)
+        norm, steps = largest_singular_value(
+            lambda x: left * products.forward(right * x),  # noqa: B023 (called at once)
+            lambda y: right * products.adjoint(left * y),  # noqa: B023
+            (A.range.size, A.domain.size),
+            _ROUGHLY,
+        )
+        found.append(Scaling(norm * math.sqrt(1.01) or 1.0, rows, columns, rough=True))
+        passes = max(passes, steps)  # a pass is over all terms
+    space.passes += passes
+    return found
+
+
+def _filled(squares: Array) -> Array:
+    """An empty row or column takes the longest step of the others."""
+    filled = squares > 0
+    return np.where(filled, squares, squares[filled].min() if filled.any() else 1.0)

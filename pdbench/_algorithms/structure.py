@@ -1,0 +1,54 @@
+"""All that the default reads of a problem. Its functions and operators say what they are."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pdbench._algorithms.methods.pure_cd import PureCd
+from pdbench.functions import L1, SquaredDistance
+from pdbench.problems._problem import Problem
+
+WIDE = 2  # columns for each row
+FAINT = 1e-4  # f's curvature, over that of g(Ax) along a typical column
+UNEVEN = 1e4  # the largest column's square, over the typical one's
+MOST_HISTORY = 2**23  # entries of x and y
+
+
+class Structure(NamedTuple):
+    stencil: bool  # all operators are, so that a step costs little more than reading x and y
+    picture: bool  # x is one, or a volume
+    wide: bool  # one matrix, which PURE-CD can take
+    least_norm: bool  # only a faint quadratic f decides among the many x that fit
+    strongly_convex: bool  # f is
+    polyhedral: bool  # all the terms are, and there is no f2
+    linear: bool  # so is f: it is a linear program
+    kinked: bool  # one matrix, and g bends at one place in each row
+    sparse: bool  # f is a weighted ℓ1 norm
+    huge: bool  # a history of steps would take gigabytes
+
+
+def structure_of(problem: Problem) -> Structure:
+    f, (g, A), data = problem.f, problem.terms[0], problem.all_terms[-1].A
+    one_matrix = len(problem.terms) == 1 and A.has_entries and not A.reach and f.group == 1
+    polyhedral = not problem.loss and all(each.g.polyhedral for each in problem.terms)
+    return Structure(
+        stencil=all(each.A.reach for each in problem.all_terms),
+        picture=len(problem.layout.shape) > 1,
+        wide=one_matrix and data.shape[1] >= WIDE * data.shape[0] and not PureCd.refusal(problem),
+        least_norm=one_matrix and not problem.loss and _is_nearly_least_norm(problem),
+        strongly_convex=f.strong_convexity > 0,
+        polyhedral=polyhedral,
+        linear=polyhedral and f.polyhedral,
+        kinked=one_matrix and polyhedral and g.kinks is not None,
+        sparse=isinstance(f, L1) and f.coercive,
+        huge=problem.layout.size + sum(each.A.range.size for each in problem.terms) > MOST_HISTORY,
+    )
+
+
+def _is_nearly_least_norm(problem: Problem) -> bool:
+    f, (g, A) = problem.f, problem.terms[0]
+    if not isinstance(f, SquaredDistance) or A.shape[1] <= A.shape[0] or g.smoothness == np.inf:
+        return False
+    squares = np.square(A.column_norms)
+    typical = np.median(squares[squares > 0]) if squares.any() else 0.0
+    return bool(f.smoothness < FAINT * g.smoothness * typical and squares.max() <= UNEVEN * typical)

@@ -1,0 +1,104 @@
+"""The order in which threads take the tiles of a program's kernels.
+
+Tiles depend on the problem alone, so every order gives the same bits.
+"""
+
+import struct
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import groupby, pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pdbench._kernels.nodes import TILE, Variable
+from pdbench._kernels.stages import Call, Kernel
+
+WORK_PER_THREAD = 300_000  # below which waking a thread costs more than it saves
+CACHE_BYTES, MOST_A_PASS = 4 * 2**20, 10
+_ALWAYS = Variable(1.0)
+_ROW = struct.Struct("5q")  # as `generate.runner` reads it
+
+
+class Plan:
+    """Its phases run one after another. Each is a call to Python, or rows for each thread."""
+
+    def __init__(self, stages: Sequence[Kernel | Call], threads: int) -> None:
+        self.words, self._threads = b"", threads
+        self.phases: list[Call | list[bytes]] = []
+        for local, group in groupby(stages, _local_size):
+            if local:
+                self._stagger(list(group))
+                continue
+            for stage in group:
+                if isinstance(stage, Call):
+                    self.phases.append(stage)
+                else:
+                    self._share(stage)
+
+    def _row(self, kernel: Kernel) -> tuple[int, int, int]:
+        start, self.words = len(self.words), self.words + kernel.words
+        return kernel.address, start, (kernel.when or _ALWAYS).address
+
+    def _add(self, phase: list[bytes]) -> None:
+        last = self.phases[-1] if self.phases else None
+        if type(last) is list and len(phase) == len(last) == 1:
+            last[0] += phase[0]
+        else:
+            self.phases.append(phase)
+
+    def _useful_threads(self, tiles: int, work: int) -> int:
+        return min(self._threads, tiles, work // WORK_PER_THREAD) or 1
+
+    def _share(self, kernel: Kernel) -> None:
+        row, tiles = self._row(kernel), kernel.tiles
+        n = self._useful_threads(tiles, kernel.work)
+        self._add([_ROW.pack(*row, k * tiles // n, (k + 1) * tiles // n) for k in range(n)])
+
+    def _stagger(self, kernels: Sequence[Any]) -> None:
+        tiles, reach = kernels[0].tiles, max(each.reach for each in kernels)
+        threads = self._useful_threads(tiles, sum(each.work for each in kernels))
+        table = np.array([(*self._row(each), 0, 0) for each in kernels], np.int64)
+        for phase in _wavefronts(len(kernels), tiles, reach, threads):
+            self._add([(table[stages] + places).tobytes() for stages, places in phase])
+
+
+def repeats_in_a_pass(stages: Sequence[Any]) -> int:
+    """How many runs of a program can share one trip of its arrays from memory."""
+    if len({_local_size(each) for each in stages}) != 1 or not _local_size(stages[0]):
+        return 1
+    vectors = (leaf for each in stages for leaf in each.leaves if leaf.end - leaf.word > TILE)
+    steps = {
+        each.word - each.shift * each.buffer.itemsize: each.buffer.itemsize for each in vectors
+    }
+    in_use = sum(steps.values()) * TILE * len(stages) * max(1, *(each.reach for each in stages))
+    return max(1, min(MOST_A_PASS, CACHE_BYTES // in_use))
+
+
+def _local_size(stage: Any) -> int | None:
+    return stage.size if type(stage) is Kernel and stage.reach is not None else None
+
+
+@lru_cache(maxsize=32)
+def _wavefronts(stages: int, tiles: int, reach: int, threads: int) -> list[list[Any]]:
+    """Lists of (stage, tile). Each stage follows the last by its reach, while that is in the cache.
+
+    A thread takes a band of tiles. What depends on another band waits for a last, short phase.
+    """
+    done = np.zeros((stages, tiles), dtype=bool)
+    bands = []
+    for low, high in pairwise(k * tiles // threads for k in range(threads + 1)):
+        mine = np.zeros_like(done)
+        for stage in range(stages):
+            lag = stage * reach
+            mine[stage, low + lag * (low > 0) : max(0, high - lag * (high < tiles))] = True
+        order = np.argwhere(mine)
+        bands.append(order[np.argsort(order[:, 1] + order[:, 0] * reach, kind="stable")])
+        done |= mine
+    phases = [bands] if done.all() else [bands, [np.argwhere(~done)]]
+    return [[(order[:, 0], _tile_columns(order[:, 1])) for order in phase] for phase in phases]
+
+
+def _tile_columns(tiles: NDArray[Any]) -> NDArray[np.int64]:
+    return np.column_stack([0 * tiles] * 3 + [tiles, tiles + 1]).astype(np.int64)

@@ -1,0 +1,108 @@
+"""What a program is made of, beside statements: compiled kernels, and calls to Python."""
+
+import struct
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import count
+from operator import attrgetter
+from typing import Any
+
+from pdbench._kernels.formulas import stored
+from pdbench._kernels.listing import Listing
+from pdbench._kernels.machine import address_of
+from pdbench._kernels.nodes import (
+    TILE,
+    Computed,
+    Formula,
+    Leaf,
+    Operand,
+    Statement,
+    Stored,
+    Variable,
+    tiles,
+)
+
+_KEY, _SHIFT, _NEEDS = map(attrgetter, ("key", "shift", "needs"))
+# By the forms of its statements, and by which of their leaves are the same.
+_known: dict[Any, tuple[int, struct.Struct, list[int], int]] = {}
+
+
+class Kernel:
+    """Machine code with its arguments. It is called once for each tile, in any order.
+
+    `work` is about how many multiplications all tiles take. `reach` is None unless a tile needs
+    only the tiles that near it of the kernels before, which then are of the same `size`.
+    """
+
+    reach: int | None = None
+    size: int | None = None
+    when: Variable | None = None
+
+    def __init__(
+        self, address: int, words: bytes, leaves: Sequence[Leaf], tiles: int, work: int
+    ) -> None:
+        self.address, self.words, self.tiles, self.work = address, words, tiles, work
+        self.leaves = leaves  # which keeps their arrays alive
+
+
+def fused_kernel(statements: Sequence[Statement]) -> Kernel:
+    leaves, forms, size = (), (), statements[0].size  # type: tuple[Any, Any, Any]
+    for each in statements:
+        leaves += each.leaves + each.writes
+        forms += each.form
+    first: dict[int, int] = {}
+    key = forms, tuple(map(first.setdefault, map(_KEY, leaves), count()))
+    address, words, places, length = _known.get(key) or _known.setdefault(
+        key, _compiled(statements, first)
+    )
+    leaves = [leaves[place] for place in places]
+    packed = words.pack(size or 0, *[leaf[1] for leaf in leaves])
+    kernel = Kernel(address, packed, leaves, tiles(size), (size or 0) * length // 8)
+    kernel.size, kernel.when = size, statements[0].when
+    # What other stages have made for it may come from any tile, as a sum does.
+    if kernel.tiles > 1 and not any(any(map(_NEEDS, each.leaves)) for each in statements):
+        kernel.reach = -(-max(map(abs, map(_SHIFT, leaves))) // TILE)
+    return kernel
+
+
+def _compiled(statements: Sequence[Statement], first: dict[int, int]) -> Any:
+    listing = Listing()
+    for statement in statements:
+        listing.add(statement)
+    code, places = tuple(listing.code), [first[leaf.key] for leaf in listing.leaves]
+    return (
+        address_of(code, partial(_loop, code)),
+        struct.Struct(listing.word_format),
+        places,
+        len(code),
+    )
+
+
+def _loop(code: tuple[Any, ...], name: str) -> str:
+    from pdbench._kernels.generate import loop_over_a_tile
+
+    return loop_over_a_tile(code, name)
+
+
+class Call:
+    """`function(*arrays)` in Python, between two kernels."""
+
+    when = size = None
+
+    def __init__(self, function: Callable[..., Any], *arrays: Stored) -> None:
+        self.leaves = [each.leaves[0] for each in arrays]
+        self.run = partial(function, *(each.array for each in arrays))
+
+
+def called(size: int | None, function: Callable[..., Any], *operands: Operand) -> Formula:
+    """What `function` returns for the operands' values: `size` numbers, or with None, just one."""
+    given = list(map(stored, operands))
+
+    def call(out: Any, *arrays: Any) -> None:
+        values = zip(arrays, given, strict=True)
+        out[:] = function(*(array.item() if each.size is None else array for array, each in values))
+
+    if size is not None:
+        return Computed(size, given[0].buffer.dtype, lambda out: [Call(call, out, *given)])
+    out = Variable()
+    return out.after([Call(call, out, *given)])

@@ -1,0 +1,132 @@
+"""Rays that show a problem to be infeasible or unbounded.
+
+The iterates of such a problem move along one (Applegate, Díaz, Lu and Lubin, 2021). Their move
+since the last check is only a candidate: it is checked with fresh products, entry by entry, each
+against the size of its own terms.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from pdbench._arrays import length
+from pdbench._kernels.formulas import Array, Stored
+from pdbench._solve.residual import column_sizes, row_sizes, worst_violation
+from pdbench._solve.result import Status
+from pdbench.functions._base import Function
+from pdbench.problems._measures import Values
+from pdbench.problems._point import Point
+from pdbench.problems._space import Space
+
+CANCELS = 1e-8  # a sum is 0 if it is at most this share of its terms
+_NOISE = 1e-12, 1e-6  # shares of a move's largest entry, below which the others may be noise
+_NEARLY = 1e-5
+_FAR = 1e20
+
+
+class Rays:
+    def __init__(self, space: Space, may_fall: bool) -> None:
+        self._space, self._problem, self._may_fall = space, space.problem, may_fall
+        self._active = may_fall or any(g.constrained for g, _ in space.problem.terms)
+        self._last: Any = None
+
+    def look(self, point: Point, values: Values) -> tuple[Status, Any] | None:
+        if not self._active:
+            return None
+        x, *ys = (each.astype(np.float64) for each in (point.x.array, *point.y_arrays))
+        last, self._last = self._last, (x, ys, values)
+        if last is None:
+            return None
+        last_x, last_ys, before = last
+        if values.violation > 0.5 * before.violation > 0:
+            moves = [y - last_y for y, last_y in zip(ys, last_ys, strict=True)]
+            if ray := self._dual_ray(moves, x):
+                return Status.INFEASIBLE, self._problem.shaped_y(ray)
+        if self._may_fall and values.objective < before.objective:
+            ray = self._primal_ray(x - last_x, point)
+            if ray is not None and worst_violation(self._space, point, x, CANCELS) <= 100 * CANCELS:
+                return Status.UNBOUNDED, self._problem.layout.shaped(ray)
+        return None
+
+    def _dual_ray(self, moves: list[Array], x: Array) -> list[Array] | None:
+        """A y with ⟨y, Ax⟩ above, for every x within its bounds, all that the constraints allow."""
+        problem, space, terms = self._problem, self._space, self._problem.terms
+        moves = [_where_bounded(g, move) for (g, _), move in zip(terms, moves, strict=True)]
+        for ys in _cleaned(moves):
+            r = -sum(A.adjoint(y) for A, y in zip(space.products, ys, strict=False))
+            space.passes += 0.5
+            bounded = _where_bounded(problem.f, r)
+            parts = [_support(problem.f, bounded), *map(_support, (g for g, _ in terms), ys)]
+            margin, loose = -sum(each.sum() for each in parts), np.abs(r - bounded)
+            rounding = 1e-12 * sum(np.abs(each).sum() for each in parts)
+            if not margin > rounding + (loose * np.abs(x)).sum() / _NEARLY:
+                return None
+            crude = sum(A.column_norms * length(y) for (_, A), y in zip(terms, ys, strict=True))
+            if np.any(loose > _NEARLY * crude):
+                return None
+            sizes = sum(column_sizes(space, A, y) for (_, A), y in zip(terms, ys, strict=True))
+            noise = max(A.precision * A.in_python for _, A in terms) * crude
+            if np.all(loose <= CANCELS * sizes + noise):
+                return ys
+        return None
+
+    def _primal_ray(self, move: Array, point: Point) -> Array | None:
+        """A direction in which the objective still falls steadily, far out."""
+        problem, space = self._problem, self._space
+        functions = [problem.f, *(g for g, _ in problem.all_terms)]
+        for (d,) in _cleaned([move - _where_bounded(problem.f, move)]):
+            far = _FAR * max(1.0, length(point.x.array) / length(d))
+            if not self._change([problem.f], [point.x], [far * d]) < math.inf:
+                continue
+            directions = [d, *(A.forward(d) for A in space.products)]
+            space.passes += 0.5
+            for (g, A), Ad in zip(problem.all_terms, directions[1:], strict=True):
+                crude = _NEARLY * length(A.column_norms * d)
+                if np.any(np.abs(_where_bounded(g, Ad)) > crude):
+                    return None
+                if np.any(np.abs(Ad) <= crude):
+                    Ad[np.abs(Ad) <= CANCELS * row_sizes(space, A, d)] = 0
+            places = [point.x, *point.products]
+            fall = self._change(functions, places, [far * each for each in directions])
+            if fall < 0 and self._is_more_than_cancellation(
+                fall, functions, places, directions, far
+            ):
+                return d
+        return None
+
+    def _is_more_than_cancellation(
+        self, fall: float, functions: Any, places: Any, directions: Any, far: float
+    ) -> bool:
+        rng = np.random.default_rng(0)
+        shaken = [far * d * (1 + _NEARLY * rng.standard_normal(len(d))) for d in directions]
+        mirrored = [2 * far * d - each for d, each in zip(directions, shaken, strict=True)]
+        return all(self._change(functions, places, each) < fall / 2 for each in (shaken, mirrored))
+
+    def _change(self, functions: Sequence[Function], places: Any, moves: list[Array]) -> float:
+        numbers = []
+        for h, place, move in zip(functions, places, moves, strict=True):
+            there = h.nearest_of(place) + Stored(move)
+            numbers += [h.value_of(there) - h.value_of(place), h.excess_of(there)]
+        with np.errstate(all="ignore"):
+            found = self._space.reading(numbers)()
+        return math.inf if any(found[1::2]) else sum(found[::2])
+
+
+def _where_bounded(h: Function, v: Array) -> Array:
+    """The entries that point at a finite bound of h."""
+    return np.where(np.isfinite(np.where(v > 0, h.upper, h.lower)), v, 0.0)
+
+
+def _support(h: Function, v: Array) -> Array:
+    return v * np.where(v > 0, h.upper, np.where(v < 0, h.lower, 0.0))
+
+
+def _cleaned(moves: list[Array]) -> Iterator[list[Array]]:
+    """The move, scaled to 1, with less and less of its small entries."""
+    largest, kept = max(np.abs(each).max(initial=0) for each in moves), -1
+    for share in _NOISE if 0 < largest < math.inf else ():
+        cleaned = [np.where(np.abs(each) > share * largest, each / largest, 0.0) for each in moves]
+        if kept != (kept := sum(map(np.count_nonzero, cleaned))):
+            yield cleaned

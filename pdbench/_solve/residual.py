@@ -1,0 +1,91 @@
+"""How far a point is from optimal, where no dual bound can say."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from pdbench._kernels.formulas import Array, Operand, Variable, maximum, norm, sqrt, total
+from pdbench._kernels.program import Reading, evaluated
+from pdbench.operators._base import EPSILON, PROBES, Operator
+from pdbench.problems._point import Point
+from pdbench.problems._space import Space
+
+_TINY = 1e-60  # keeps a step finite where y is 0
+_OF_THE_LARGEST = 1e-13  # a row whose own terms vanish is met to this share of x's largest entry
+
+
+class Residual:
+    """Takes one step from the point, of a length that the point itself sets, and not s."""
+
+    def __init__(self, space: Space) -> None:
+        self._space, terms = space, space.problem.all_terms
+        squares = sum(A.column_squares() for _, A in terms)
+        filled = squares > 1e-26 * squares.max()  # less is rounding, as of an FFT
+        self._columns = np.sqrt(np.where(filled, squares, squares[filled].min(initial=np.inf)))
+        self._columns = self._columns if filled.any() else np.ones(len(squares))
+        # With these, Σ_j weight_j y_j² is the size of what cancels in Aᵀy, over its columns.
+        self._weights = [A.row_squares(self._columns**-2.0) for _, A in terms]
+        space.passes += max(_passes(A) for _, A in terms) * 2
+        self._size = Variable()
+        self._readings: dict[Point, Reading] = {}
+
+    def __call__(self, point: Point, objective: float) -> tuple[float, float]:
+        """An estimate of the objective's error, and Aᵀy's imbalance over the size of its terms."""
+        if point not in self._readings:
+            self._readings[point] = self._space.reading(self._numbers(point))
+        self._size.value = objective
+        with np.errstate(all="ignore"):
+            imbalance, size, priced, *changes = self._readings[point]()
+        # A user's constraint may call its own projection infeasible, by rounding.
+        error = priced + sum(abs(each) for each in changes if math.isfinite(each))
+        return error, imbalance / size if size else math.inf
+
+    def _numbers(self, point: Point) -> list[Operand]:
+        problem, c, x = self._space.problem, self._columns, point.x
+        size = sqrt(sum(total(w * y * y) for w, y in zip(self._weights, point.duals, strict=True)))
+        tau = self._step(norm(c * x), size) * (
+            1 / c**2 if problem.f.group == 1 else 1 / c.max() ** 2
+        )
+        x_next = problem.f.prox_of(x + tau * point.descent, tau)
+        p = (abs(x - x_next) + EPSILON * abs(x)) / tau
+        priced: Any = total(abs(x) * p)
+        changes = [problem.f.value_of(x) - problem.f.value_of(x_next)]
+        for (g, _), y, Ax in zip(problem.terms, point.y, point.Ax, strict=True):
+            step = self._step(norm(Ax), norm(y))
+            z = g.prox_of(Ax + step * y, step)
+            priced += total(abs(y) * abs(Ax - z))
+            changes.append(g.value_of(Ax) - g.value_of(z))
+        return [norm(p / c), size, priced, *changes]
+
+    def _step(self, primal: Operand, dual: Operand) -> Operand:
+        dual = maximum(dual, _TINY)
+        return maximum(maximum(primal, self._size / dual), _TINY) / dual
+
+
+def _passes(A: Operator) -> float:
+    return 0.5 * (1 if A.has_entries else PROBES)
+
+
+def row_sizes(space: Space, A: Operator, x: Array) -> Array:
+    """Of the terms that add up to each entry of Ax."""
+    space.passes += _passes(A)
+    return np.sqrt(A.row_squares(np.square(x, dtype=np.float64)))
+
+
+def column_sizes(space: Space, A: Operator, y: Array) -> Array:
+    space.passes += _passes(A)
+    return np.sqrt(A.column_squares(np.square(y, dtype=np.float64)))
+
+
+def worst_violation(space: Space, point: Point, x: Array, tol: float) -> float:
+    """Each row's, over its own bound and the size of its terms at x."""
+    worst, least = 0.0, np.abs(x).max() * min(1.0, _OF_THE_LARGEST / max(tol, EPSILON))
+    for (g, A), Ax in zip(space.problem.terms, point.Ax, strict=True):
+        if g.constrained:
+            given, nearest = (evaluated(each, A.range.size) for each in (Ax, g.nearest_of(Ax)))
+            sizes = np.abs(nearest) + row_sizes(space, A, np.abs(x) + least)
+            broken = given != nearest
+            with np.errstate(divide="ignore"):
+                worst = max(worst, (np.abs(given - nearest)[broken] / sizes[broken]).max(initial=0))
+    return float(worst)

@@ -1,0 +1,69 @@
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pdbench._checks import InputError
+from pdbench._kernels.formulas import (
+    Formula,
+    Operand,
+    largest,
+    log,
+    maximum,
+    sqrt,
+    total,
+    where,
+)
+from pdbench.functions._base import Data, Function, spread_length
+
+_INSIDE = 1 - 1e-6  # of the way to the edge of the conjugate's domain, where it is infinite
+
+
+class Poisson(Function):
+    """Σ weight_i · (z_i − counts_i + counts_i log(counts_i / z_i)), with z = x + background ≥ 0.
+
+    This is the Kullback-Leibler divergence. Counts of 0 are fine.
+    """
+
+    def __init__(self, counts: ArrayLike, background: ArrayLike = 0, weight: ArrayLike = 1) -> None:
+        self.counts = self.data("counts", counts, "weight")
+        self.background = self.data("background", background, "weight")
+        self.weight = self.data("weight", weight, "weight")
+        if not np.all(self.weight):
+            raise InputError("weight must be above 0")
+
+    @property
+    def lower(self) -> Data:  # type: ignore[override]
+        """Where there are counts, the logarithm keeps z above 0."""
+        return np.where(self.counts, -math.inf, -self.background)[()]
+
+    def value_of(self, x: Formula) -> Operand:
+        z, counts = x + self.background, maximum(self.counts, 0.0)
+        divergence = z - counts + where(counts > 0, counts * log(counts / maximum(z, 0.0)), 0.0)
+        return total(self.weight * divergence)
+
+    def prox_of(self, v: Formula, step: Operand) -> Operand:
+        pull = step * self.weight
+        return _positive_root(v + self.background - pull, pull * self.counts) - self.background
+
+    def conjugate_of(self, y: Formula) -> Operand:
+        counts = maximum(self.weight * self.counts, 0.0)
+        logarithm = where(counts > 0, counts * log(maximum(1 - y / self.weight, 0.0)), 0.0)
+        return total(-logarithm - self.background * y)
+
+    def gauge_of(self, y: Formula) -> Operand:
+        share = y / self.weight
+        return largest(where(share < 1, share, share / np.where(self.counts, _INSIDE, 1.0)))
+
+    def conjugate_prox_of(self, v: Formula, step: Operand) -> Operand:
+        room = self.weight - v - step * self.background
+        return self.weight - _positive_root(room, step * (self.weight * self.counts))
+
+    def slope_of(self, x: Formula) -> Operand:
+        return spread_length(self.weight, x.size)
+
+
+def _positive_root(p: Formula, q: Operand) -> Formula:
+    """Of z² − pz − q, in a way that does not cancel."""
+    far = 0.5 * (abs(p) + sqrt(p * p + 4 * q))
+    return where(p < 0, q / far, far)

@@ -1,0 +1,97 @@
+"""The arguments of `Problem`, checked against each other and fitted to one x."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import scipy.sparse as sp
+
+from pdbench._checks import InputError, brief
+from pdbench.functions import Box, Zero
+from pdbench.functions._base import Function
+from pdbench.functions._loss import Loss
+from pdbench.functions._own import Own
+from pdbench.operators._base import Operator
+from pdbench.operators._given import as_operator, taking
+from pdbench.operators._layout import Layout, agree
+from pdbench.operators._matrix import Matrix
+from pdbench.problems._term import Term
+
+Given = tuple[str, Any, str, Operator]  # a function and an operator, each after its name
+
+
+def assembled(
+    f: Any, g: Any, A: Any, f2: Any
+) -> tuple[Layout, Function, tuple[Term, ...], Term | None]:
+    """How x lies in memory, f, the terms, and f2 as a term."""
+    if (g is None) != (A is None) or (A is None and not isinstance(f2, Loss)):
+        raise InputError(
+            "give g and A together. Only with LeastSquares or Logistic as f2 may both go"
+        )
+    smooth = isinstance(f2, Function) and f2.smoothness < math.inf
+    if not (f2 is None or smooth or isinstance(f2, Loss)):
+        raise InputError("f2 must be smooth: LeastSquares, Logistic, SquaredDistance or Huber")
+    pairs = [] if A is None else _pairs(g, A)
+    losses = [("f2", f2.h, "B", f2.B)] if isinstance(f2, Loss) else []
+    x = _layout(f, f2, pairs + losses)
+    terms = [_term(x, *each) for each in pairs] or [_on_own_matrix(Zero(), x, 0)]
+    loss = _on_own_matrix(f2, x, x.size) if smooth else _term(x, *losses[0]) if losses else None
+    return x, _function("f", f, x, x.shape, "x has"), tuple(terms), loss
+
+
+def _pairs(g: Any, A: Any) -> list[Given]:
+    if not isinstance(g, list | tuple):
+        if isinstance(A, list | tuple) and A and len(getattr(A[0], "shape", ())) == 2:
+            raise InputError(f"A is a stack of {len(A)} operators, so g must be a list of as many")
+        return [("g", g, "A", as_operator(A, "A"))]
+    if not isinstance(A, list | tuple) or len(A) != len(g) or not g:
+        raise InputError(
+            f"g is a list of {len(g)} functions, so A must be one of as many operators"
+        )
+    return [(f"g[{k}]", g[k], f"A[{k}]", as_operator(A[k], f"A[{k}]")) for k in range(len(g))]
+
+
+def _layout(f: Any, f2: Any, given: list[Given]) -> Layout:
+    domains = {name: A.domain for _, _, name, A in given}
+    name, x = max(domains.items(), key=lambda each: (bool(each[1].order), len(each[1].shape)))
+    for other, domain in domains.items():
+        if domain.entries != x.entries or not agree(domain.shape, x.shape):
+            raise InputError(
+                f"the operators must take the same x, but {name} takes shape {x.shape} and "
+                f"{other} takes shape {domain.shape}"
+            )
+    if x.entries == 0:
+        raise InputError("A has no columns")
+    of_x = [f, f2, *(h for _, h, _, A in given if not A.range.complex)]
+    any_complex = any(each.complex for each in domains.values()) or any(
+        isinstance(h, Function) and h.has_complex_data for h in of_x
+    )
+    bounded = isinstance(f, Box) and not f.takes_complex  # only real numbers have bounds
+    return Layout(x.shape, x.order, any_complex and not bounded)
+
+
+def _term(x: Layout, g_name: str, g: Any, name: str, A: Operator) -> Term:
+    A = taking(A, x, name)
+    return Term(_function(g_name, g, A.range, A.shape[:1], f"the rows of {name} number"), A)
+
+
+def _on_own_matrix(h: Function, x: Layout, rows: int) -> Term:
+    """h of x itself, or of nothing."""
+    identity = Matrix(sp.eye_array(x.size, format="csr")[:rows])
+    identity.domain, identity.range = x, x if rows else replace(identity.range, complex=x.complex)
+    return Term(h.fitted(identity.range, "x has"), identity)
+
+
+def _function(name: str, h: Any, layout: Layout, shape: tuple[int, ...], subject: str) -> Function:
+    if isinstance(h, type):
+        raise InputError(f"{name} must be an instance: write {h.__name__}(...)")
+    if isinstance(h, Loss):
+        raise InputError(f"{type(h).__name__} has no cheap prox, so it can be f2 but not {name}")
+    if isinstance(h, Function):
+        return h.fitted(layout, subject)
+    if not (callable(getattr(h, "value", None)) and callable(getattr(h, "prox", None))):
+        raise InputError(
+            f"{name} must come from pdbench.functions, or have the methods value(x) and "
+            f"prox(v, step). It is {brief(h)}"
+        )
+    return Own(h, layout, shape)

@@ -1,0 +1,126 @@
+"""The named problems on pictures and volumes."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pdbench._arrays import real_array
+from pdbench._checks import InputError, known, number
+from pdbench.functions import L1, L21, Box, NonNegative, Poisson, SquaredDistance
+from pdbench.operators import Convolution, Gradient, Projector
+from pdbench.problems._problem import Problem
+
+NOISES = ("gaussian", "poisson")
+
+
+def tv_l1(
+    image: ArrayLike, lam: float = 1.9, channel_axis: int | None = None, spacing: ArrayLike = 1
+) -> Problem:
+    """λ‖x − image‖₁ + TV(x), which suits salt-and-pepper noise."""
+    return _denoising(L1(number("lam", lam), _named(image)), channel_axis, spacing)
+
+
+def tv_l2(
+    image: ArrayLike, lam: float = 5.0, channel_axis: int | None = None, spacing: ArrayLike = 1
+) -> Problem:
+    """λ‖x − image‖² + TV(x), which suits Gaussian noise."""
+    f = SquaredDistance(_named(image), weight=2 * number("lam", lam))
+    return _denoising(f, channel_axis, spacing)
+
+
+def deblur(
+    image: ArrayLike,
+    psf: ArrayLike,
+    lam: float,
+    noise: str = "gaussian",
+    channel_axis: int | None = None,
+    spacing: ArrayLike = 1,
+) -> Problem:
+    """λ‖psf ∗ x − image‖² + TV(x) over x ≥ 0; for Poisson noise, λ KL(image, psf ∗ x) + TV(x)."""
+    image, psf = _named(image), real_array("psf", psf)
+    D, lam = _gradient(image, channel_axis, spacing), number("lam", lam, positive=True)
+    if psf.ndim != len(D.sides) or any(np.greater(psf.shape, D.sides)):
+        raise InputError(f"psf has shape {psf.shape}, which does not fit in {tuple(D.sides)}")
+    if not psf.sum() > 1e-6 * np.abs(psf).sum():
+        raise InputError(f"psf must have a sum above 0, but has {psf.sum():g}")
+    poisson = known("noise", noise, NOISES) == "poisson"
+    for name, values in (("image", image), ("psf", psf)):
+        if poisson and values.min() < 0:
+            raise InputError(f"with Poisson noise, {name} must be at least 0, not {values.min():g}")
+    blur = Convolution(
+        psf if channel_axis is None else np.expand_dims(psf, channel_axis), image.shape
+    )
+    fit = Poisson(image, weight=lam) if poisson else SquaredDistance(image, 2 * lam)
+    problem = Problem(NonNegative(), [fit, L21()], [blur, D])
+    least = 1e-3 * image.mean() if poisson else 0.0  # no count may start out impossible
+    return problem.starting_at(problem.layout.flat(np.maximum(image, least) / psf.sum()))
+
+
+def inpaint(
+    image: ArrayLike, known: ArrayLike, channel_axis: int | None = None, spacing: ArrayLike = 1
+) -> Problem:
+    """TV(x), with x = image where `known`. The other pixels of `image` are not read."""
+    shape, mask = np.shape(image), np.asarray(known)
+    if not np.isin(mask, (0, 1)).all():
+        raise InputError("known must hold only True and False, or 1 and 0")
+    if channel_axis is not None and mask.ndim == len(shape) - 1:
+        mask = np.repeat(np.expand_dims(mask, channel_axis), shape[channel_axis], channel_axis)
+    if mask.shape != shape:
+        raise InputError(f"known has shape {np.shape(known)}, but image has shape {shape}")
+    if not (mask := mask.astype(bool)).any():
+        raise InputError("known marks no pixel, so there is nothing to fill in from")
+    image = _named(np.where(mask, image, 0))
+    D, values = _gradient(image, channel_axis, spacing), image[mask]
+    # Clipping to the known range never adds to TV, so these bounds keep the optimum.
+    f = Box(np.where(mask, image, values.min()), np.where(mask, image, values.max()))
+    problem = Problem(f, L21(), D)
+    return problem.starting_at(problem.layout.flat(_filled(image, mask, channel_axis)))
+
+
+def tomography(
+    sinogram: ArrayLike, angles: ArrayLike, lam: float, centre: float | None = None
+) -> Problem:
+    """λ‖Rx − sinogram‖² + TV(x) over x ≥ 0, where R projects at the angles, in degrees."""
+    sinogram = real_array("sinogram", sinogram)
+    if sinogram.ndim != 2 or not sinogram.size:
+        raise InputError(f"sinogram must have shape (angles, columns), not {sinogram.shape}")
+    views, n = sinogram.shape
+    R = Projector((n, n), angles, centre)
+    if len(R.angles) != views:
+        hint = ". Transpose it" * (len(R.angles) == n)
+        raise InputError(
+            f"sinogram needs a row for each of the {len(R.angles)} angles, but has {views}{hint}"
+        )
+    fit = SquaredDistance(sinogram, 2 * number("lam", lam, positive=True))
+    return Problem(NonNegative(), [fit, L21()], [R, Gradient((n, n))])
+
+
+def _denoising(f: Any, channel_axis: int | None, spacing: ArrayLike) -> Problem:
+    problem = Problem(f, L21(), _gradient(f.b, channel_axis, spacing))
+    return problem.starting_at(vars(problem.f)["b"])
+
+
+def _named(image: ArrayLike) -> Any:
+    return real_array("image", image)
+
+
+def _gradient(image: Any, channel_axis: int | None, spacing: ArrayLike) -> Gradient:
+    shape = np.shape(image)
+    if len(shape) - (channel_axis is not None) not in (2, 3) or 0 in shape:
+        raise InputError(
+            "image must have two axes, or three for a volume, and one more if channel_axis names "
+            f"it. It has shape {shape}"
+        )
+    return Gradient(shape, channel_axis, spacing)
+
+
+def _filled(image: Any, known: Any, channel_axis: int | None) -> Any:
+    """Each hole has the value of the nearest known pixel, in its own channel if that has any."""
+    from scipy.ndimage import distance_transform_edt
+
+    sampling = np.ones(image.ndim)
+    if channel_axis is not None:
+        sampling[channel_axis] = sum(image.shape)
+    nearest = distance_transform_edt(~known, sampling, return_distances=False, return_indices=True)
+    return image[tuple(nearest)]

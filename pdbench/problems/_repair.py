@@ -1,0 +1,38 @@
+"""Whether a dual point can be mended for an f that neither bounds x nor grows in all directions.
+
+The dual is then finite only if Aᵀy is 0, or of one sign, on some entries. No scaling of y gives
+that. `_solve.repair` does the mending.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pdbench.functions._base import Function
+from pdbench.operators._complex import OnBothPlanes
+from pdbench.operators._gradient import Gradient
+from pdbench.problems._term import Term
+
+MOST_FREE = 8
+
+
+def gradient_of(term: Term) -> Gradient | None:
+    A = term.A.real if isinstance(term.A, OnBothPlanes) else term.A
+    return A if isinstance(A, Gradient) and term.g.coercive else None
+
+
+def absorbing_term(terms: Sequence[Term]) -> int | None:
+    """The first whose y can take up any error that sums to 0."""
+    return next((k for k, term in enumerate(terms) if gradient_of(term)), None)
+
+
+def free_entries(f: Function, size: int) -> NDArray[np.intp]:
+    """Those along which f grows neither way, if they are few, and it grows along all the others."""
+    down, up = (np.broadcast_to(side, size) for side in f.flat_sides)
+    free = np.flatnonzero(down) if np.array_equal(down, up) else np.arange(0)
+    return free if len(free) <= MOST_FREE else free[:0]
+
+
+def can_repair(f: Function, terms: Sequence[Term]) -> bool:
+    return absorbing_term(terms) is not None or len(free_entries(f, terms[0].A.domain.size)) > 0
