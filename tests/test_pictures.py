@@ -113,7 +113,7 @@ def claiming(side):
         (claiming(100_000), "limit is 400,000,000 pixels. Set PDBENCH_MAX_PIXELS"),
         (FORMS["png"][:70], "cannot be read"),
         (b"a,b\n1,2\n", "not a picture"),
-        (by(tifffile.imwrite, np.stack([DEEP] * 5)), "several pictures"),
+        (by_pillow(GREY, "gif", save_all=True, append_images=[Image.fromarray(~GREY)]), "several"),
         (by(np.save, GREY.astype(np.int64)), "one flat grey"),
         (by(tifffile.imwrite, GREY.astype(np.int32)), "one flat grey"),
         (b"P6 1 1 65535 abcdef", "only at 8 bits"),
@@ -138,7 +138,7 @@ def test_any_damage_gives_a_picture_or_a_clear_error(form, place, byte):
         pixels = parse_picture(
             FORMS[form][:place] + bytes([byte]) + FORMS[form][place + 1 :]
         ).pixels
-        assert pixels.ndim == 3
+        assert pixels.ndim in (3, 4)
 
 
 @pytest.mark.parametrize("name", PICTURES)

@@ -6,8 +6,6 @@ import os
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from pdbench._checks import InputError, known
 from pdbench._cli.progress import Display
 from pdbench._cli.shared import say
@@ -22,7 +20,7 @@ from pdbench._solve.settings import Stop
 from pdbench.datasets import _saving as saving
 from pdbench.datasets._download import locate
 from pdbench.datasets._names import LIBSVM
-from pdbench.datasets._pictures import Picture
+from pdbench.datasets._pictures import Output, Picture
 from pdbench.datasets._sources import read_picture, read_table, resolve
 
 _AUTO = Choice("auto", {})
@@ -112,25 +110,15 @@ class Job:
 
     def _denoise(self, source: str | Path) -> None:
         picture = read_picture(source)
-        kind, count = saving.fitted(picture, self.output or Path("unsaved.npy"))
-        if kind.kind != "f" == picture.pixels.dtype.kind and np.abs(picture.pixels - 0.5).max() > 1:
-            raise InputError(
-                f"{source} reaches far outside [0, 1], which {self.output} cannot hold. Use a .tif"
-            )
-        if not isinstance(source, Path) and kind.kind != "f":
-            kind = np.dtype(np.uint8)  # as the bundled pictures were, before any averaging
-        elif (kind, count) != (picture.pixels.dtype, picture.pixels.shape[2]):
-            say(f"{self.output} will be {kind} in {count} channels. A .tif would lose nothing")
-        channels = [
-            saving.quantised(self._channel(picture, k, str(source)), kind) for k in range(count)
-        ]
-        if self.output and Status.DIVERGED not in self.statuses:
-            saving.save_picture(self.output, channels, picture.profile)
+        output = Output(picture, self.output, picture.shape) if self.output else None
+        for note in output.notes if output else picture.notes:
+            say(note)
+        channels = [self._channel(picture, k, str(source)) for k in range(picture.colours)]
+        if output and Status.DIVERGED not in self.statuses:
+            output.write(channels)
             self._announce()
 
     def _channel(self, picture: Picture, k: int, name: str) -> Any:
-        if k >= picture.colours:
-            return picture.channel(k)  # alpha is kept as it is
         caption = f"{self.problem.name}, channel {k + 1} of {picture.colours}"
         return self._solve(name, (picture.channel(k),), caption).x
 

@@ -62,11 +62,11 @@ def load_table(
 
 def load_image(
     source: Source,
-    shape: tuple[int, int] | None = None,
+    shape: tuple[int, ...] | None = None,
     noise: float = 0.0,
     salt_pepper: float = 0.0,
 ) -> NDArray[np.float64]:
-    """One of scikit-image's pictures, or a file, in grey from 0 to 1.
+    """One of scikit-image's pictures, or a file, in grey from 0 to 1. A stack is a volume.
 
     It is resized to `shape`, given Gaussian noise of deviation `noise`, and the share
     `salt_pepper` of its pixels is made black or white. The noise is the same every time.
@@ -78,17 +78,20 @@ def load_image(
     if shape is not None:
         from skimage.transform import resize
 
-        if not isinstance(shape, tuple | list) or len(shape) != 2:
-            raise InputError(f"shape must be [height, width], not {brief(shape)}")
-        height, width = (whole("shape", side, least=1) for side in shape)
-        check_pixels(height, width)
-        image = resize(image, (height, width))
+        if not isinstance(shape, tuple | list) or len(shape) != image.ndim:
+            names = ", ".join(("depth", "height", "width")[-image.ndim :])
+            raise InputError(f"shape must be [{names}], not {brief(shape)}")
+        sides = [whole("shape", side, least=1) for side in shape]
+        check_pixels(*sides)
+        image = resize(image, sides)
     rng = np.random.default_rng(0)
     if noise:
         low, high = min(0, image.min()), max(1, image.max())
-        image = np.clip(image + rng.normal(0, noise, image.shape), low, high)
+        for part in image:  # the same numbers as in one draw, with no second volume
+            part += rng.normal(0, noise, part.shape)
+        image.clip(low, high, out=image)
     if salt_pepper:
-        hit = rng.random(image.shape) < salt_pepper
+        hit = np.array([rng.random(part.shape) < salt_pepper for part in image])
         image[hit] = rng.integers(2, size=np.count_nonzero(hit))
     return image
 
@@ -107,9 +110,12 @@ def read_picture(source: Source) -> Picture:
     from skimage import data
 
     if found == "cameraman":
-        return Picture(data.camera().reshape(256, 2, 256, 2).mean(axis=(1, 3))[..., None] / 255)
-    pixels = getattr(data, found)()
-    return Picture(np.atleast_3d(pixels.astype(np.float64) if pixels.dtype == bool else pixels))
+        pixels = data.camera().reshape(256, 2, 256, 2).mean(axis=(1, 3)) / 255
+    else:
+        pixels = getattr(data, found)()
+    if pixels.dtype == np.uint8:
+        return Picture.plain(pixels)
+    return Picture.plain(pixels.astype(np.float64))._replace(bits=8)
 
 
 def read_table(
