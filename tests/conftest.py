@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 from pdbench import datasets
 
@@ -14,6 +14,7 @@ settings.register_profile(
     deadline=None,
     database=None,
     max_examples=40,
+    phases=[Phase.generate],  # shrinking a slow solve takes minutes
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")

@@ -160,10 +160,12 @@ def test_no_home_no_display_and_no_terminal(sweep, tmp_path):
     messages = sweep.run("--set", "label=é", env=bare)
     assert "\x1b" not in messages
     finish(sweep.start("plot", env=bare))
-    cached = {path: path.stat().st_mtime_ns for path in tmp_path.glob("pdbench-*/**/*.nbc")}
+    cached = {path: path.stat().st_mtime_ns for path in tmp_path.glob("pdbench-*/**/*.kernel")}
     assert cached
     sweep.run("--force", env=bare)
-    assert cached == {path: path.stat().st_mtime_ns for path in tmp_path.glob("pdbench-*/**/*.nbc")}
+    assert cached == {
+        path: path.stat().st_mtime_ns for path in tmp_path.glob("pdbench-*/**/*.kernel")
+    }
     next(iter(cached)).write_text("damaged")
     sweep.run("--force", env=bare)
 

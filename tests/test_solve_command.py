@@ -51,7 +51,9 @@ def test_not_converging_is_loud(cli):
 
 
 def test_no_gap_is_claimed_where_there_is_none(cli):
-    assert "none: stopped on the residual" in cli("solve", "lasso", FLATS, "--lambda", 0).stdout
+    assert (
+        "none: stopped on the residual" in cli("solve", "lasso", "diabetes", "--lambda", 0).stdout
+    )
 
 
 @pytest.mark.parametrize("name", ["in.png", "./new/../in.png", "link.png", "hard.png"])

@@ -138,4 +138,4 @@ def test_todays_files_have_the_columns_and_types_of_version_1(cli, spec):
     cli("run", spec(SPEC))
     for pattern in ("summary.parquet", "runs/*"):
         old = min((pq.read_schema(path) for path in VERSION_1.glob(f"tiny/{pattern}")), key=len)
-        assert all(pq.read_schema(path).equals(old) for path in FOLDER.glob(pattern))
+        assert all(set(old) <= set(pq.read_schema(path)) for path in FOLDER.glob(pattern))

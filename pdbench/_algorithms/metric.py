@@ -73,13 +73,11 @@ class Metric:
     def primal_step(coupling: Any, curvature: Any) -> Any:
         return GAMMA / (coupling + curvature / 2)
 
-    def rescale(self, scalings: Sequence[Scaling]) -> None:
-        """Programs hold the arrays of the rows, so those are filled in place."""
-        for k, new in enumerate(scalings):
-            rows = self.scalings[k].rows
-            if np.ndim(rows):
-                rows[:] = new.rows
-            self.scalings[k] = new._replace(rows=rows)
+    def rescale(self, k: int, new: Scaling) -> None:
+        """Programs hold the arrays, so those are filled in place."""
+        old = self.scalings[k]
+        old.rows[:], old.columns[:] = new.rows, new.columns
+        self.scalings[k] = old._replace(norm=new.norm)
 
     def largest_relaxation(self) -> float:
         """With an f2, all terms have its columns, so that those cancel here."""

@@ -3,7 +3,7 @@
 from typing import Any
 
 from pdbench._algorithms.metric import Metric
-from pdbench._kernels.formulas import Operand, assign, maximum, sqrt, total
+from pdbench._kernels.formulas import Operand, assign, sqrt, total
 from pdbench.problems._point import Point
 from pdbench.problems._problem import Problem
 
@@ -38,4 +38,4 @@ def step_norm(metric: Metric, old: Point, new: Point) -> Operand:
     for sigma, y, y_new in zip(metric.sigma, old.y, new.y, strict=True):
         dy = y - y_new
         squares += total(dy * dy / sigma)
-    return sqrt(maximum(squares, 0.0))
+    return sqrt(abs(squares))  # it is below 0 only by rounding, or if the steps are too long

@@ -49,32 +49,30 @@ def pdhg(scaling: Callable[..., Any], *accelerations: Any) -> Callable[[Start], 
 
 
 RELAX = partial(Relaxation, share=0.95)
-RELAX_MILDLY = partial(Relaxation, share=0.8)  # with no strong convexity to damp it, more rings
 EXTRAPOLATE = partial(Extrapolation, cycle=2, memory=24)
 # A linear program's iterates spiral slowly, and need long cycles to show where they lead.
 EXTRAPOLATE_SELDOM = partial(Extrapolation, cycle=12, memory=24)
 
 FOLLOW = Response()
-DAMPED = Response(aim=0.75, since_start=0.7)  # y also drifts where Aᵀy does not feel it
-CIRCLING = Response(aim=0.2, since_start=1.0)  # one window's movement says little
+# A gradient's y drifts where Aᵀy does not feel it. An s that follows that spoils the certificate.
+DAMPED = Response(aim=2.0, since_start=0.4)
 SELDOM = Response(ignored=3.0)  # a change loses the history
 SELDOM_AND_SLOWLY = Response(up=0.5, ignored=1.5)
+CIRCLING = Response(aim=0.2, since_start=1.0)  # one window's movement says little
+
+RELAXED = "vu-condat, over-relaxed"
+EXTRAPOLATED = "vu-condat, scaled, over-relaxed and extrapolated"
+REWEIGHTED = "vu-condat, reweighted, over-relaxed and extrapolated"
 
 # The first that suits is taken.
 RECIPES = (
+    Recipe(RELAXED, lambda p: p.stencil, pdhg(unscaled, partial(Relaxation, share=0.8)), FOLLOW),
     Recipe(
-        "vu-condat, over-relaxed",
-        lambda p: (p.stencil or p.huge) and p.strongly_convex,
-        pdhg(unscaled, RELAX),
-        FOLLOW,
-    ),
-    Recipe(
-        "vu-condat, over-relaxed",
-        lambda p: p.stencil or p.huge,
-        pdhg(unscaled, RELAX_MILDLY),
+        RELAXED,
+        lambda p: p.picture or p.huge,
+        pdhg(equilibrated, partial(Relaxation, share=0.9)),
         DAMPED,
     ),
-    Recipe("vu-condat, over-relaxed", lambda p: p.picture, pdhg(equilibrated, RELAX), DAMPED),
     Recipe(
         "vu-condat, over-relaxed and extrapolated",
         lambda p: p.least_norm,
@@ -83,29 +81,18 @@ RECIPES = (
     ),
     Recipe("pure-cd", lambda p: p.wide and not p.polyhedral, PureCd, FOLLOW),
     Recipe(
-        "vu-condat, reweighted, over-relaxed and extrapolated",
-        lambda p: p.kinked and p.sparse,
+        REWEIGHTED,
+        lambda p: p.kinked,
         pdhg(evenly_weighted, RELAX, EXTRAPOLATE_SELDOM, Reweighting, Polish),
         SELDOM_AND_SLOWLY,
     ),
     Recipe(
-        "vu-condat, reweighted, over-relaxed and extrapolated",
-        lambda p: p.kinked,
-        pdhg(evenly_weighted, RELAX, EXTRAPOLATE_SELDOM, Reweighting),
-        SELDOM_AND_SLOWLY,
-    ),
-    Recipe(
-        "vu-condat, scaled, over-relaxed and extrapolated",
+        EXTRAPOLATED,
         lambda p: p.polyhedral,
         pdhg(equilibrated, RELAX, EXTRAPOLATE_SELDOM),
         SELDOM_AND_SLOWLY,
     ),
-    Recipe(
-        "vu-condat, scaled, over-relaxed and extrapolated",
-        lambda p: True,
-        pdhg(equilibrated, RELAX, EXTRAPOLATE),
-        SELDOM,
-    ),
+    Recipe(EXTRAPOLATED, lambda p: True, pdhg(equilibrated, RELAX, EXTRAPOLATE), SELDOM),
 )
 
 
@@ -117,4 +104,4 @@ def response_for(structure: Structure) -> Response:
     """For the strategy `auto` on an algorithm that has a name."""
     if structure.linear:
         return CIRCLING
-    return DAMPED if structure.picture and not structure.strongly_convex else FOLLOW
+    return DAMPED if structure.picture and not structure.stencil else FOLLOW

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pdbench._algorithms.methods.pure_cd import PureCd
-from pdbench.functions import L1, SquaredDistance
+from pdbench.functions import SquaredDistance
 from pdbench.problems._problem import Problem
 
 WIDE = 2  # columns for each row
@@ -19,11 +19,9 @@ class Structure(NamedTuple):
     picture: bool  # x is one, or a volume
     wide: bool  # one matrix, which PURE-CD can take
     least_norm: bool  # only a faint quadratic f decides among the many x that fit
-    strongly_convex: bool  # f is
     polyhedral: bool  # all the terms are, and there is no f2
     linear: bool  # so is f: it is a linear program
     kinked: bool  # one matrix, and g bends at one place in each row
-    sparse: bool  # f is a weighted ℓ1 norm
     huge: bool  # a history of steps would take gigabytes
 
 
@@ -36,11 +34,9 @@ def structure_of(problem: Problem) -> Structure:
         picture=len(problem.layout.shape) > 1,
         wide=one_matrix and data.shape[1] >= WIDE * data.shape[0] and not PureCd.refusal(problem),
         least_norm=one_matrix and not problem.loss and _is_nearly_least_norm(problem),
-        strongly_convex=f.strong_convexity > 0,
         polyhedral=polyhedral,
         linear=polyhedral and f.polyhedral,
         kinked=one_matrix and polyhedral and g.kinks is not None,
-        sparse=isinstance(f, L1) and f.coercive,
         huge=problem.layout.size + sum(each.A.range.size for each in problem.terms) > MOST_HISTORY,
     )
 

@@ -67,9 +67,9 @@ class Emitter:
         elif op in ("add", "sub") and any(self.code[each][:2] == ("mul", True) for each in args):
             values[place] = self._multiply_add(op, *args)
         else:
-            values[place] = self._arithmetic(op, [values[each] for each in args])
+            values[place] = self.arithmetic(op, [values[each] for each in args])
 
-    def _arithmetic(self, op: str, args: list[Any]) -> Any:
+    def arithmetic(self, op: str, args: list[Any]) -> Any:
         builder = self.builder
         if op in _PLAIN:
             return getattr(builder, _PLAIN[op])(*args)

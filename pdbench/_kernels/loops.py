@@ -60,6 +60,24 @@ def apply(formula: "Entrywise", i: int, entry: Any, step: float) -> Any:
     raise NotImplementedError("only for loops")
 
 
+def interpolate(
+    out: Any,
+    first: int,
+    count: int,
+    table: Any,
+    position: float,
+    step: float,
+    gain: float,
+    slope: Any,
+) -> None:
+    """out[first + k] += gain · Σ_i table[i] · max(0, 1 − slope · |position + k · step − i|).
+
+    k runs up to `count`, rounded up to a multiple of 8, and the table is read up to 16 entries
+    further. Positions are above 0. Either |step| ≤ 1 ≤ slope, or |step| ≤ 2 and slope is None, for 1.
+    """
+    raise NotImplementedError("only for loops")
+
+
 class Pair(NamedTuple):
     """An entry of a function that couples two rows. Loops can add, subtract and scale pairs."""
 

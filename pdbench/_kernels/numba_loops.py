@@ -26,6 +26,7 @@ from numba.np.arrayobj import populate_array
 from pdbench._kernels import loops
 from pdbench._kernels.instructions import DOUBLE, INT, Emitter
 from pdbench._kernels.loops import Pair
+from pdbench._kernels.numba_interpolation import interpolate
 
 # Loops allocate nothing, so reference counts can go. Fast-math stops at fused multiply-adds:
 # NaN must survive to show divergence.
@@ -224,6 +225,7 @@ for _function, _typer in (
     (loops.add, _add),
     (loops.prefetch, _prefetch),
     (loops.apply, _apply),
+    (loops.interpolate, interpolate),
 ):
     _lowered(_function, _typer)
     overload(_function, jit_options=_INLINED, strict=False)(

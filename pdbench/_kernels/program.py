@@ -84,18 +84,17 @@ def _runner() -> Any:
 
 
 class Reading:
-    """Calling it gives the numbers' values `after` some stages, and `then` runs some more."""
+    """Calling it gives the numbers' values `after` some stages."""
 
     def __init__(
         self,
         numbers: Sequence[Operand],
         threads: int = 1,
         after: Iterable[Any] = (),
-        then: Iterable[Any] = (),
     ) -> None:
         self._values = [Variable() for _ in numbers]
         last = update(*zip(self._values, numbers, strict=True))
-        self._program = Program([*after, *last, *then], threads)
+        self._program = Program([*after, *last], threads)
 
     def __call__(self) -> list[float]:
         self._program.run()

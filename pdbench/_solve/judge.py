@@ -28,7 +28,9 @@ class Judge:
         self._method, self.stop, self._at_zero = method, stop, at_zero
         self._certificate = Certificate(method, stop, at_zero.dual)
         self._rays = Rays(method.space, may_fall=not at_zero.dual > -math.inf)
-        self._best, self._improved = math.inf, 0
+        self._best: tuple[float, ...] = (math.inf, math.inf)
+        self._improved = 0
+        self._sizes: dict[Any, Any] = {}
 
     def values(self) -> Values:
         self.last = self._certificate.values()
@@ -73,23 +75,27 @@ class Judge:
         epochs = self._method.epochs
         if self.stop.measure in _ON_THE_GAP and values.gap < 0:
             return True
-        if self.measure < _PROGRESS * self._best:
-            self._best, self._improved = self.measure, epochs
+        # Towards an optimum of 0 the relative measures stand still, and the objective falls.
+        now = self.measure, abs(values.objective)
+        if any(each < _PROGRESS * best for each, best in zip(now, self._best, strict=True)):
+            self._best, self._improved = tuple(map(min, now, self._best)), epochs
         if self.stop.measure in _ON_THE_GAP and values.gap <= 2 * values.rounding < math.inf:
             if self.measure * values.rounding > self.stop.tol * values.gap:
                 return not self._relative.may_be_zero(values)
         if epochs < max(2 * self._improved, self._improved + _PATIENCE):
             return False
         precision = max(A.precision for _, A in self._method.problem.all_terms)
-        return self._method.step_norm() <= _ROUNDINGS * precision * self._size()
+        at_rest = self._method.step_norm() <= _ROUNDINGS * precision * self._size()
+        return at_rest and self._relative.is_near_rounding(values)
 
     def _size(self) -> float:
         """Of the point, in the norm of the steps."""
         point, metric = self._method.position, self._method.metric
-        duals = (total(y * y / sigma) for y, sigma in zip(point.y, metric.sigma, strict=True))
-        return self._method.space.reading(
-            [sqrt(sum(duals, total(point.x * point.x / metric.tau)))]
-        )()[0]
+        if point not in self._sizes:
+            duals = (total(y * y / sigma) for y, sigma in zip(point.y, metric.sigma, strict=True))
+            squares = sum(duals, total(point.x * point.x / metric.tau))
+            self._sizes[point] = self._method.space.reading([sqrt(squares)])
+        return self._sizes[point]()[0]
 
     def message(self, status: Status) -> str:
         name, values = self.stop.measure.replace("-", " "), self.last

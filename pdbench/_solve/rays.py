@@ -13,9 +13,11 @@ import numpy as np
 
 from pdbench._arrays import length
 from pdbench._kernels.formulas import Array, Stored
+from pdbench._kernels.program import evaluated
 from pdbench._solve.residual import column_sizes, row_sizes, worst_violation
 from pdbench._solve.result import Status
 from pdbench.functions._base import Function
+from pdbench.functions._own import Own
 from pdbench.problems._measures import Values
 from pdbench.problems._point import Point
 from pdbench.problems._space import Space
@@ -23,7 +25,7 @@ from pdbench.problems._space import Space
 CANCELS = 1e-8  # a sum is 0 if it is at most this share of its terms
 _NOISE = 1e-12, 1e-6  # shares of a move's largest entry, below which the others may be noise
 _NEARLY = 1e-5
-_FAR = 1e20
+_FAR, _BEYOND = 1e20, 1e60
 
 
 class Rays:
@@ -116,11 +118,20 @@ class Rays:
 
 def _where_bounded(h: Function, v: Array) -> Array:
     """The entries that point at a finite bound of h."""
+    if isinstance(h, Own):
+        rest = v - _furthest(h, v) / _BEYOND
+        return np.where(np.abs(rest) > 1e-12 * np.abs(v), rest, 0.0) * (v != 0)
     return np.where(np.isfinite(np.where(v > 0, h.upper, h.lower)), v, 0.0)
 
 
 def _support(h: Function, v: Array) -> Array:
-    return v * np.where(v > 0, h.upper, np.where(v < 0, h.lower, 0.0))
+    """The terms of the largest ⟨v, x⟩ that h's constraint allows."""
+    return v * _furthest(h, v)
+
+
+def _furthest(h: Function, v: Array) -> Array:
+    with np.errstate(all="ignore"):
+        return evaluated(h.nearest_of(Stored(_BEYOND * v)), len(v))
 
 
 def _cleaned(moves: list[Array]) -> Iterator[list[Array]]:

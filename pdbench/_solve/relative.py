@@ -8,7 +8,7 @@ import numpy as np
 
 from pdbench._algorithms.method import Method
 from pdbench._kernels.formulas import Stored
-from pdbench._solve.residual import Residual, row_sizes, worst_violation
+from pdbench._solve.residual import Errors, Residual, row_sizes, worst_violation
 from pdbench.operators._base import EPSILON
 from pdbench.problems._measures import Values
 
@@ -16,6 +16,7 @@ from pdbench.problems._measures import Values
 # x and Ax by this share of its size would double it.
 _ROUNDINGS, _NUDGE = 8, 64 * EPSILON
 _TINY_SHARE = 1e-9  # of its value at the start, above which that is not worth trying
+_AMPLIFIED = 1000
 _HUGE_STEP = 1e30
 
 
@@ -39,9 +40,9 @@ class Relative:
         return 0.0 if found > self._tol and self._is_lowest(values) else found
 
     def residual(self, values: Values) -> float:
-        point, size = self._method.point, abs(values.objective)
-        error, stationarity = self._residual(point, size if size < math.inf else 0.0)
-        found = max(self._over(error + values.rounding, size, values), stationarity)
+        point, size, errors = self._method.point, abs(values.objective), self._errors(values)
+        error = errors.of_x + errors.of_y + values.rounding
+        found = max(self._over(error, size, values), errors.imbalance)
         if found > self._tol:  # y = 0 may be the dual solution, and has no size to judge by
             above = self._over(values.objective - self._lowest, size, values)
             found = (
@@ -51,6 +52,15 @@ class Relative:
             x = np.maximum(np.abs(point.x.array), self._first_x)
             found = max(found, worst_violation(self._method.space, point, x, self._tol))
         return found
+
+    def is_near_rounding(self, values: Values) -> bool:
+        """Or else a run that is at rest has been stopped by its s, which may yet change."""
+        errors, noise = self._errors(values), _AMPLIFIED * values.rounding
+        return max(errors.of_y, errors.imbalance * abs(values.objective)) <= noise
+
+    def _errors(self, values: Values) -> Errors:
+        size = abs(values.objective)
+        return self._residual(self._method.point, size if size < math.inf else 0.0)
 
     def may_be_zero(self, values: Values) -> bool:
         return abs(values.objective) <= _ROUNDINGS * values.rounding

@@ -23,7 +23,7 @@ from pdbench.problems._point import Point
 from pdbench.problems._repair import absorbing_term, free_entries, gradient_of
 from pdbench.problems._space import Space
 
-ROUNDS = 1
+ROUNDS = 3
 _ROUNDINGS = 1000  # what may be left of r
 
 

@@ -1,7 +1,7 @@
 """How far a point is from optimal, where no dual bound can say."""
 
 import math
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,14 @@ from pdbench.problems._space import Space
 
 _TINY = 1e-60  # keeps a step finite where y is 0
 _OF_THE_LARGEST = 1e-13  # a row whose own terms vanish is met to this share of x's largest entry
+
+
+class Errors(NamedTuple):
+    """The first two estimate the objective's: a residual, times the variable that prices it."""
+
+    of_x: float
+    of_y: float
+    imbalance: float  # of ∂f + Aᵀy, over the size of its terms
 
 
 class Residual:
@@ -30,16 +38,17 @@ class Residual:
         self._size = Variable()
         self._readings: dict[Point, Reading] = {}
 
-    def __call__(self, point: Point, objective: float) -> tuple[float, float]:
-        """An estimate of the objective's error, and Aᵀy's imbalance over the size of its terms."""
+    def __call__(self, point: Point, objective: float) -> Errors:
         if point not in self._readings:
             self._readings[point] = self._space.reading(self._numbers(point))
         self._size.value = objective
         with np.errstate(all="ignore"):
-            imbalance, size, priced, *changes = self._readings[point]()
+            imbalance, size, *parts = self._readings[point]()
         # A user's constraint may call its own projection infeasible, by rounding.
-        error = priced + sum(abs(each) for each in changes if math.isfinite(each))
-        return error, imbalance / size if size else math.inf
+        parts = [
+            abs(each) if k % 2 == 0 or math.isfinite(each) else 0.0 for k, each in enumerate(parts)
+        ]
+        return Errors(sum(parts[:2]), sum(parts[2:]), imbalance / size if size else math.inf)
 
     def _numbers(self, point: Point) -> list[Operand]:
         problem, c, x = self._space.problem, self._columns, point.x
@@ -49,14 +58,12 @@ class Residual:
         )
         x_next = problem.f.prox_of(x + tau * point.descent, tau)
         p = (abs(x - x_next) + EPSILON * abs(x)) / tau
-        priced: Any = total(abs(x) * p)
-        changes = [problem.f.value_of(x) - problem.f.value_of(x_next)]
+        parts = [total(abs(x) * p), problem.f.value_of(x) - problem.f.value_of(x_next)]
         for (g, _), y, Ax in zip(problem.terms, point.y, point.Ax, strict=True):
             step = self._step(norm(Ax), norm(y))
             z = g.prox_of(Ax + step * y, step)
-            priced += total(abs(y) * abs(Ax - z))
-            changes.append(g.value_of(Ax) - g.value_of(z))
-        return [norm(p / c), size, priced, *changes]
+            parts += [total(abs(y) * abs(Ax - z)), g.value_of(Ax) - g.value_of(z)]
+        return [norm(p / c), size, *parts]
 
     def _step(self, primal: Operand, dual: Operand) -> Operand:
         dual = maximum(dual, _TINY)

@@ -5,7 +5,7 @@ import math
 from pdbench._algorithms.method import Method
 from pdbench._algorithms.recipes import Response
 from pdbench._strategies.first_guess import first_s
-from pdbench._strategies.odometer import Odometer
+from pdbench._strategies.odometer import Odometer, Ratios
 from pdbench._strategies.rule import Rule
 from pdbench._strategies.step import Step
 
@@ -24,7 +24,7 @@ class Movement(Rule):
         self.shortest = 1 if method.random else SHORTEST_WINDOW
         # Where a change of s restarts the method, it waits for the restarts that come anyway.
         self.wake = self.shortest if method.restarting is None else 0
-        self.odometer = Odometer(method, keeps_start=response.since_start > 0)
+        self.odometer = Odometer(method)
 
     def guess(self) -> None:
         """Start from the data, and not from the s that was given."""
@@ -44,9 +44,9 @@ class Movement(Rule):
             return step.s
         return self._shared_out([s * factor for s, factor in zip(each_s, factors, strict=True)])
 
-    def _factor(self, s: float, ratios: tuple[float, float]) -> float:
-        (lately, in_all), (up, down, aim, since_start, _) = ratios, self.response
-        wanted = aim / s * lately ** (1 - since_start) * in_all**since_start
+    def _factor(self, s: float, ratios: Ratios) -> float:
+        up, down, aim, weight, _ = self.response
+        wanted = aim / s * ratios.lately ** (1 - weight) * ratios.since_start**weight
         if math.isnan(wanted):
             return 1.0
         return min(max(wanted ** (up if wanted > 1 else down), 1 / LARGEST_FACTOR), LARGEST_FACTOR)

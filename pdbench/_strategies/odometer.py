@@ -1,52 +1,55 @@
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pdbench._algorithms.method import Method
-from pdbench._kernels.formulas import Formula, Operand, Stored, assign, sqrt, total, where
-from pdbench._kernels.program import Reading
-from pdbench.problems._point import Point
+
+SAMPLE = 8192  # pixels that stand for a picture, whose steps cost less than reading it all would
+_ROUNDINGS = 16  # a move counts as at least so many
+
+
+class Ratios(NamedTuple):
+    """‖Δy‖/‖Δx‖ over two spans. NaN if neither has moved."""
+
+    lately: float  # since the last reading
+    since_start: float
 
 
 class Odometer:
-    """How far x and each term's y have come since it was last read, and since the start."""
+    """How far x and each term's y have come."""
 
-    def __init__(self, method: Method, keeps_start: bool) -> None:
-        self._method, point = method, method.position
-        arrays = point.x.array, *point.y_arrays
-        self._marks = [Stored(each.copy()) for each in arrays]
-        self._starts = [each.copy() if keeps_start and each.any() else 0.0 for each in arrays]
-        self._readings: dict[Any, tuple[Reading, Any]] = {}
+    def __init__(self, method: Method) -> None:
+        self._method, problem = method, method.problem
+        stride = problem.layout.size // SAMPLE if any(A.reach for _, A in problem.terms) else 1
+        while math.gcd(stride := max(stride, 1), problem.layout.size) > 1:
+            stride += 1
+        self._stride = stride
+        self._starts = self._marks = self._sampled()
 
-    def ratios(self) -> list[tuple[float, float]]:
-        """‖Δy_k‖/‖Δx‖ for each of the two spans. NaN if neither has moved."""
-        point, scalings = self._method.position, self._method.metric.scalings
-        key = point, *(id(each.columns) for each in scalings)
-        if key not in self._readings:
-            self._readings[key] = self._reading(point), list(scalings)
-        lengths = np.reshape(self._readings[key][0](), (-1, 2, 2)).tolist()
-        return [tuple(map(_ratio, of_y, of_x)) for of_x, of_y in lengths]  # type: ignore[misc]
+    def _sampled(self) -> list[Any]:
+        point = self._method.position
+        return [v[:: self._stride].astype(np.float64) for v in (point.x.array, *point.y_arrays)]
 
-    def _reading(self, point: Point) -> Reading:
-        (x_mark, *y_marks), (x_start, *y_starts) = self._marks, self._starts
-        numbers, marking = [], assign(x_mark, point.x)
-        for scaling, y, mark, start in zip(
-            self._method.metric.scalings, point.y, y_marks, y_starts, strict=False
-        ):
-            numbers += _lengths(point.x, x_mark, x_start, scaling.columns)
-            numbers += _lengths(
-                y, mark, start, 1 / Stored(scaling.rows) if np.ndim(scaling.rows) else 1.0
-            )
-            marking += assign(mark, y)
-        return Reading(numbers, self._method.space.threads, then=marking)
+    def ratios(self) -> list[Ratios]:
+        now, noise = self._sampled(), _ROUNDINGS * self._method.position.precision
+        with np.errstate(all="ignore"):
+            x, *ys = map(_squares, now, self._marks, self._starts)
+            self._marks, found = now, []
+            for y, scaling in zip(ys, self._method.metric.scalings, strict=False):
+                spans = []
+                for squares, weights in ((y, 1 / scaling.rows), (x, scaling.columns)):
+                    squares = squares * weights[:: self._stride] if np.ndim(weights) else squares
+                    lately, in_all, size = np.sqrt(squares.sum(axis=1)).tolist()
+                    spans.append((lately + noise * size, in_all + noise * size))
+                found.append(Ratios(*map(_ratio, *spans)))
+        return found
 
 
-def _lengths(v: Formula, mark: Stored, start: Operand, weights: Operand) -> list[Operand]:
-    lately, in_all = v - mark, v - start
+def _squares(v: Any, mark: Any, start: Any) -> Any:
     # An entry that rests, as on a bound, has no more need of long steps.
-    moving = where(abs(lately) > 0, weights * in_all * in_all, 0.0)
-    return [sqrt(total(weights * lately * lately)), sqrt(total(moving))]
+    rows = np.array([v - mark, (v - start) * (v != mark), v])
+    return rows * rows
 
 
 def _ratio(dy: float, dx: float) -> float:

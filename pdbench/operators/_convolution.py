@@ -16,7 +16,7 @@ from pdbench.operators._base import EPSILON, Operator
 from pdbench.operators._borders import Frame
 from pdbench.operators._layout import Layout, checked_shape
 
-MOST_TAPS = 170  # above which two Fourier transforms are faster
+MOST_TAPS = 125  # above which two Fourier transforms are faster
 
 
 class Convolution(Operator):

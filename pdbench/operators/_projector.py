@@ -15,10 +15,13 @@ from numpy.typing import ArrayLike
 from pdbench._arrays import real_array
 from pdbench._checks import InputError, brief
 from pdbench._kernels.formulas import Array, Computed, Formula, Stored, stored
-from pdbench._kernels.loops import at, loop, put
-from pdbench.operators._base import Operator
+from pdbench._kernels.loops import at, interpolate, loop, put
+from pdbench.operators._base import EPSILON, Operator
 from pdbench.operators._borders import Frame
 from pdbench.operators._layout import Layout, checked_shape
+
+_MARGIN = 32  # zeros around a line, as `interpolate` reads and writes past its ends
+_LINES = 8  # of the result in a tile, which share what they read while it is in the cache
 
 
 class Projector(Operator):
@@ -35,81 +38,82 @@ class Projector(Operator):
         self.angles = real_array("angles", angles)
         if self.angles.ndim != 1 or not self.angles.size:
             raise InputError(f"angles must be a list of degrees, not {brief(angles)}")
-        self.centre = n // 2 if centre is None else real_array("centre", centre).item(0)
-        if np.ndim(centre) or not 0 <= self.centre <= n - 1:
+        if centre is not None and (
+            np.ndim(centre) or not 0 <= real_array("centre", centre) <= n - 1
+        ):
             raise InputError(
                 f"centre must be a column of the detector, from 0 to {n - 1}, not {brief(centre)}"
             )
+        self.centre = float(n // 2 if centre is None else centre)
         views, radians = len(self.angles), np.deg2rad(self.angles)
         self._directions = np.column_stack([np.cos(radians), np.sin(radians)])
         self.domain, self.range = Layout((n, n)), Layout((views, n))
-        self.work, self.column_norms = views * n * n, math.sqrt(views * 2 / 3)
-        self._rows = Frame((views, n), (views, 3 * n + 32), (0, n + 16))
+        self.work, self.column_norms = views * n * n // 2, math.sqrt(views * 2 / 3)
+        self.precision = (4 + n) * EPSILON  # a position's rounding grows with n
+        self._wide_views = Frame((views, n), (views, 3 * n + 2 * _MARGIN), (0, n + _MARGIN))
+        self._views, self._rows = (Frame((k, n), (k, n + _MARGIN), (0, 0)) for k in (views, n))
 
     def forward(self, x: Stored) -> Formula:
         (views, n), x = self.range.shape, stored(x)
-        dtype, geometry = x.buffer.dtype, (self._directions, float(self.centre), n)
-        both = Computed(
+        lines = Computed(
             2 * n * (n + 2 * _MARGIN),
-            dtype,
-            lambda out: loop(_lay_out, x, out, n, tiles=-(-n // 16), work=4 * n * n),
+            x.buffer.dtype,
+            lambda out: loop(_lay_out, x, out, n, tiles=-(-n // _LINES), work=4 * n * n),
         )
-        return Computed(
-            views * n,
-            dtype,
-            lambda out: loop(_project, both.stored, out, *geometry, tiles=views, work=self.work),
-        )
+        return self._views.adjoint(self._by_lines(_project, lines.stored, views))
 
     def adjoint(self, y: Stored) -> Formula:
-        n, rows = self.range.shape[1], self._rows.forward(y).stored
-        geometry = self._directions, float(self.centre), n
+        n = self.domain.shape[0]
+        return self._rows.adjoint(
+            self._by_lines(_back_project, self._wide_views.forward(y).stored, n)
+        )
+
+    def _by_lines(self, function: Any, given: Stored, count: int) -> Computed:
+        n, tiles = self.domain.shape[0], -(-count // _LINES)
+        geometry = self._directions, self.centre, n
         return Computed(
-            n * n,
-            rows.buffer.dtype,
-            lambda out: loop(_back_project, rows, out, *geometry, tiles=n, work=self.work),
+            count * (n + _MARGIN),
+            given.buffer.dtype,
+            lambda out: loop(function, given, out, *geometry, tiles=tiles, work=self.work),
         )
 
 
-_MARGIN = 32
+def _lay_out(tile: int, x: Array, lines: Array, n: int) -> None:
+    """The picture's rows, and then its columns."""
+    width, first = n + 2 * _MARGIN, tile * _LINES
+    for i in range(first, min(n, first + _LINES)):
+        for j in range(n):
+            put(lines, i * width + _MARGIN + j, at(x, i * n + j))
+            put(lines, (n + i) * width + _MARGIN + j, at(x, j * n + i))
 
 
-def _lay_out(tile: int, x: Array, both: Array, n: int) -> None:
-    """The picture's rows, and then its columns, each between zeros."""
-    width = n + 2 * _MARGIN
-    for j in range(n):
-        for i in range(16 * tile, min(n, 16 * tile + 16)):
-            put(both, i * width + _MARGIN + j, at(x, i * n + j))
-            put(both, (n + i) * width + _MARGIN + j, at(x, j * n + i))
-
-
-def _project(view: int, both: Array, out: Array, directions: Array, centre: float, n: int) -> None:
-    cos, sin = at(directions, 2 * view), at(directions, 2 * view + 1)
-    along, other, first = (cos, -sin, 0) if abs(cos) >= abs(sin) else (-sin, cos, n)
-    for u in range(n):
-        put(out, view * n + u, 0.0)
+def _project(tile: int, lines: Array, out: Array, directions: Array, centre: float, n: int) -> None:
+    first, end, width = tile * _LINES, min(len(directions), (tile + 1) * _LINES), n + _MARGIN
+    for i in range(first * width, end * width):
+        put(out, i, 0.0)
     for line in range(n):
-        t0 = centre + (line - n // 2) * other - (n // 2) * along  # where its first pixel projects
-        ends = t0 - along, t0 + n * along
-        start = (first + line) * (n + 2 * _MARGIN)
-        for u in range(max(0, math.ceil(min(ends))), min(n, math.floor(max(ends)) + 1)):
-            position = (u - t0) * (1 / along) + _MARGIN
-            i = int(position)
-            left, right = at(both, start + i), at(both, start + i + 1)
-            value = (left + (position - i) * (right - left)) * (1 / abs(along))
-            put(out, view * n + u, at(out, view * n + u) + value)
+        for view in range(first, end):
+            cos, sin = at(directions, 2 * view), at(directions, 2 * view + 1)
+            along, other, kind = (cos, -sin, 0) if abs(cos) >= abs(sin) else (-sin, cos, 1)
+            t = centre + (line - n // 2) * other - (n // 2) * along  # where its first pixel goes
+            low, high = min(t - along, t + n * along), max(t - along, t + n * along)
+            u, step = int(max(0.0, low + 1)), 1 / along
+            start = (kind * n + line) * (n + 2 * _MARGIN)
+            position, count = _MARGIN + (u - t) * step, min(n, int(high) + 1) - u
+            interpolate(
+                out, view * width + u, count, lines[start:], position, step, abs(step), None
+            )
 
 
-def _back_project(row: int, y: Array, out: Array, directions: Array, centre: float, n: int) -> None:
-    for j in range(n):
-        put(out, row * n + j, 0.0)
+def _back_project(
+    tile: int, y: Array, out: Array, directions: Array, centre: float, n: int
+) -> None:
+    first, end, width = tile * _LINES, min(n, (tile + 1) * _LINES), n + _MARGIN
+    for i in range(first * width, end * width):
+        put(out, i, 0.0)
     for view in range(len(directions)):
         cos, sin = at(directions, 2 * view), at(directions, 2 * view + 1)
-        slope = 1 / max(abs(cos), abs(sin))
-        t0 = centre - (row - n // 2) * sin - (n // 2) * cos + (n + 16)
-        start = view * (3 * n + 32)
-        for j in range(n):
-            t = t0 + j * cos
-            u = int(t)
-            near, far = max(0.0, 1 - (t - u) * slope), max(0.0, 1 - (u + 1 - t) * slope)
-            value = slope * (near * at(y, start + u) + far * at(y, start + u + 1))
-            put(out, row * n + j, at(out, row * n + j) + value)
+        slope, wide = 1 / max(abs(cos), abs(sin)), y[view * (3 * n + 2 * _MARGIN) :]
+        for row in range(first, end):
+            t = centre - (row - n // 2) * sin - (n // 2) * cos
+            interpolate(out, row * width, n, wide, t + (n + _MARGIN), cos, slope, slope)

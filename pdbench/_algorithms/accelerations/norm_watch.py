@@ -1,7 +1,9 @@
 import math
+from functools import cached_property
 
 from pdbench._algorithms.accelerated import Accelerated, Acceleration
 from pdbench._kernels.formulas import total
+from pdbench._kernels.program import Reading
 
 SHORTEST_WAIT, WAIT_SHARE = 8, 0.25
 MARGIN = 1.05
@@ -16,36 +18,33 @@ class NormWatch(Acceleration):
 
     def __init__(self, method: Accelerated) -> None:
         super().__init__(method)
-        self._since, self._watched = 0, None
-        self.pause = (
-            SHORTEST_WAIT if any(each.rough for each in method.metric.scalings) else math.inf
-        )
+        self._norms: list[float] = []
+        self._rough = [k for k, each in enumerate(method.metric.scalings) if each.rough]
 
     def restart(self) -> None:
-        scalings, z, Tz = self.method.metric.scalings, self.method.z, self.method.Tz
-        if self.pause == math.inf or self._watched == list(map(id, scalings)):
-            return
-        self._watched, self._kept = list(map(id, scalings)), list(scalings)  # type: ignore[assignment]
-        self._since, dx, numbers = self.method.epochs, Tz.x - z.x, []
-        self.pause = self._since + SHORTEST_WAIT
-        for scaling, Ax, Ax_new in zip(scalings, z.products, Tz.products, strict=True):
-            change = Ax_new - Ax
-            numbers += [total(scaling.rows * change * change), total(scaling.columns * dx * dx)]
-            numbers.append(total(scaling.columns * Tz.x * Tz.x))
-        self._reading = self.method.space.reading(numbers)
+        norms = [each.norm for each in self.method.metric.scalings]
+        if self._rough and norms != self._norms:
+            self._norms, self._since = norms, self.method.epochs
+            self.pause = self._since + SHORTEST_WAIT
 
     def at_pause(self) -> None:
-        method, numbers = self.method, self._reading()
+        method, numbers = self.method, iter(self._reading())
         self.pause += max(SHORTEST_WAIT, int(WAIT_SHARE * (method.epochs - self._since)))
-        for k, (_, A) in enumerate(method.problem.all_terms):
-            scaling, (stretched, moved, size) = (
-                method.metric.scalings[k],
-                numbers[3 * k : 3 * k + 3],
-            )
-            precision = max(A.precision, method.z.precision)
-            visible = scaling.rough and moved > (_ABOVE_ROUNDING * precision) ** 2 * size
+        for k, stretched, moved, size in zip(self._rough, numbers, numbers, numbers, strict=True):
+            scaling = method.metric.scalings[k]
+            precision = max(method.problem.all_terms[k].A.precision, method.z.precision)
+            visible = moved > (_ABOVE_ROUNDING * precision) ** 2 * size
             if visible and scaling.norm**2 * moved < stretched < math.inf:
-                method.metric.scalings[k] = scaling._replace(
-                    norm=MARGIN * math.sqrt(stretched / moved)
-                )
+                norm = MARGIN * math.sqrt(stretched / moved)
+                method.metric.scalings[k] = scaling._replace(norm=norm)
                 method.use(method.s)
+
+    @cached_property
+    def _reading(self) -> Reading:
+        z, Tz, numbers = self.method.z, self.method.Tz, []
+        for k in self._rough:
+            _, rows, columns, _ = self.method.metric.scalings[k]
+            change, dx = Tz.products[k] - z.products[k], Tz.x - z.x
+            squares = rows * change * change, columns * dx * dx, columns * Tz.x * Tz.x
+            numbers += map(total, squares)
+        return self.method.space.reading(numbers)

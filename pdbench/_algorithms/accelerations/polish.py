@@ -13,6 +13,7 @@ from pdbench._algorithms.accelerated import Accelerated, Acceleration
 from pdbench._algorithms.accelerations.reweighting import FIRST_PAUSE, PAUSE_GROWTH
 from pdbench._algorithms.momentum import Momentum
 from pdbench._kernels.formulas import Stored, Variable, assign, clip, total
+from pdbench.functions import L1
 from pdbench.functions._base import inverse
 from pdbench.problems._point import Point
 
@@ -26,9 +27,11 @@ class Polish(Acceleration):
 
     def __init__(self, method: Accelerated) -> None:
         super().__init__(method)
-        self.pause, self._bound = FIRST_PAUSE, -math.inf
-        self._best, self._trial = method.space.point(), method.space.point()
         self._f: Any = method.problem.f
+        self._bound = -math.inf
+        if isinstance(self._f, L1) and self._f.coercive:
+            self.pause = FIRST_PAUSE
+            self._best, self._trial = method.space.point(), method.space.point()
 
     def best(self, point: Point) -> Point:
         if self._bound == -math.inf or self.method.measures.values(point).dual >= self._bound:

@@ -32,5 +32,5 @@ class Reweighting(Acceleration):
         distances = np.abs(method.Tz.Ax[0].array - method.problem.terms[0].g.kinks)
         width = distances.mean() * max(LEAST_WIDTH, FIRST_WIDTH * FIRST_PAUSE / method.epochs)
         if 0 < width < np.inf and method.space.passes_left(method.epochs) > _USUAL_PASSES:
-            method.metric.rescale(equilibrated(method.space, rows=1 / (1 + distances / width)))
+            method.metric.rescale(0, *equilibrated(method.space, rows=1 / (1 + distances / width)))
             method.use(method.s)

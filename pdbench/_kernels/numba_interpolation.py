@@ -1,0 +1,83 @@
+"""`loops.interpolate`, written in vectors.
+
+Neighbouring positions fall in one short stretch of the table. Loading that and permuting it is
+several times faster than the gather that a compiler would use.
+"""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+
+from pdbench._kernels.instructions import BYTES, DOUBLE, INT, Emitter
+
+_INDEX = ir.IntType(32)
+
+
+def interpolate(out: Any, first: Any, count: Any, table: Any, *rest: Any) -> Any:
+    precision = "f" if out.dtype == types.float32 else "d"
+    lanes, sharp = 32 // BYTES[precision], rest[-1] != types.none
+
+    def generate(context: Any, builder: Any, *args: Any) -> None:
+        target, first, count, source, position, step, gain, slope = args
+        target, source = (
+            context.make_array(kind)(context, builder, array).data
+            for kind, array in ((out, target), (table, source))
+        )
+        wide, single = (Emitter(builder, (), int, precision, n) for n in (lanes, 1))
+
+        def spread(number: Any) -> Any:
+            return wide.spread(single.converted(number, "d"))
+
+        def vector_at(data: Any, index: Any) -> Any:
+            return builder.bitcast(builder.gep(data, [index]), wide.real.as_pointer())
+
+        def looked_up(start: Any, index: Any) -> Any:
+            stretch = builder.load(vector_at(source, start), align=4)
+            index = builder.and_(index, ir.Constant(index.type, [lanes - 1] * lanes))
+            result = ir.Constant(wide.real, ir.Undefined)
+            for lane in map(_INDEX, range(lanes)):
+                value = builder.extract_element(stretch, builder.extract_element(index, lane))
+                result = builder.insert_element(result, value, lane)
+            return result
+
+        def entries(start: Any, index: Any) -> Any:
+            near = looked_up(start, index)
+            if sharp:
+                return near
+            far = looked_up(builder.add(start, INT(lanes)), index)
+            is_far = builder.icmp_signed(">=", index, ir.Constant(index.type, [lanes] * lanes))
+            return builder.select(is_far, far, near)
+
+        fast = {"flags": ("contract",)}
+        # The lane with the lowest position is the last one if the step is negative.
+        back = builder.fmul(step, DOUBLE(lanes - 1))
+        back = builder.select(builder.fcmp_ordered("<", step, DOUBLE(0)), back, DOUBLE(0))
+        ahead = builder.fmul(ir.Constant(wide.real, list(map(float, range(lanes)))), spread(step))
+        zero, gain = spread(DOUBLE(0)), spread(gain)
+        ahead = wide.arithmetic("above", [builder.fsub(ahead, spread(back)), zero])
+        lowest = builder.fadd(position, back)
+        with cgutils.for_range_slice(builder, INT(0), count, INT(lanes)) as (k, _):
+            place = builder.fadd(
+                lowest, builder.fmul(builder.sitofp(k, DOUBLE), step, **fast), **fast
+            )
+            start = builder.fptosi(place, INT)
+            t = builder.fadd(spread(builder.fsub(place, builder.sitofp(start, DOUBLE))), ahead)
+            inside = wide.arithmetic("below", [t, spread(DOUBLE(lanes - 0.5))]) if sharp else t
+            index = builder.fptosi(inside, wide.wide(_INDEX))
+            past = builder.fsub(t, builder.sitofp(index, wide.real))
+            fall = builder.fmul(gain, spread(slope)) if sharp else gain
+            of_left = builder.fsub(gain, builder.fmul(past, fall, **fast), **fast)
+            of_right = builder.fadd(
+                builder.fsub(gain, fall), builder.fmul(past, fall, **fast), **fast
+            )
+            pointer = vector_at(target, builder.add(first, k))
+            total = builder.load(pointer, align=4)
+            for weight, offset in ((of_left, 0), (of_right, 1)):
+                weight = wide.arithmetic("above", [weight, zero]) if sharp else weight
+                term = builder.fmul(weight, entries(builder.add(start, INT(offset)), index), **fast)
+                total = builder.fadd(total, term, **fast)
+            builder.store(total, pointer, align=4)
+
+    return types.none, generate
