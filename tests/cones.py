@@ -1,4 +1,4 @@
-"""Sums of convex functions of Ax, solved by Clarabel's interior point. No code is shared with ours."""
+"""Sums of convex functions of Ax, solved by Clarabel, which shares no code with ours."""
 
 import clarabel
 import numpy as np

@@ -1,5 +1,7 @@
 """Runs that cannot converge say why."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import plain
@@ -201,9 +203,11 @@ def test_each_ending_is_stored_and_shown(cli, spec, tmp_path):
         line.split(",")[-1] for line in cli("table", "mine", "--format", "csv").stdout.splitlines()
     ]
     assert cells[1:] == kinds
-    figures = "".join(open(path).read() for path in cli("plot", "--format", "svg").stdout.split())
+    figures = "".join(
+        Path(path).read_text("utf-8") for path in cli("plot", "--format", "svg").stdout.split()
+    )
     assert all(f"auto ({kind})" in figures for kind in kinds)
-    page = open(cli("report").stdout.strip(), encoding="utf-8").read()
+    page = Path(cli("report").stdout.strip()).read_text("utf-8")
     assert "violation 3" in page
 
 

@@ -75,13 +75,13 @@ def test_a_warm_start_carries_on_exactly():
 def test_the_clock_counts_the_strategy_and_not_the_checks(monkeypatch):
     from pdbench._solve import loop
 
-    now, measure = [0.0], loop.Judge.values
+    now, measure = [0.0], loop.Judge.measure_point
 
     def costing(seconds, function):
         return lambda *args, **kwargs: (now.append(now[-1] + seconds), function(*args, **kwargs))[1]
 
     monkeypatch.setattr(loop, "clock", lambda: now[-1])
-    monkeypatch.setattr(loop.Judge, "values", costing(100, measure))
+    monkeypatch.setattr(loop.Judge, "measure_point", costing(100, measure))
     rule = costing(1, lambda step: step.s)
     assert pdbench.solve(problems.toy(), "vu-condat", rule, max_epochs=30).seconds == 30
 

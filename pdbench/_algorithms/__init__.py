@@ -6,6 +6,7 @@ from pdbench._algorithms.methods.fista import Fista
 from pdbench._algorithms.methods.halpern import Halpern
 from pdbench._algorithms.methods.pure_cd import PureCd
 from pdbench._algorithms.methods.rapdhg import Rapdhg
+from pdbench._algorithms.methods.spdhg import Spdhg
 from pdbench._algorithms.methods.tri_pd import TriPd
 from pdbench._algorithms.methods.vu_condat import VuCondat
 
@@ -16,5 +17,6 @@ ALGORITHMS: dict[str, type[Method]] = {
     "rapdhg": Rapdhg,
     "fista": Fista,
     "halpern": Halpern,
+    "spdhg": Spdhg,
     "auto": Auto,
 }

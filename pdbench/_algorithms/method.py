@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from pdbench._algorithms.metric import Metric
+from pdbench._kernels.program import Reading
 from pdbench.problems._measures import Measures
 from pdbench.problems._point import Point
 from pdbench.problems._problem import Problem
@@ -21,12 +22,13 @@ class Start:
     s: float
     seed: int = 0
     by_term: bool = False  # whether the strategy gives each term an s of its own
+    metric: Metric | None = None  # if the run carries on from another
 
 
 class Method(ABC):
     """Turns s into valid steps, and advances."""
 
-    random: ClassVar[bool] = False
+    random = False
     has_s: ClassVar[bool] = True
     updates_per_epoch = 1
     restarting: bool | None = None  # whether it has just restarted, if a change of s would do that
@@ -40,6 +42,7 @@ class Method(ABC):
     def __init__(self, start: Start) -> None:
         self.space, self.problem, self.measures = start.space, start.space.problem, start.measures
         self.epochs = 0  # of steps
+        self._sizes: dict[Point, Reading] = {}
 
     @property
     def s(self) -> float:
@@ -75,3 +78,9 @@ class Method(ABC):
     @abstractmethod
     def step_norm(self) -> float:
         """How far the last epoch moved, in the algorithm's own norm."""
+
+    def size(self) -> float:
+        """Of (x, y), in about that norm."""
+        if (point := self.position) not in self._sizes:
+            self._sizes[point] = self.space.reading([self.metric.length(point.x, point.y)])
+        return self._sizes[point]()[0]

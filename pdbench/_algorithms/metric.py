@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pdbench._kernels.formulas import Operand, Stored, Variable
+from pdbench._kernels.formulas import Operand, Stored, Variable, sqrt, total
 from pdbench.functions._base import Data
 from pdbench.problems._problem import Problem
 
@@ -18,7 +18,7 @@ GAMMA = 0.99  # how near the steps come to their limit
 
 
 class Scaling(NamedTuple):
-    """Says that Aᵀ diag(rows) A ≤ norm² diag(columns). The steps are scaled, but x and y are not."""
+    """Aᵀ diag(rows) A ≤ norm² diag(columns). The steps are scaled, but x and y are not."""
 
     norm: float
     rows: Data = 1.0
@@ -43,7 +43,7 @@ class Metric:
     @classmethod
     def exact(cls, problem: Problem, by_term: bool) -> "Metric":
         """With true norms and no scaling, as the named algorithms have it."""
-        norms = [A.norm or 1.0 if by_term else problem.norm for _, A in problem.terms]
+        norms = [(A.norm or 1.0) if by_term else problem.norm for _, A in problem.terms]
         norms += [problem.loss.A.norm] if problem.loss else []
         return cls(problem, [Scaling(norm) for norm in norms], joint=not by_term)
 
@@ -78,6 +78,11 @@ class Metric:
         old = self.scalings[k]
         old.rows[:], old.columns[:] = new.rows, new.columns
         self.scalings[k] = old._replace(norm=new.norm)
+
+    def length(self, x: Operand, ys: Sequence[Operand]) -> Operand:
+        """√(‖x‖²/τ + Σ ‖y_k‖²/σ_k)."""
+        duals = (total(y * y / sigma) for y, sigma in zip(ys, self.sigma, strict=True))
+        return sqrt(sum(duals, total(x * x / self.tau)))
 
     def largest_relaxation(self) -> float:
         """With an f2, all terms have its columns, so that those cancel here."""

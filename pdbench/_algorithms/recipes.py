@@ -15,6 +15,7 @@ from pdbench._algorithms.accelerations.relaxation import Relaxation
 from pdbench._algorithms.accelerations.reweighting import Reweighting, evenly_weighted
 from pdbench._algorithms.method import Method, Start
 from pdbench._algorithms.methods.pure_cd import PureCd
+from pdbench._algorithms.methods.spdhg import Spdhg
 from pdbench._algorithms.metric import Metric
 from pdbench._algorithms.scaling import equilibrated, unscaled
 from pdbench._algorithms.structure import Structure
@@ -42,7 +43,7 @@ class Recipe(NamedTuple):
 
 def pdhg(scaling: Callable[..., Any], *accelerations: Any) -> Callable[[Start], Method]:
     def make(start: Start) -> Method:
-        metric = Metric(start.space.problem, scaling(start.space))
+        metric = start.metric or Metric(start.space.problem, scaling(start.space))
         return Accelerated(start, metric, (*accelerations, NormWatch))
 
     return make
@@ -67,6 +68,7 @@ REWEIGHTED = "vu-condat, reweighted, over-relaxed and extrapolated"
 # The first that suits is taken.
 RECIPES = (
     Recipe(RELAXED, lambda p: p.stencil, pdhg(unscaled, partial(Relaxation, share=0.8)), FOLLOW),
+    Recipe("spdhg", lambda p: p.costly_rows, Spdhg, DAMPED),
     Recipe(
         RELAXED,
         lambda p: p.picture or p.huge,

@@ -25,7 +25,7 @@ def equilibrated(space: Space, rows: Array | float = 1.0) -> list[Scaling]:
     problem, found = space.problem, []
     if problem.f.group != 1:
         return unscaled(space)
-    space.passes += any(A.has_entries for _, A in problem.all_terms)
+    space.passes += any(A.has_entries and A.work and not A.reach for _, A in problem.all_terms)
     if problem.loss:
         B = problem.loss.A
         columns = _filled(B.column_norms**2) if B.has_entries else 1.0

@@ -5,12 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from pdbench._algorithms.methods.pure_cd import PureCd
+from pdbench._algorithms.methods.spdhg import split_term, usual_subsets
 from pdbench.functions import SquaredDistance
+from pdbench.functions._own import Own
 from pdbench.problems._problem import Problem
 
 WIDE = 2  # columns for each row
 FAINT = 1e-4  # f's curvature, over that of g(Ax) along a typical column
 UNEVEN = 1e4  # the largest column's square, over the typical one's
+MANY_SUBSETS = 4
+LARGE = 4096  # pixels
 MOST_HISTORY = 2**23  # entries of x and y
 
 
@@ -22,6 +26,8 @@ class Structure(NamedTuple):
     polyhedral: bool  # all the terms are, and there is no f2
     linear: bool  # so is f: it is a linear program
     kinked: bool  # one matrix, and g bends at one place in each row
+    costly_rows: bool  # a picture's operator can be split, and a pass costs many steps of a part
+    single: bool  # it is large, and all its parts can work in single precision
     huge: bool  # a history of steps would take gigabytes
 
 
@@ -29,14 +35,24 @@ def structure_of(problem: Problem) -> Structure:
     f, (g, A), data = problem.f, problem.terms[0], problem.all_terms[-1].A
     one_matrix = len(problem.terms) == 1 and A.has_entries and not A.reach and f.group == 1
     polyhedral = not problem.loss and all(each.g.polyhedral for each in problem.terms)
+    picture, split = len(problem.layout.shape) > 1, None if problem.loss else split_term(problem)
+    functions = f, *(each.g for each in problem.terms)
     return Structure(
         stencil=all(each.A.reach for each in problem.all_terms),
-        picture=len(problem.layout.shape) > 1,
+        picture=picture,
         wide=one_matrix and data.shape[1] >= WIDE * data.shape[0] and not PureCd.refusal(problem),
         least_norm=one_matrix and not problem.loss and _is_nearly_least_norm(problem),
         polyhedral=polyhedral,
         linear=polyhedral and f.polyhedral,
         kinked=one_matrix and polyhedral and g.kinks is not None,
+        costly_rows=picture
+        and split is not None
+        and usual_subsets(problem.terms[split].A) >= MANY_SUBSETS,
+        single=picture
+        and problem.layout.size >= LARGE
+        and not problem.loss
+        and all(each.A.takes_single for each in problem.terms)
+        and not any(isinstance(h, Own) for h in functions),
         huge=problem.layout.size + sum(each.A.range.size for each in problem.terms) > MOST_HISTORY,
     )
 

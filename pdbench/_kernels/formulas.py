@@ -87,7 +87,7 @@ def norm(v: Operand) -> Formula:
 def largest(v: Operand) -> Operand:
     """The largest entry, or 0 if that is more. It passes over NaN."""
     parts = planes(wrapped(v))
-    return Reduced("max", reduce(maximum, parts, 0.0) if len(parts) > 1 else parts[0])  # type: ignore[arg-type]
+    return Reduced("max", reduce(maximum, parts, 0.0) if len(parts) > 1 else parts[0])
 
 
 def assign(target: Operand, value: Operand) -> list[Any]:

@@ -27,7 +27,8 @@ def with_needs(stages: Iterable[Any]) -> list[Any]:
         return deepest + 1
 
     for stage in stages:
-        depth(stage, found := [])
+        found: list[Any] = []
+        depth(stage, found)
         ordered += [each[-1] for each in sorted(found)]
     return ordered
 

@@ -73,7 +73,8 @@ def interpolate(
     """out[first + k] += gain · Σ_i table[i] · max(0, 1 − slope · |position + k · step − i|).
 
     k runs up to `count`, rounded up to a multiple of 8, and the table is read up to 16 entries
-    further. Positions are above 0. Either |step| ≤ 1 ≤ slope, or |step| ≤ 2 and slope is None, for 1.
+    further. Positions are above 0.
+    Either |step| ≤ 1 ≤ slope, or |step| ≤ 2 and slope is None: 1.
     """
     raise NotImplementedError("only for loops")
 
@@ -99,7 +100,8 @@ class Entrywise:
     def __init__(self, formula: Callable[..., Any], size: int, count: int = 1) -> None:
         parts = [Formula(f"argument {k}", (), size // count) for k in range(count)]
         result = formula(Planes(parts) if count > 1 else parts[0], Formula("argument -1", (), None))
-        self.listing, seen = Listing(), {}  # type: (Listing, dict[int, int])
+        self.listing = Listing()
+        seen: dict[int, int] = {}
         results = tuple(self.listing.visit(each, seen) for each in planes(wrapped(result)))
         self.key = tuple(self.listing.code), results
 

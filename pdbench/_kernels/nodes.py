@@ -265,7 +265,8 @@ class Statement:
         self.size = (targets if action == "store" else values)[0].size
         self.when: Variable | None = None
         form: tuple[Any, ...] = (action,)
-        self.leaves = self.writes = ()  # type: Any
+        self.leaves: tuple[Leaf, ...] = ()
+        self.writes: tuple[Leaf, ...] = ()
         for target, value in zip(targets, values, strict=True):
             form += target.form, value.form
             self.leaves += value.leaves

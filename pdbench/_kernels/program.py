@@ -48,7 +48,8 @@ class Program:
                     step(1)
 
     def _planned(self, together: int) -> list[Step]:
-        plan, steps = Plan(self.stages * together, self._threads), []
+        plan = Plan(self.stages * together, self._threads)
+        steps: list[Step] = []
         for phase in plan.phases:
             if isinstance(phase, Call):
                 steps.append(partial(_in_python, phase, self._threads))

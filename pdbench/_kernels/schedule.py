@@ -16,7 +16,7 @@ from pdbench._kernels.nodes import TILE, Variable
 from pdbench._kernels.stages import Call, Kernel
 
 WORK_PER_THREAD = 300_000  # below which waking a thread costs more than it saves
-CACHE_BYTES, MOST_A_PASS = 4 * 2**20, 10
+CACHE_BYTES, MOST_A_PASS = 8 * 2**20, 10
 _ALWAYS = Variable(1.0)
 _ROW = struct.Struct("5q")  # as `generate.runner` reads it
 

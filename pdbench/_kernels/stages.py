@@ -46,7 +46,9 @@ class Kernel:
 
 
 def fused_kernel(statements: Sequence[Statement]) -> Kernel:
-    leaves, forms, size = (), (), statements[0].size  # type: tuple[Any, Any, Any]
+    leaves: Any = ()
+    forms: Any = ()
+    size = statements[0].size
     for each in statements:
         leaves += each.leaves + each.writes
         forms += each.form

@@ -3,13 +3,17 @@
 import math
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from pdbench._algorithms import ALGORITHMS
-from pdbench._algorithms.method import Start
+from pdbench._algorithms.method import Method, Start
 from pdbench._algorithms.methods.pure_cd import PureCd
+from pdbench._algorithms.precision import SingleThenDouble
+from pdbench._algorithms.structure import structure_of
 from pdbench._arrays import number_array
 from pdbench._checks import InputError, brief, number, whole
 from pdbench._kernels.formulas import Array
@@ -18,6 +22,7 @@ from pdbench._kernels.threads import available_cores
 from pdbench._options import Choice, choose
 from pdbench._solve.judge import Judge
 from pdbench._solve.loop import Loop, Watcher
+from pdbench._solve.pace import Pace
 from pdbench._solve.pairing import AUTO, check_pairing, default_recipe, method_for, usable_stop
 from pdbench._solve.probes import Probes
 from pdbench._solve.result import Result
@@ -109,35 +114,39 @@ def run(
 ) -> Result:
     """`solve`, for arguments that have been checked."""
     began, recipe = clock(), default_recipe(problem, algorithm, strategy)
-    space = Space(problem, threads or available_cores())
-    measures, point = Measures(space), space.point()
-    at_zero = measures.values(point)
-    x0, y0 = start
-    space.place(point, problem.first_x if x0 is None else x0, y0)
-    first = Start(space, measures, point, s, seed, by_term=strategy == AUTO)
     name, kind = method_for(problem, algorithm, strategy)
-    method = recipe.make(first) if recipe else kind(first, **algorithm.options)
-    if recipe:
-        rule: Rule = Movement(method, recipe.response)
-    elif isinstance(strategy, Choice):
-        rule = STRATEGIES[strategy.name](method, **strategy.options)
-    else:
-        rule = Own(strategy() if isinstance(strategy, type) else strategy)
-    if isinstance(rule, Movement) and x0 is None and y0 is None:
+    make: Any = recipe.make if recipe else partial(kind, **algorithm.options)
+    (x0, y0), space = start, Space(problem, threads or available_cores())
+    cold = x0 is None and y0 is None  # a warm start may be better than single precision can hold
+    single = recipe is not None and cold and structure_of(problem).single
+    point = space.point(np.float32 if single else np.float64)
+    first = Start(space, Measures(space), point, s, seed, by_term=strategy == AUTO)
+    at_zero = first.measures.values(point)
+    space.place(point, problem.first_x if x0 is None else x0, y0)
+    method = SingleThenDouble(first, make) if single else make(first)
+    del first, point  # so that the method may free them
+
+    rule = Movement(method, recipe.response) if recipe else _rule(strategy, method)
+    if isinstance(rule, Movement) and cold:
         rule.guess()
     if isinstance(method, PureCd) and method.safeguard:
         rule = Safeguard(rule, method)
-    loop = Loop(method, rule, Judge(method, stop, at_zero), Probes(method, columns), watcher)
-    # The default pays for all that it does. Named algorithms pay for their steps, as in the paper.
-    return loop.run(name, set_up_seconds=clock() - began if recipe else None)
+    judge, pace = Judge(method, stop, at_zero), Pace(method, stop, is_default=bool(recipe))
+    loop = Loop(method, rule, judge, pace, Probes(method, columns), watcher)
+    return loop.run(name, set_up_seconds=clock() - began if recipe else 0.0)
+
+
+def _rule(strategy: Choice | Callable[[Step], float], method: Method) -> Rule:
+    if isinstance(strategy, Choice):
+        return STRATEGIES[strategy.name](method, **strategy.options)
+    return Own(strategy() if isinstance(strategy, type) else strategy)
 
 
 def _start(name: str, given: ArrayLike | None, shape: tuple[int, ...], real: bool) -> Any:
     if given is None:
         return None
     array = number_array(name, given, real=real)
-    if array.size != math.prod(shape) or not (
-        array.shape == shape or array.size in (*array.shape, 1)
-    ):
+    flat = array.size == max(array.shape, default=1)
+    if array.size != math.prod(shape) or not (flat or array.shape == shape):
         raise InputError(f"{name} has shape {array.shape}, but the problem's has shape {shape}")
     return array

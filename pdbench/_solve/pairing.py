@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any
 
 from pdbench._algorithms import ALGORITHMS
 from pdbench._algorithms.method import Method
@@ -26,7 +27,7 @@ def default_recipe(problem: Problem, algorithm: Choice, strategy: object) -> Rec
     return recipe_for(structure_of(problem)) if algorithm == strategy == AUTO else None
 
 
-def method_for(problem: Problem, algorithm: Choice, strategy: object) -> tuple[str, type[Method]]:
+def method_for(problem: Problem, algorithm: Choice, strategy: object) -> tuple[str, Any]:
     """The name of what will run, and the kind of method that it is."""
     recipe = default_recipe(problem, algorithm, strategy)
     name = recipe.name if recipe else "vu-condat" if algorithm == AUTO else algorithm.name

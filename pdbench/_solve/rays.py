@@ -44,8 +44,8 @@ class Rays:
         last_x, last_ys, before = last
         if values.violation > 0.5 * before.violation > 0:
             moves = [y - last_y for y, last_y in zip(ys, last_ys, strict=True)]
-            if ray := self._dual_ray(moves, x):
-                return Status.INFEASIBLE, self._problem.shaped_y(ray)
+            if rays := self._dual_ray(moves, x):
+                return Status.INFEASIBLE, self._problem.shaped_y(rays)
         if self._may_fall and values.objective < before.objective:
             ray = self._primal_ray(x - last_x, point)
             if ray is not None and worst_violation(self._space, point, x, CANCELS) <= 100 * CANCELS:
@@ -57,7 +57,7 @@ class Rays:
         problem, space, terms = self._problem, self._space, self._problem.terms
         moves = [_where_bounded(g, move) for (g, _), move in zip(terms, moves, strict=True)]
         for ys in _cleaned(moves):
-            r = -sum(A.adjoint(y) for A, y in zip(space.products, ys, strict=False))
+            r = -np.sum([A.adjoint(y) for A, y in zip(space.products, ys, strict=False)], axis=0)
             space.passes += 0.5
             bounded = _where_bounded(problem.f, r)
             parts = [_support(problem.f, bounded), *map(_support, (g for g, _ in terms), ys)]

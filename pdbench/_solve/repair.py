@@ -1,139 +1,128 @@
 """A dual bound where f neither bounds x nor grows in every direction.
 
 The dual is finite only if w = −Aᵀy is 0 on x's free entries, and of one sign on those with one
-bound. So y is mended:
+bound. So a copy of y is mended:
 
 1. Choose the w to aim at, and call the error r.
-2. Along a few directions n, make ⟨r, n⟩ = 0. They are the free entries, or else the constants that a
-   gradient does not see. Each dual entry changes in proportion to its size, and so keeps its sign.
+2. Along a few directions n, make ⟨r, n⟩ = 0. They are the free entries, or else the constants that
+   a gradient does not see. Each dual entry changes in proportion to its size, so it keeps its sign.
 3. A gradient's y takes up the rest of r, by a Poisson equation.
 
 Scaling y down then makes the dual finite.
 """
 
 import math
-from typing import Any
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
 
 import numpy as np
 
 from pdbench._arrays import length
 from pdbench._kernels.formulas import Array, Variable, assign, padded
+from pdbench._kernels.program import Program
 from pdbench.problems._measures import DualValue
 from pdbench.problems._point import Point
 from pdbench.problems._repair import absorbing_term, free_entries, gradient_of
 from pdbench.problems._space import Space
 
-ROUNDS = 3
+ROUNDS = 4
 _ROUNDINGS = 1000  # what may be left of r
 
 
-class Repair:
-    def __init__(self, space: Space) -> None:
-        self._space, self._terms, n = space, space.problem.all_terms, space.problem.layout.size
-        self._absorber = absorbing_term(self._terms)
-        self._x, self._w, self._aim = (padded(n, 0) for _ in range(3))
-        self._ys = [padded(A.range.size, 0) for _, A in self._terms]
-        self._dual = DualValue(space, self._ys, self._aim)
+def repair_for(space: Space) -> "Repair":
+    absorbing = absorbing_term(space.problem.all_terms)
+    return OnFreeEntries(space) if absorbing is None else BesideGradient(space, absorbing)
+
+
+class Repair(ABC):
+    def __init__(self, space: Space, directions: Array, blind: int | None = None) -> None:
+        """Term `blind` does not see the directions."""
+        self.space, self.terms, self.directions = space, space.problem.all_terms, directions
+        self.x, self.w, self.aim = (padded(space.problem.layout.size, 0) for _ in range(3))
+        self.ys = [padded(A.range.size, 0) for _, A in self.terms]
+        self._dual = DualValue(space, self.ys, self.aim)
         self._reading = space.reading(self._dual.numbers())
-        self._loading: dict[Point, Any] = {}
-        if self._absorber is None:
-            self._free = free_entries(space.problem.f, n)
-            self._directions = np.array([np.arange(n) == i for i in self._free], dtype=float)
-        else:
-            self._D: Any = gradient_of(self._terms[self._absorber])
-            pixels = math.prod(self._D.sides)
-            self._directions = np.repeat(np.eye(n // pixels), pixels, axis=1)
-            self._step = Variable()
-            f, step = space.problem.f, self._step
-            self._aiming = space.program(
-                assign(self._aim, f.conjugate_prox_of(self._w + step * self._x, step))
-            )
-        self._others = [k for k in range(len(self._terms)) if k != self._absorber]
+        self._seeing = [k for k in range(len(self.terms)) if k != blind]
         self._images = [
-            np.array(list(map(space.products[k].forward, self._directions))) for k in self._others
+            np.array([*map(space.products[k].forward, directions)]) for k in self._seeing
         ]
-        space.passes += 0.5 * len(self._directions) * bool(self._others)
+        space.passes += 0.5 * len(directions) * bool(self._seeing)
 
-    def bound(self, point: Point) -> float:
-        """It is lowered by what rounding has left of r."""
-        self._load(point)
-        x, w, aim = self._x.array, self._w.array, self._aim.array
-        force = sum(
-            np.mean(A.column_norms) * length(y.array)
-            for (_, A), y in zip(self._terms, self._ys, strict=True)
-        )
-        if not force > 0:
-            return -math.inf
-        if self._absorber is None:
-            aim[:] = w
-            aim[self._free] = 0
-            self._balance()
-            left, aim[:] = w[self._free], w
-            aim[self._free] = 0
-            sizes = sum(
-                np.broadcast_to(A.column_norms, len(x))[self._free] * length(y.array)
-                for (_, A), y in zip(self._terms, self._ys, strict=True)
-            )
-            return self._value(left, x[self._free], sizes)
-        self._step.value = force / (length(x) or 1.0)
-        best = -math.inf
-        for k in range(ROUNDS):
-            if k:
-                self._project()
-            self._aiming.run()
-            if k == 0 or True:
-                self._balance(first=k == 0)
-            self._absorb()
-            best = max(best, self._value(w - aim, x, force))
-        return best
+    def bounds(self, point: Point) -> Iterator[float]:
+        """Lower bounds on the optimum, which take more and more work."""
+        pairs = zip((self.x, self.w, *self.ys), (point.x, point.descent, *point.duals), strict=True)
+        self.space.program(stage for pair in pairs for stage in assign(*pair)).run()
+        terms = zip(self.terms, self.ys, strict=True)
+        sizes = sum(A.column_norms * length(y.array) for (_, A), y in terms)
+        precision = max(A.precision for _, A in self.terms)
+        for _ in self._mended(float(np.mean(sizes))) if np.any(sizes) else ():
+            left = np.abs(self.w.array - self.aim.array)
+            if np.all(left <= _ROUNDINGS * precision * sizes):
+                yield self._dual.value(*self._reading()) - float((left * abs(self.x.array)).sum())
 
-    def _project(self) -> None:
-        (g, _), y, products = (
-            self._terms[self._absorber],
-            self._ys[self._absorber],
-            self._space.products[self._absorber],
-        )
-        from pdbench._kernels.program import evaluated
+    @abstractmethod
+    def _mended(self, size: float) -> Iterator[None]:
+        """Yields whenever `w` is at `aim`. `size` is about that of what cancels in w."""
 
-        new = evaluated(g.conjugate_prox_of(y, 0.0), y.size)
-        self._w.array[:] -= products.adjoint(new - y.array)
-        y.array[:] = new
-
-    def _load(self, point: Point) -> None:
-        if point not in self._loading:
-            pairs = zip(
-                (self._x, self._w, *self._ys), (point.x, point.descent, *point.duals), strict=True
-            )
-            self._loading[point] = self._space.program(
-                each for pair in pairs for each in assign(*pair)
-            )
-        self._loading[point].run()
-
-    def _balance(self, first: bool = True) -> None:
-        w, aim, N = self._w.array, self._aim.array, self._directions
-        blocks = [
-            (self._ys[k].array, image) for k, image in zip(self._others, self._images, strict=True)
-        ]
-        blocks += [(aim, N)] if self._absorber is not None else []
-        gram = sum(np.einsum("aj,bj,j->ab", image, image, np.abs(y)) for y, image in blocks)
+    def _balance(self, with_aim: bool) -> None:
+        """Step 2. `aim` may move too, as the dual variable of f."""
+        w, aim, N = self.w.array, self.aim.array, self.directions
+        blocks = [(self.ys[k].array, AN) for k, AN in zip(self._seeing, self._images, strict=True)]
+        blocks += [(aim, N)] * with_aim
+        gram = sum(np.einsum("aj,bj,j->ab", AN, AN, np.abs(y)) for y, AN in blocks)
         scale = 1 / np.sqrt(np.where(np.diag(gram) > 0, np.diag(gram), 1.0))
         error = scale * np.einsum("aj,j->a", N, w - aim)
         shares = scale * np.linalg.lstsq(scale * gram * scale[:, None], error, rcond=1e-12)[0]
-        changes = [np.abs(y) * np.einsum("aj,a->j", image, shares) for y, image in blocks]
+        changes = [np.abs(y) * np.einsum("aj,a->j", AN, shares) for y, AN in blocks]
         for (y, _), change in zip(blocks, changes, strict=True):
             y += change
-        for k, change in zip(self._others, changes, strict=False):
-            w -= self._space.products[k].adjoint(change)
-        self._space.passes += 0.5 * bool(self._others) * first
+        for k, change in zip(self._seeing, changes, strict=False):
+            w -= self.space.products[k].adjoint(change)
+        self.space.passes += 0.5 * bool(self._seeing)
 
-    def _absorb(self) -> None:
-        w, products = self._w.array, self._space.products[self._absorber]
-        change = products.forward(self._D.potential(w - self._aim.array, self._space.threads))
-        self._ys[self._absorber].array[:] += change
-        w -= products.adjoint(change)
 
-    def _value(self, left: Array, x: Array, sizes: Any) -> float:
-        precision = max(A.precision for _, A in self._terms)
-        if not np.all(np.abs(left) <= _ROUNDINGS * precision * sizes):
-            return -math.inf
-        return self._dual.value(*self._reading()) - float((np.abs(left) * np.abs(x)).sum())
+class OnFreeEntries(Repair):
+    def __init__(self, space: Space) -> None:
+        n = space.problem.layout.size
+        self._free = free_entries(space.problem.f, n)
+        super().__init__(space, np.array([np.arange(n) == i for i in self._free], dtype=float))
+
+    def _mended(self, size: float) -> Iterator[None]:
+        self.aim.array[self._free] = 0
+        self._balance(with_aim=False)
+        self.aim.array[:] = self.w.array
+        self.aim.array[self._free] = 0
+        yield
+
+
+class BesideGradient(Repair):
+    def __init__(self, space: Space, k: int) -> None:
+        D = gradient_of(space.problem.all_terms[k])
+        assert D is not None
+        self._D, pixels, f = D, math.prod(D.sides), space.problem.f
+        channels = np.eye(space.problem.layout.size // pixels)
+        super().__init__(space, np.repeat(channels, pixels, axis=1), blind=k)
+        self._y, self._products, self._step = self.ys[k], space.products[k], Variable()
+        # A subgradient of f near x. For x ≥ 0, that is w's negative part where x is about 0.
+        aim = f.conjugate_prox_of(self.w + self._step * self.x, self._step)
+        self._aiming = Program(assign(self.aim, aim))
+        self._inside = padded(self._y.size or 0, 0)
+        self._projection = Program(
+            assign(self._inside, self.terms[k].g.conjugate_prox_of(self._y, 0.0))
+        )
+
+    def _mended(self, size: float) -> Iterator[None]:
+        self._step.value = size / (length(self.x.array) or 1.0)
+        self._aiming.run()
+        self._balance(with_aim=True)
+        for _ in range(ROUNDS):
+            potential = self._D.potential(self.w.array - self.aim.array, self.space.threads)
+            self._move(self._products.forward(potential))
+            yield
+            # Back on its domain, y then needs less scaling.
+            self._projection.run()
+            self._move(self._inside.array - self._y.array)
+
+    def _move(self, change: Array) -> None:
+        self._y.array[:] += change
+        self.w.array[:] -= self._products.adjoint(change)

@@ -28,7 +28,7 @@ class Residual:
 
     def __init__(self, space: Space) -> None:
         self._space, terms = space, space.problem.all_terms
-        squares = sum(A.column_squares() for _, A in terms)
+        squares = np.sum([A.column_squares() for _, A in terms], axis=0)
         filled = squares > 1e-26 * squares.max()  # less is rounding, as of an FFT
         self._columns = np.sqrt(np.where(filled, squares, squares[filled].min(initial=np.inf)))
         self._columns = self._columns if filled.any() else np.ones(len(squares))

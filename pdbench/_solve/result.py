@@ -5,6 +5,7 @@ from enum import StrEnum
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from pdbench._solve.log import Row
@@ -53,11 +54,16 @@ class Result:
     message: str
     """If it did not converge, why, and what to do next."""
     x: NDArray[Any] = field(repr=False)
-    y: NDArray[Any] = field(repr=False)
     ray: NDArray[Any] | None = field(repr=False)
     """If infeasible, a direction of y that shows it. If unbounded, one of x."""
+    _y: NDArray[Any] = field(repr=False)
     _rows: list[Row] = field(repr=False)
     _extra_columns: tuple[str, ...] = field(repr=False)
+
+    @cached_property
+    def y(self) -> NDArray[Any]:
+        # Only now in double precision: a volume's is larger than all that the run needed.
+        return self._y.astype(np.result_type(self._y, np.float64), copy=False)
 
     @cached_property
     def log(self) -> "pd.DataFrame":

@@ -72,7 +72,7 @@ def _trial(method: Method, model: Model) -> Trial:
             return method.measures.values(method.point).gap
         return step.smoothed_gap
 
-    return Trial(measure, getattr(samples, model), method.s, method.updates_per_epoch)
+    return Trial(measure, getattr(samples, model), method.s, problem.layout.size)
 
 
 STRATEGIES: dict[str, Callable[..., Rule]] = {

@@ -159,6 +159,14 @@ class Function(ABC):
             setattr(h, name, np.ascontiguousarray(values) if np.ndim(values) else np.real(values))
         return h
 
+    def restricted(self, entries: NDArray[np.intp]) -> Self:
+        """A fitted function that goes by entry, on only those."""
+        h = self._copy(Layout(entries.shape))
+        for name in self._data:
+            if np.ndim(values := getattr(self, name)):
+                setattr(h, name, values[entries])
+        return h
+
     def _copy(self, layout: Layout) -> Self:
         h = copy.copy(self)
         h.layout = layout

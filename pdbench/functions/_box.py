@@ -22,8 +22,9 @@ class Box(Function):
         low, high = np.ravel(self.lower), np.ravel(self.upper)
         if np.any((low > high) | (low == math.inf) | (high == -math.inf)):
             raise InputError("lower must not be above upper: the box is empty")
-        self.lower = _replaced(self.lower, self.lower <= -INFINITE, -math.inf)
-        self.upper = _replaced(self.upper, self.upper >= INFINITE, math.inf)
+        near = (high > -INFINITE) & (low < INFINITE)  # or else the whole box is that far out
+        self.lower = _replaced(self.lower, near & (low <= -INFINITE), -math.inf)
+        self.upper = _replaced(self.upper, near & (high >= INFINITE), math.inf)
 
     @property
     def flat_sides(self) -> tuple[Any, Any]:  # type: ignore[override]
@@ -51,7 +52,9 @@ class Box(Function):
 
 
 def _replaced(data: Data, where: Any, value: float) -> Data:
-    return np.where(where, value, data) if np.ndim(data) else value if where else data
+    if not np.ndim(data):
+        return value if np.all(where) else data
+    return np.where(np.reshape(where, data.shape), value, data)
 
 
 class Zero(Box):

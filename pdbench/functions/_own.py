@@ -82,9 +82,9 @@ class Own(Function):
             return all(function(each) < math.inf for each in (v, -v, abs(v), -abs(v)))
 
     @cached_property
-    def constrained(self) -> bool:  # type: ignore[override]
+    def constrained(self) -> bool:
         return not self._is_finite_around(self._value, _FAR)
 
     @cached_property
-    def coercive(self) -> bool:  # type: ignore[override]
+    def coercive(self) -> bool:
         return self._is_finite_around(self._conjugate, _NEAR)

@@ -33,7 +33,7 @@ class Poisson(Function):
             raise InputError("weight must be above 0")
 
     @property
-    def lower(self) -> Data:  # type: ignore[override]
+    def lower(self) -> Data:
         """Where there are counts, the logarithm keeps z above 0."""
         return np.where(self.counts, -math.inf, -self.background)[()]
 

@@ -30,6 +30,8 @@ class Operator(ABC):
     reach: int | None = None  # of a stencil, whose products are worked out where they are used
     has_entries = False  # whether `sparse` and the sums of squares are exact
     in_python = False
+    takes_single = False  # whether its products work in the precision of their arrays
+    most_subsets = 0  # that `subsets` can split it into
     precision = 4 * EPSILON  # of a product
 
     @abstractmethod
@@ -67,7 +69,7 @@ class Operator(ABC):
         return largest_singular_value(products.forward, products.adjoint, shape)[0]
 
     @cached_property
-    def column_norms(self) -> Array | float:
+    def column_norms(self) -> Any:
         """Of each column, or of a typical one."""
         return float(np.sqrt(self.column_squares().mean()))
 
@@ -80,6 +82,10 @@ class Operator(ABC):
 
     def sparse(self) -> Any:
         """The matrix, as a SciPy CSR array, if it has entries."""
+        raise NotImplementedError
+
+    def subsets(self, count: int) -> list[tuple[NDArray[np.intp], "Operator"]]:
+        """Its rows in that many alike parts, each as their numbers and as an operator."""
         raise NotImplementedError
 
     def __getstate__(self) -> dict[str, Any]:
@@ -130,6 +136,6 @@ def _product(multiply: Any, given: ArrayLike, source: Layout, target: Layout) ->
     return target.shaped(multiply(source.flat(v))).ravel()
 
 
-def _probed(product: Any, scale: Any, size: int) -> Array:
+def _probed(product: Any, scale: Any, size: int) -> Any:
     rng = np.random.default_rng(0)
     return sum(product(scale * rng.standard_normal(size)) ** 2 for _ in range(PROBES)) / PROBES

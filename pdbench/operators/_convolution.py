@@ -25,6 +25,8 @@ class Convolution(Operator):
     The centre of `psf` is at half its size, rounded down, and x is mirrored at its borders.
     """
 
+    takes_single = True
+
     def __init__(self, psf: ArrayLike, shape: Any) -> None:
         shape, self.psf = checked_shape(shape, 1, 4), real_array("psf", psf)
         if self.psf.ndim != len(shape) or not self.psf.size:
@@ -100,7 +102,7 @@ def _sum(terms: list[Formula]) -> Formula:
 
 
 def _separated(psf: Array) -> list[Array] | None:
-    """A filter for each axis, if one after the other they make the same blur, as a Gaussian's do."""
+    """A filter for each axis, if in turn they make the same blur, as a Gaussian's do."""
     peak = np.unravel_index(np.abs(psf).argmax(), psf.shape)
     axes = [axis for axis, n in enumerate(psf.shape) if n > 1]
     if len(axes) < 2 or not psf[peak]:

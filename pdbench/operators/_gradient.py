@@ -21,7 +21,7 @@ class Gradient(Operator):
     `shape` has one to three axes, and one more if `channel_axis` names it.
     """
 
-    has_entries = True
+    has_entries = takes_single = True
 
     def __init__(self, shape: Any, channel_axis: int | None = None, spacing: ArrayLike = 1) -> None:
         with_channels = channel_axis is not None

@@ -12,7 +12,7 @@ from pdbench._checks import InputError, brief, whole
 
 @dataclass(frozen=True)
 class Layout:
-    """All real parts come first, then all imaginary ones. Each has its axes in the `order` given."""
+    """All real parts come first, then all imaginary ones, each with its axes in that `order`."""
 
     shape: tuple[int, ...]
     order: tuple[int, ...] | None = None  # None if it is the user's own

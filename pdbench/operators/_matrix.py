@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
+from numpy.typing import NDArray
 
 from pdbench._arrays import number_array
 from pdbench._checks import InputError
@@ -34,6 +35,7 @@ class Matrix(Operator):
             self.entries: Any = np.asarray(entries, order="F" if m > n else "C")
         else:
             self.entries = sp.csr_array(entries)
+        self.most_subsets = m
         self.work = m * n // 4 if self.dense else self.nonzeros
 
     def forward(self, x: Stored) -> Formula:
@@ -64,6 +66,10 @@ class Matrix(Operator):
 
     def row_squares(self, columns: Array | float = 1.0) -> Array:
         return _weighted_squares(self.entries.T, columns)
+
+    def subsets(self, count: int) -> list[tuple[NDArray[np.intp], Operator]]:
+        rows = [np.arange(k, self.most_subsets, count) for k in range(count)]
+        return [(each, Matrix(self.entries[each])) for each in rows]
 
     def sparse(self) -> Any:
         return sp.csr_array(self.entries)

@@ -10,7 +10,7 @@ import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from pdbench._arrays import real_array
 from pdbench._checks import InputError, brief
@@ -31,6 +31,8 @@ class Projector(Operator):
     default half the width, rounded down. The orientation is that of `skimage.transform.radon`.
     """
 
+    takes_single = True
+
     def __init__(self, shape: Any, angles: ArrayLike, centre: float | None = None) -> None:
         height, n = checked_shape(shape, 2, 2)
         if height != n:
@@ -49,6 +51,7 @@ class Projector(Operator):
         self._directions = np.column_stack([np.cos(radians), np.sin(radians)])
         self.domain, self.range = Layout((n, n)), Layout((views, n))
         self.work, self.column_norms = views * n * n // 2, math.sqrt(views * 2 / 3)
+        self.most_subsets = views
         self.precision = (4 + n) * EPSILON  # a position's rounding grows with n
         self._wide_views = Frame((views, n), (views, 3 * n + 2 * _MARGIN), (0, n + _MARGIN))
         self._views, self._rows = (Frame((k, n), (k, n + _MARGIN), (0, 0)) for k in (views, n))
@@ -67,6 +70,18 @@ class Projector(Operator):
         return self._rows.adjoint(
             self._by_lines(_back_project, self._wide_views.forward(y).stored, n)
         )
+
+    def subsets(self, count: int) -> list[tuple[NDArray[np.intp], Operator]]:
+        """Of interlaced views."""
+        rows, by_angle = (
+            np.arange(self.range.size).reshape(self.range.shape),
+            np.argsort(self.angles),
+        )
+        views = [by_angle[k::count] for k in range(count)]
+        shape = self.domain.shape
+        return [
+            (rows[each].ravel(), Projector(shape, self.angles[each], self.centre)) for each in views
+        ]
 
     def _by_lines(self, function: Any, given: Stored, count: int) -> Computed:
         n, tiles = self.domain.shape[0], -(-count // _LINES)

@@ -71,7 +71,10 @@ class Measures:
     def values(self, point: Point) -> Values:
         if point not in self._values:
             known = self._problem.has_conjugates
-            dual = DualValue(self._space, point.duals, point.descent) if known else None
+            # In single precision, y lies outside its domain by a rounding.
+            inside = 1.0 if point.dtype == np.float64 else 1 - 2 * point.precision
+            ys, w = [inside * y for y in point.duals], inside * point.descent
+            dual = DualValue(self._space, ys, w) if known else None
             numbers = self._primal(point) + (dual.numbers() if dual else [])
             self._values[point] = self._space.reading(numbers), dual
         reading, dual = self._values[point]
@@ -86,13 +89,18 @@ class Measures:
     def _primal(self, point: Point) -> list[Operand]:
         problem, x = self._problem, point.x
         objective, x_squares = problem.f.value_of(x), total(x * x)
-        rounding = violation = infeasible = pairing = 0.0  # type: Any
+        rounding: Operand = 0.0
+        violation: Operand = 0.0
+        infeasible: Operand = 0.0
         for (g, A), y, Ax in zip(problem.all_terms, point.duals, point.products, strict=True):
             objective += g.value_of(Ax)
             # An entry of Ax is off by about its precision times the size of its terms.
             c = A.column_norms
             terms = sqrt(total((c * x) * (c * x))) if np.ndim(c) else c * sqrt(x_squares)
-            error = A.precision * (terms if A.reach else terms + sqrt(total(Ax * Ax)))
+            if A.reach:
+                error = A.precision * terms
+            else:
+                error = max(A.precision, point.precision) * (terms + sqrt(total(Ax * Ax)))
             rounding += sqrt(total(y * y)) * error
             if g.constrained:
                 outside = largest(abs(Ax - g.nearest_of(Ax)))
@@ -103,7 +111,13 @@ class Measures:
         if any(A.in_python for _, A in problem.all_terms):  # its adjoint may be slightly off
             pairing = sum(total(y * Ax) for y, Ax in zip(point.duals, point.products, strict=True))
             rounding += 2 * abs(pairing + total(x * point.descent))
-        return [objective, problem.f.excess_of(x), rounding, violation, infeasible]
+        return [
+            objective,
+            problem.f.excess_of(x) if point.is_exact else 0.0,
+            rounding,
+            violation,
+            infeasible,
+        ]
 
     def smoothed_gap(
         self, point: Point, beta_x: float = 1.0, beta_y: float | Sequence[float] = 1.0
@@ -116,7 +130,7 @@ class Measures:
             self._smoothed[point] = self._space.reading([gap])
         step_x.value = 1 / beta_x
         for k, step in enumerate(steps_y):
-            step.value = 1 / (beta_y if isinstance(beta_y, float) else beta_y[k])  # type: ignore[index]
+            step.value = 1 / (beta_y if isinstance(beta_y, float) else beta_y[k])
         return max(self._smoothed[point]()[0], 0.0)
 
 

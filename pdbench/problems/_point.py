@@ -25,7 +25,7 @@ class Point:
         k = problem.loss.A.range.size if problem.loss else 0
         sizes = [n, *(A.range.size for _, A in terms), *kept, *[n] * bool(kept)]
         sizes += [k, k, n] if problem.loss else []
-        self.dtype, self.precision = dtype, float(np.finfo(dtype).eps)  # type: ignore[arg-type]
+        self.dtype, self.precision = dtype, float(np.finfo(dtype).eps)
         step = _LINE // np.dtype(dtype).itemsize
         halo = -(-max(A.reach or 0 for _, A in problem.all_terms) // step) * step
         starts = list(accumulate((-(-size // step) * step + halo for size in sizes), initial=halo))
@@ -41,8 +41,11 @@ class Point:
         # A stencil's y goes plane by plane, so that all its loops are of one length.
         self.y: list[Any] = [_like(Ax, y) for Ax, y in zip(self.Ax, ys, strict=True)]
         self.Aty: Any = next(parts) if kept else self._adjoint()
-        self.Bx, self.u, self.gradient = parts if problem.loss else (None, None, 0.0)  # type: Any
+        of_loss: Any = list(parts) or [None, None, 0.0]
+        self.Bx, self.u, self.gradient = of_loss
 
+        # Whether sums in double precision see it as it is: stored products and bounds are rounded.
+        self.is_exact = dtype == np.float64 or not (kept or problem.f.constrained)
         self.variables = self.z.window(0, starts[1 + len(terms)])
         # What a weighted sum of points may be taken of. ∇f2 is one such only if f2 is quadratic.
         self.is_linear = not problem.loss or isinstance(problem.loss.g, SquaredDistance)

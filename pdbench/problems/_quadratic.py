@@ -28,7 +28,7 @@ def quadratic_refusal(problem: Problem) -> str | None:
 class Quadratic:
     def __init__(self, problem: Problem) -> None:
         self._f: Any = problem.f
-        self._g: Any = problem.g
+        self._g: Any = problem.terms[0].g
         self._mu_x, self._mu_y = self._f.strong_convexity, 1 / self._g.smoothness
         self._A = problem.A.sparse().toarray()
         self._U, self._singular, self._Vt = np.linalg.svd(self._A, full_matrices=False)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from pdbench._kernels.formulas import Array, Operand, assign
+from pdbench._kernels.formulas import Array, Formula, Operand, assign
 from pdbench._kernels.program import Program, Reading
 from pdbench.operators._base import Products
 from pdbench.problems._point import Point
@@ -22,6 +22,7 @@ class Space:
         self.passes = 0.0  # beyond one for each step
         self.most_passes = math.inf
         self._made = count()
+        self._widening: dict[Point, tuple[Point, Program, bool]] = {}
 
     def passes_left(self, steps: int) -> float:
         return self.most_passes - self.passes - steps
@@ -30,10 +31,13 @@ class Space:
         """A new one, of zeros."""
         return Point(self.problem, dtype, next(self._made))
 
-    def place(self, point: Point, x: Array | float, ys: Sequence[Array] | None) -> None:
+    def place(self, point: Point, x: Operand, ys: Sequence[Array] | None) -> None:
         """Move a new point there."""
-        point.x.array[:] = x
-        stages = point.forward_stages() + point.loss_stages() if np.any(x) else []
+        if isinstance(x, Formula):
+            self.program(assign(point.x, x)).run()
+        else:
+            point.x.array[:] = x
+        stages = point.forward_stages() + point.loss_stages() if point.x.array.any() else []
         self.passes += 0.5 * bool(stages)
         if ys is not None:
             for (g, A), y, array, given in zip(
@@ -44,6 +48,21 @@ class Space:
         adjoints = point.gradient_stages() + (point.adjoint_stages() if ys else [])
         self.passes += 0.5 * bool(adjoints)
         self.program(stages + adjoints).run()
+
+    def in_double(self, single: Point) -> Point:
+        """The same point, within f's bounds and with fresh products, until the next call."""
+        if single not in self._widening:
+            double = self.point()
+            stages = assign(double.x, self.problem.f.nearest_of(single.x))
+            stages += [
+                each for pair in zip(double.y, single.y, strict=True) for each in assign(*pair)
+            ]
+            products = double.forward_stages() + double.adjoint_stages()
+            self._widening = {single: (double, self.program(stages + products), bool(products))}
+        double, program, passes = self._widening[single]
+        program.run()
+        self.passes += passes
+        return double
 
     def program(self, stages: Iterable[Any]) -> Program:
         return Program(stages, self.threads)

@@ -2,7 +2,7 @@ import math
 from functools import cached_property
 
 from pdbench._algorithms.accelerated import Accelerated, Acceleration
-from pdbench._kernels.formulas import total
+from pdbench._kernels.formulas import Operand, total
 from pdbench._kernels.program import Reading
 
 SHORTEST_WAIT, WAIT_SHARE = 8, 0.25
@@ -41,7 +41,8 @@ class NormWatch(Acceleration):
 
     @cached_property
     def _reading(self) -> Reading:
-        z, Tz, numbers = self.method.z, self.method.Tz, []
+        z, Tz = self.method.z, self.method.Tz
+        numbers: list[Operand] = []
         for k in self._rough:
             _, rows, columns, _ = self.method.metric.scalings[k]
             change, dx = Tz.products[k] - z.products[k], Tz.x - z.x

@@ -13,7 +13,7 @@ import numpy as np
 from pdbench._algorithms.alternating import NORM, Alternating
 from pdbench._algorithms.method import Start
 from pdbench._algorithms.metric import GAMMA, Metric
-from pdbench._kernels.formulas import Operand, assign, sqrt, total
+from pdbench._kernels.formulas import Operand, assign, total
 from pdbench.problems._point import Point
 
 
@@ -63,9 +63,7 @@ class TriPd(Alternating):
         duals = zip(self.metric.sigma, old.point.y, new.point.y, strict=True)
         moves = [(sigma, y - y_new) for sigma, y, y_new in duals]
         if name == NORM:
-            return [
-                sqrt(sum((total(dy * dy / sigma) for sigma, dy in moves), total(dx * dx / tau)))
-            ]
+            return [self.metric.length(dx, [dy for _, dy in moves])]
         curve = 0.0
         if loss := self.problem.loss:  # a step has no use for ∇f2(x̄)
             curve = (

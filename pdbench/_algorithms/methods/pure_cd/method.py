@@ -93,7 +93,8 @@ class PureCd(Method):
     def updates(self, point: Point, Ax: Any) -> tuple[Program, Any]:
         """The loop on that state, and its dual side."""
         (g, A), loss, (form, squares, theta) = self.problem.terms[0], self.problem.loss, self._A
-        y, squares, counts = point.y_arrays[0], columns.compact(squares), columns.compact(theta)
+        y: Any = point.y_arrays[0]
+        squares, counts = columns.compact(squares), columns.compact(theta)
         if g.group is None:
             dual: Any = in_ball(g, y, Ax, counts, squares)
         else:
@@ -101,9 +102,9 @@ class PureCd(Method):
             inverse = (
                 counts._replace(table=1 / (counts.table + TINY)) if lookup else 1 / (theta + TINY)
             )
-            pairs = columns.pixel_pairs(form, point) if g.group == 2 else (y, Ax)
+            y, Ax = columns.pixel_pairs(form, point) if g.group == 2 else (y, Ax)
             prox = Entrywise(g.conjugate_prox_of, A.range.size, g.group)
-            dual = ByBlock(prox, *pairs, counts, inverse, np.zeros(A.domain.size))
+            dual = ByBlock(prox, y, Ax, counts, inverse, np.zeros(A.domain.size))
         f2 = None
         if loss and self._B:
             derivative = Entrywise(lambda v, _: loss.g.gradient_of(v), loss.A.range.size)
@@ -192,11 +193,8 @@ class PureCd(Method):
 
     @cached_property
     def _step_norm(self) -> Reading:
-        now, before, metric = self._state.point, self._before.point, self.metric
-        dx, dy = now.x - before.x, now.y[0] - before.y[0]
-        return self.space.reading(
-            [sqrt(total(dx * dx / metric.tau) + total(dy * dy / metric.sigma[0]))]
-        )
+        now, before = self._state.point, self._before.point
+        return self.space.reading([self.metric.length(now.x - before.x, [now.y[0] - before.y[0]])])
 
 
 class _State:

@@ -1,0 +1,183 @@
+"""Stochastic PDHG (Chambolle, Ehrhardt, Richtárik and Schönlieb, 2018).
+
+The costliest term's rows are split into S subsets B_i. A step takes one, and the other terms whole:
+
+    x ← prox_{τf}(x − τz̄)
+    y_i⁺ = prox_{σg_i*}(y_i + σB_i x), and likewise for each other term k
+    d_i = B_iᵀ(y_i⁺ − y_i), d = Σ A_kᵀ(y_k⁺ − y_k)
+    z ← z + d_i + d, z̄ = z + S d_i + d
+
+An epoch is S steps, which take the subsets in a new random order.
+"""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pdbench._algorithms.method import Method, Start
+from pdbench._algorithms.metric import Metric, Scaling
+from pdbench._checks import whole
+from pdbench._kernels.formulas import assign, padded, sqrt, total
+from pdbench._kernels.program import Program, Reading
+from pdbench.operators._base import Operator, Products
+from pdbench.operators._norm import largest_singular_value
+from pdbench.problems._point import Point
+from pdbench.problems._problem import Problem
+
+MOST_SUBSETS = 64
+WORK_PER_ENTRY = 3  # of x, in a subset's product, so that the rest of a step does not outweigh it
+_SUBSET_MARGIN = 1.05  # for a rough norm
+_REFRESH_EVERY = 32  # epochs, as the running z gathers rounding errors
+
+
+def split_term(problem: Problem) -> int | None:
+    able = [k for k, (g, A) in enumerate(problem.terms) if g.group == 1 and A.most_subsets]
+    return max(able, key=lambda k: problem.terms[k].A.work, default=None)
+
+
+def usual_subsets(A: Operator) -> int:
+    return max(1, min(A.most_subsets, MOST_SUBSETS, A.work // (WORK_PER_ENTRY * A.domain.size)))
+
+
+class Spdhg(Method):
+    """PDHG on one random subset of the rows a step."""
+
+    random = True
+
+    @staticmethod
+    def refusal(problem: Problem) -> str | None:
+        if problem.loss:
+            return "it takes no f2. Make that a term"
+        if split_term(problem) is None:
+            return "it needs a matrix or a projector to split, with a g that goes by row"
+        return None
+
+    def __init__(self, start: Start, *, subsets: int | None = None) -> None:
+        super().__init__(start)
+        self._k = split_term(self.problem) or 0
+        A, point = self.problem.terms[self._k].A, start.point
+        count = usual_subsets(A) if subsets is None else whole("subsets", subsets, least=1)
+        self.updates_per_epoch = count = min(count, A.most_subsets)
+        self._rows, self._parts = zip(*A.subsets(count), strict=True)
+        self.metric = start.metric or Metric(self.problem, self._scalings())
+        self.use(start.s)
+        self._rng = np.random.default_rng(start.seed)
+        self._view, self._state, self._before = (
+            point,
+            *(start.space.point(point.dtype) for _ in range(2)),
+        )
+        self._state.copy_from(point)
+        self._before.copy_from(point)
+        self._viewed, n = True, self.problem.layout.size
+        self._z, self._z_bar = (padded(n, 0, point.dtype) for _ in range(2))
+        self._z.array[:] = self._z_bar.array[:] = self._state.Aty.array
+        self._ys = [padded(len(rows), 0, point.dtype) for rows in self._rows]
+        for y, rows in zip(self._ys, self._rows, strict=True):
+            y.array[:] = point.y_arrays[self._k][rows]
+        self._steps = [self.space.program(self._step(i)) for i in range(count)]
+
+    def _scalings(self) -> list[Scaling]:
+        """σ_i = √γ s/‖B_i‖, and then τ (S σ_i‖B_i‖² + Σ σ_k‖A_k‖²) < 1."""
+        found = [_rough_norm(part, self.space.threads) for part in self._parts]
+        self.space.passes += max(steps for _, steps in found)
+        largest, count = _SUBSET_MARGIN * max(norm for norm, _ in found) or 1.0, len(found)
+        return [
+            Scaling(count * largest, rows=float(count)) if k == self._k else Scaling(A.norm or 1.0)
+            for k, (_, A) in enumerate(self.problem.terms)
+        ]
+
+    def _step(self, i: int) -> list[Any]:
+        state, change, tau = self._state, self._changes, self.metric.tau
+        stages = assign(state.x, self.problem.f.prox_of(state.x - tau * self._z_bar, tau))
+        d: Any = 0.0
+        for k, (term, sigma) in enumerate(zip(self.problem.terms, self.metric.sigma, strict=True)):
+            (g, A), y, dy = term, state.y[k], change.y[k]
+            if k == self._k:
+                g, A, y = g.restricted(self._rows[i]), self._parts[i], self._ys[i]
+                dy = dy.window(0, y.size)
+            y_new = g.conjugate_prox_of(y + sigma * A.forward(state.x), sigma)
+            stages += assign(dy, y_new - y) + assign(y, y_new)  # one loop, which finds y_new once
+            if k == self._k:
+                stages += assign(change.Aty, A.adjoint(dy))
+            else:
+                d = term.adjoint(dy) + d
+        d_i = change.Aty
+        z = self._z + (d_i + d)
+        return stages + assign(self._z_bar, z + (len(self._rows) * d_i + d)) + assign(self._z, z)
+
+    @cached_property
+    def _changes(self) -> Point:
+        return self.space.point(self._state.dtype)
+
+    def advance(self, epochs: int) -> None:
+        for left in range(epochs, 0, -1):
+            if left == 1:
+                self._before.variables.array[:] = self._state.variables.array
+            for i in self._rng.permutation(len(self._steps)).tolist():
+                self._steps[i].run()
+            self.epochs += 1
+            if left <= 2 or self.epochs % _REFRESH_EVERY == 0:
+                for y, rows in zip(self._ys, self._rows, strict=True):
+                    self._state.y_arrays[self._k][rows] = y.array
+            if self.epochs % _REFRESH_EVERY == 0:
+                ahead = self._z_bar.array - self._z.array
+                self._adjoint.run()
+                self._z.array[:] = self._state.Aty.array
+                self._z_bar.array[:] = self._z.array + ahead
+                self.space.passes += 0.5
+        self._viewed = False
+
+    @cached_property
+    def _adjoint(self) -> Program:
+        return self.space.program(self._state.adjoint_stages())
+
+    @property
+    def position(self) -> Point:
+        return self._state
+
+    @property
+    def point(self) -> Point:
+        if not self._viewed:
+            self._view.variables.array[:] = self._state.variables.array
+            self._to_view.run()
+            self.space.passes += 1
+            self._viewed = True
+        return self._view
+
+    @cached_property
+    def _to_view(self) -> Program:
+        return self.space.program(self._view.forward_stages() + self._view.adjoint_stages())
+
+    def residuals(self) -> tuple[float, float]:
+        """The 2-norms of what one whole step from (x, y) would move, over its size."""
+        _ = self.point
+        primal, dual = self._residuals()
+        return primal, dual
+
+    @cached_property
+    def _residuals(self) -> Reading:
+        view, tau, squares = self._view, self.metric.tau, 0.0
+        p = (view.x - self.problem.f.prox_of(view.x - tau * view.Aty, tau)) / tau
+        for (g, _), sigma, y, Ax in zip(
+            self.problem.terms, self.metric.sigma, view.y, view.Ax, strict=True
+        ):
+            d = (y - g.conjugate_prox_of(y + sigma * Ax, sigma)) / sigma
+            squares += total(d * d)
+        return self.space.reading([sqrt(total(p * p)), sqrt(squares)])
+
+    def step_norm(self) -> float:
+        return self._step_norm()[0]
+
+    @cached_property
+    def _step_norm(self) -> Reading:
+        now, before = self._state, self._before
+        moves = [y - old for y, old in zip(now.y, before.y, strict=True)]
+        return self.space.reading([self.metric.length(now.x - before.x, moves)])
+
+
+def _rough_norm(A: Operator, threads: int) -> tuple[float, int]:
+    products = Products(A, threads)
+    return largest_singular_value(
+        products.forward, products.adjoint, (A.range.size, A.domain.size), 1e-2
+    )
