@@ -17,7 +17,7 @@ def blocks(page):
     return BLOCK.findall((ROOT / page).read_text("utf-8"))
 
 
-@pytest.mark.parametrize("page", ["pictures", "tables", "rules", "results"])
+@pytest.mark.parametrize("page", ["pictures", "tables", "rules", "results", "architecture"])
 def test_the_code_of_a_guide_runs(page, cli, tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     shutil.copytree(ROOT / "datasets" / "samples", "datasets/samples")

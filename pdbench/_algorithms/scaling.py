@@ -7,6 +7,7 @@ import numpy as np
 from pdbench._algorithms.metric import Scaling
 from pdbench._kernels.formulas import Array
 from pdbench.functions._base import Data
+from pdbench.operators._base import Operator, Products
 from pdbench.operators._norm import largest_singular_value
 from pdbench.problems._space import Space
 
@@ -48,24 +49,27 @@ def equilibrated(space: Space, rows: Array | float = 1.0) -> list[Scaling]:
 
 
 def _with_norms(space: Space, scales: list[tuple[Data, Data]]) -> list[Scaling]:
-    found, passes = [], 0
-    for (_, A), products, (rows, columns) in zip(
-        space.problem.all_terms, space.products, scales, strict=True
-    ):
-        if A.known_norm is not None and not (np.ndim(rows) or np.ndim(columns)):
-            found.append(Scaling(A.known_norm or 1.0))
-            continue
-        left, right = np.sqrt(rows), 1 / np.sqrt(columns)
-        norm, steps = largest_singular_value(
-            lambda x: left * products.forward(right * x),  # noqa: B023 (called at once)
-            lambda y: right * products.adjoint(left * y),  # noqa: B023
-            (A.range.size, A.domain.size),
-            _ROUGHLY,
-        )
-        found.append(Scaling(norm * math.sqrt(1.01) or 1.0, rows, columns, rough=True))
-        passes = max(passes, steps)  # a pass is over all terms
-    space.passes += passes
-    return found
+    parts = zip(space.problem.all_terms, space.products, scales, strict=True)
+    found = [rough_norm(A, products, *scale) for (_, A), products, scale in parts]
+    space.passes += max(steps for _, steps in found)  # a pass is over all terms
+    pairs = zip(found, scales, strict=True)
+    return [Scaling(norm, *scale, rough=steps > 0) for (norm, steps), scale in pairs]
+
+
+def rough_norm(
+    A: Operator, products: Products, rows: Data = 1.0, columns: Data = 1.0
+) -> tuple[float, int]:
+    """Of the scaled operator, or 1 if that is 0; and the passes that it took."""
+    if A.known_norm is not None and not (np.ndim(rows) or np.ndim(columns)):
+        return A.known_norm or 1.0, 0
+    left, right = np.sqrt(rows), 1 / np.sqrt(columns)
+    norm, steps = largest_singular_value(
+        lambda x: left * products.forward(right * x),
+        lambda y: right * products.adjoint(left * y),
+        (A.range.size, A.domain.size),
+        _ROUGHLY,
+    )
+    return norm * math.sqrt(1.01) or 1.0, steps
 
 
 def _filled(squares: Array) -> Array:

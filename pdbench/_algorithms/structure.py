@@ -13,7 +13,7 @@ from pdbench.problems._problem import Problem
 WIDE = 2  # columns for each row
 FAINT = 1e-4  # f's curvature, over that of g(Ax) along a typical column
 UNEVEN = 1e4  # the largest column's square, over the typical one's
-MANY_SUBSETS = 4
+MANY_SUBSETS = 8  # from which spdhg wins in seconds
 LARGE = 4096  # pixels
 MOST_HISTORY = 2**23  # entries of x and y
 

@@ -86,8 +86,9 @@ def norm(v: Operand) -> Formula:
 
 def largest(v: Operand) -> Operand:
     """The largest entry, or 0 if that is more. It passes over NaN."""
-    parts = planes(wrapped(v))
-    return Reduced("max", reduce(maximum, parts, 0.0) if len(parts) > 1 else parts[0])
+    parts: Any = planes(wrapped(v))
+    zero: Any = 0.0
+    return Reduced("max", reduce(maximum, parts, zero) if len(parts) > 1 else parts[0])
 
 
 def assign(target: Operand, value: Operand) -> list[Any]:
@@ -96,7 +97,7 @@ def assign(target: Operand, value: Operand) -> list[Any]:
     if type(target) is Planes or type(value) is Planes:
         return [Statement("store", *zip(*by_plane([target, value]), strict=True))]
     if type(value) is Computed:
-        return value.stages(target)  # type: ignore[arg-type]
+        return value.stages(target)
     return [Statement("store", [target], [wrapped(value)])]
 
 

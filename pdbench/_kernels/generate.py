@@ -15,6 +15,7 @@ from pdbench._kernels.listing import Instruction
 from pdbench._kernels.nodes import TILE
 
 _KERNEL = ir.FunctionType(ir.VoidType(), [INT, INT])
+_REGISTERS = 16
 _VECTOR_BYTES = 32  # on every CPU, so that sums are added in the same order
 
 
@@ -56,7 +57,10 @@ def loop_over_a_tile(code: Sequence[Instruction], name: str) -> str:
     slots = [each[2] for each in code if each[0] in ("load", "number", *WRITES)]
     words = {slot: _word(builder, address, slot) for slot in (0, *slots)}
     precision = next(each[3] for each in code if each[0] in WRITES)
+    reductions = [each for each in code if each[0] in ("sum", "max")]
     lanes = _VECTOR_BYTES // BYTES[precision]
+    if not reductions and sum(each[0] == "number" for each in code) > _REGISTERS:
+        lanes *= 4  # so that each number is loaded once for several vectors
     single, wide = (Emitter(builder, code, words.__getitem__, precision, n) for n in (1, lanes))
     for place, (op, vector, *_) in enumerate(code):
         if not vector:
@@ -68,7 +72,6 @@ def loop_over_a_tile(code: Sequence[Instruction], name: str) -> str:
     stop = builder.add(start, INT(TILE))
     stop = builder.select(builder.icmp_signed("<", stop, words[0]), stop, words[0])
     last_whole = builder.and_(stop, INT(-lanes))
-    reductions = [each for each in code if each[0] in ("sum", "max")]
     results = [ir.Constant(wide.real, None) for _ in reductions]
     _entries(wide, start, last_whole, reductions, results)
     for k, (action, *_) in enumerate(reductions):

@@ -73,7 +73,7 @@ def interpolate(
     """out[first + k] += gain · Σ_i table[i] · max(0, 1 − slope · |position + k · step − i|).
 
     k runs up to `count`, rounded up to a multiple of 8, and the table is read up to 16 entries
-    further. Positions are above 0.
+    further. Positions are from 0 to 65,535.
     Either |step| ≤ 1 ≤ slope, or |step| ≤ 2 and slope is None: 1.
     """
     raise NotImplementedError("only for loops")

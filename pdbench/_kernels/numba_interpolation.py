@@ -13,6 +13,7 @@ from numba.core import cgutils
 from pdbench._kernels.instructions import BYTES, DOUBLE, INT, Emitter
 
 _INDEX = ir.IntType(32)
+_BITS = 47  # after the point, which leaves room for positions up to 65,535
 
 
 def interpolate(out: Any, first: Any, count: Any, table: Any, *rest: Any) -> Any:
@@ -58,12 +59,16 @@ def interpolate(out: Any, first: Any, count: Any, table: Any, *rest: Any) -> Any
         zero, gain = spread(DOUBLE(0)), spread(gain)
         ahead = wide.arithmetic("above", [builder.fsub(ahead, spread(back)), zero])
         lowest = builder.fadd(position, back)
+        # In fixed point, which leaves the floating-point units to the vectors.
+        lowest, stride = (
+            builder.fptosi(builder.fmul(each, DOUBLE(2**_BITS)), INT) for each in (lowest, step)
+        )
+        unit = spread(DOUBLE(2.0**-_BITS))
         with cgutils.for_range_slice(builder, INT(0), count, INT(lanes)) as (k, _):
-            place = builder.fadd(
-                lowest, builder.fmul(builder.sitofp(k, DOUBLE), step, **fast), **fast
-            )
-            start = builder.fptosi(place, INT)
-            t = builder.fadd(spread(builder.fsub(place, builder.sitofp(start, DOUBLE))), ahead)
+            place = builder.add(lowest, builder.mul(k, stride))
+            start, rest = builder.ashr(place, INT(_BITS)), builder.and_(place, INT(2**_BITS - 1))
+            rest = builder.fmul(wide.spread(builder.sitofp(rest, single.real)), unit, **fast)
+            t = builder.fadd(rest, ahead, **fast)
             inside = wide.arithmetic("below", [t, spread(DOUBLE(lanes - 0.5))]) if sharp else t
             index = builder.fptosi(inside, wide.wide(_INDEX))
             past = builder.fsub(t, builder.sitofp(index, wide.real))

@@ -96,8 +96,8 @@ def _filled(array: Stored, value: Formula) -> Stored:
 
 
 def _sum(terms: list[Formula]) -> Formula:
-    """In four chains, so that no addition waits for the one before."""
-    first, *others = (sum(terms[k + 4 :: 4], terms[k]) for k in range(min(4, len(terms))))
+    """In two chains, so that no addition waits for the one before."""
+    first, *others = (sum(terms[k + 2 :: 2], terms[k]) for k in range(min(2, len(terms))))
     return sum(others, first)
 
 

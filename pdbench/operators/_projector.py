@@ -21,6 +21,7 @@ from pdbench.operators._borders import Frame
 from pdbench.operators._layout import Layout, checked_shape
 
 _MARGIN = 32  # zeros around a line, as `interpolate` reads and writes past its ends
+_WIDEST = 20_000  # so that `interpolate` can hold the positions
 _LINES = 8  # of the result in a tile, which share what they read while it is in the cache
 
 
@@ -37,6 +38,8 @@ class Projector(Operator):
         height, n = checked_shape(shape, 2, 2)
         if height != n:
             raise InputError(f"the picture must be square, not of shape {(height, n)}")
+        if n > _WIDEST:
+            raise InputError(f"the picture may be {_WIDEST:,} pixels wide at most, not {n:,}")
         self.angles = real_array("angles", angles)
         if self.angles.ndim != 1 or not self.angles.size:
             raise InputError(f"angles must be a list of degrees, not {brief(angles)}")
@@ -52,7 +55,7 @@ class Projector(Operator):
         self.domain, self.range = Layout((n, n)), Layout((views, n))
         self.work, self.column_norms = views * n * n // 2, math.sqrt(views * 2 / 3)
         self.most_subsets = views
-        self.precision = (4 + n) * EPSILON  # a position's rounding grows with n
+        self.precision = 16 * n * EPSILON  # a position's rounding grows with n
         self._wide_views = Frame((views, n), (views, 3 * n + 2 * _MARGIN), (0, n + _MARGIN))
         self._views, self._rows = (Frame((k, n), (k, n + _MARGIN), (0, 0)) for k in (views, n))
 

@@ -17,17 +17,17 @@ import numpy as np
 
 from pdbench._algorithms.method import Method, Start
 from pdbench._algorithms.metric import Metric, Scaling
+from pdbench._algorithms.scaling import rough_norm
 from pdbench._checks import whole
 from pdbench._kernels.formulas import assign, padded, sqrt, total
 from pdbench._kernels.program import Program, Reading
 from pdbench.operators._base import Operator, Products
-from pdbench.operators._norm import largest_singular_value
 from pdbench.problems._point import Point
 from pdbench.problems._problem import Problem
 
 MOST_SUBSETS = 64
 WORK_PER_ENTRY = 3  # of x, in a subset's product, so that the rest of a step does not outweigh it
-_SUBSET_MARGIN = 1.05  # for a rough norm
+_MARGIN = 1.04  # on rough norms, since nothing watches them here
 _REFRESH_EVERY = 32  # epochs, as the running z gathers rounding errors
 
 
@@ -79,12 +79,15 @@ class Spdhg(Method):
 
     def _scalings(self) -> list[Scaling]:
         """σ_i = √γ s/‖B_i‖, and then τ (S σ_i‖B_i‖² + Σ σ_k‖A_k‖²) < 1."""
-        found = [_rough_norm(part, self.space.threads) for part in self._parts]
-        self.space.passes += max(steps for _, steps in found)
-        largest, count = _SUBSET_MARGIN * max(norm for norm, _ in found) or 1.0, len(found)
+        groups = [
+            self._parts if k == self._k else [A] for k, (_, A) in enumerate(self.problem.terms)
+        ]
+        found = [[rough_norm(A, Products(A, self.space.threads)) for A in each] for each in groups]
+        self.space.passes += max(steps for each in found for _, steps in each)
+        norms = [_MARGIN * max(norm for norm, _ in each) for each in found]
         return [
-            Scaling(count * largest, rows=float(count)) if k == self._k else Scaling(A.norm or 1.0)
-            for k, (_, A) in enumerate(self.problem.terms)
+            Scaling(len(each) * norm, float(len(each)))
+            for each, norm in zip(groups, norms, strict=True)
         ]
 
     def _step(self, i: int) -> list[Any]:
@@ -174,10 +177,3 @@ class Spdhg(Method):
         now, before = self._state, self._before
         moves = [y - old for y, old in zip(now.y, before.y, strict=True)]
         return self.space.reading([self.metric.length(now.x - before.x, moves)])
-
-
-def _rough_norm(A: Operator, threads: int) -> tuple[float, int]:
-    products = Products(A, threads)
-    return largest_singular_value(
-        products.forward, products.adjoint, (A.range.size, A.domain.size), 1e-2
-    )
