@@ -12,7 +12,7 @@ from pdbench.problems._point import Point
 # Single precision holds a run back once a step is as short as a rounding, or is within so many and
 # no longer shrinks.
 NEAR, SHRINKING = 300, 0.9
-FIRST_LOOK, GROWTH = 16, 1.5
+FIRST_LOOK, SECOND_LOOK, GROWTH = 3, 40, 1.7  # the first is for data with a large offset
 # With the steps and the objective in these ranges, no square overflows or underflows.
 STEPS, OBJECTIVE = (1e-10, 1e10), (1e-8, 1e12)
 
@@ -49,7 +49,7 @@ class SingleThenDouble(Method):
             self._inner.advance(some)
             self.epochs += some
             if self.epochs == self._look:
-                self._look = int(GROWTH * self._look)
+                self._look = max(SECOND_LOOK, int(GROWTH * self._look))
                 self._must_widen |= self._is_held_back()
 
     def _is_held_back(self) -> bool:

@@ -72,6 +72,8 @@ def repeats_in_a_pass(stages: Sequence[Any]) -> int:
     steps = {
         each.word - each.shift * each.buffer.itemsize: each.buffer.itemsize for each in vectors
     }
+    if sum(steps.values()) * stages[0].size <= CACHE_BYTES:
+        return 1
     in_use = sum(steps.values()) * TILE * len(stages) * max(1, *(each.reach for each in stages))
     return max(1, min(MOST_A_PASS, CACHE_BYTES // in_use))
 

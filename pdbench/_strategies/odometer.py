@@ -5,7 +5,7 @@ import numpy as np
 
 from pdbench._algorithms.method import Method
 
-SAMPLE = 8192  # pixels that stand for a picture, whose steps cost less than reading it all would
+SAMPLE = 2048  # pixels that stand for a picture, whose steps cost less than reading it all would
 _ROUNDINGS = 16  # a move counts as at least so many
 
 
