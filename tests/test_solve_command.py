@@ -8,7 +8,9 @@ from PIL import Image
 from sklearn.linear_model import Lasso
 
 import pdbench
-from pdbench import problems
+from pdbench import functions, problems
+from pdbench._cli.tally import Tally
+from pdbench._solve.settings import Stop
 
 FLATS = Path(__file__).parents[1] / "datasets" / "samples" / "flats.csv"
 
@@ -48,6 +50,16 @@ def test_not_converging_is_loud(cli):
     )
     assert "max-epochs (not converged)" in result.stdout
     assert "it has not converged" in result.stderr
+
+
+def test_a_broken_constraint_is_printed(capsys):
+    problem = pdbench.Problem(functions.Box(0, 1), functions.Equality([5]), np.ones((1, 2)))
+    tally = Tally(Stop())
+    result = tally.solve(problem, "too far")
+    tally.report()
+    printed = capsys.readouterr()
+    assert "violation      3\n" in printed.out
+    assert result.message in printed.err
 
 
 def test_no_gap_is_claimed_where_there_is_none(cli):

@@ -27,3 +27,10 @@ RESULTS = Path("results")
 
 def say(message: object) -> None:
     print(message, file=sys.stderr, flush=True)
+
+
+def check_not_input(output: Path | None, source: object) -> None:
+    # Resolved first, for a path through a folder that is yet to be made, such as new/../in.png.
+    exists = output is not None and (target := output.resolve()).exists()
+    if exists and isinstance(source, Path) and target.samefile(source):
+        raise InputError(f"the output {output} is the input {source}. Choose another name")

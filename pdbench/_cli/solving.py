@@ -12,11 +12,39 @@ def solve(
         str | None, typer.Argument(metavar="DATASET", help="A picture or a table, by path or name.")
     ] = None,
     lam: Annotated[
-        float | None, typer.Option("--lambda", metavar="X", help="The problem's λ.")
+        str | None,
+        typer.Option(
+            "--lambda",
+            metavar="X|auto",
+            help="The problem's λ. For a picture, auto takes it from the noise.",
+        ),
     ] = None,
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", metavar="FILE", help="For the picture or the coefficients."),
+    ] = None,
+    join_channels: Annotated[
+        bool, typer.Option("--join-channels", help="Solve colours together, so they share edges.")
+    ] = False,
+    psf: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="deblur's point spread function.")
+    ] = None,
+    noise: Annotated[
+        str | None, typer.Option(metavar="KIND", help="deblur's: gaussian (default) or poisson.")
+    ] = None,
+    mask: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="For inpaint: white is a hole, black is kept."),
+    ] = None,
+    angles: Annotated[
+        str | None,
+        typer.Option(
+            metavar="A:B|FILE", help="tomography's, in degrees. 0:180 is evenly over [0, 180)."
+        ),
+    ] = None,
+    centre: Annotated[
+        float | None,
+        typer.Option(metavar="X", help="tomography's axis of rotation, as a column from 0."),
     ] = None,
     lambda_tv: Annotated[
         float | None, typer.Option(metavar="X", help="fused-lasso's second weight.")
@@ -28,7 +56,13 @@ def solve(
         bool | None,
         typer.Option("--header/--no-header", help="If the first row leaves it in doubt."),
     ] = None,
-    tol: Annotated[float, typer.Option(metavar="X", help="On the relative gap.")] = 1e-6,
+    tol: Annotated[
+        float | None,
+        typer.Option(
+            metavar="X",
+            help="On the relative gap: 1e-6, or 1e-4 for deblur, inpaint and tomography.",
+        ),
+    ] = None,
     max_epochs: Annotated[
         float, typer.Option(metavar="N", help="A limit on passes over the data.")
     ] = 100_000,
@@ -36,11 +70,20 @@ def solve(
         float | None, typer.Option(metavar="X", help="A limit on the time of each channel.")
     ] = None,
 ) -> None:
-    """Denoise a picture or fit a table, with no spec or tuning."""
-    from pdbench._cli.one_problem import Job
-    from pdbench._solve.settings import checked_stop
+    """Restore a picture or fit a table, with no spec or tuning."""
+    from pdbench._cli.one_problem import solve_one
 
-    stop = checked_stop("relative-gap", tol, max_epochs, max_seconds, None)
-    job = Job(problem, {"lambda": lam, "lambda_tv": lambda_tv}, stop, output)
-    if not job.run(dataset, target, header):
+    flags = {
+        "lambda": lam,
+        "lambda_tv": lambda_tv,
+        "join_channels": join_channels or None,
+        "psf": psf,
+        "noise": noise,
+        "mask": mask,
+        "angles": angles,
+        "centre": centre,
+        "target": target,
+        "header": header,
+    }
+    if not solve_one(problem, dataset, output, flags, tol, max_epochs, max_seconds):
         raise typer.Exit(1)

@@ -10,16 +10,15 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from PIL import Image
 
 from pdbench._experiments.instances import Instance
 from pdbench._experiments.layout import LOG, OUTCOME
+from pdbench._experiments.previews import psnr, result_png
 from pdbench._experiments.run import Run, code_digest
 from pdbench._experiments.store import Finished, parquet_bytes
 from pdbench._solve import Result, Status, entry
 from pdbench._solve.loop import Watcher
 from pdbench._version import __version__
-from pdbench.datasets._saving import quantised
 
 _build = lru_cache(maxsize=1)(Instance.build)  # the runs of an instance come together
 
@@ -55,12 +54,10 @@ def execute(
         "shared": shared,
         "error": "",
         "violation": result.violation,
-        "message": result.message,
-        "psnr": math.nan,
+        "message": result.message or run.instance.warning(result.x),
+        "psnr": psnr(result.x, run.instance.data),
     }
-    x, given = result.x, run.instance.data.picture
-    x = x.reshape(given.shape) if given is not None and given.size == x.size else x
-    picture = png_bytes(np.abs(x) if np.iscomplexobj(x) else x, given) if x.ndim == 2 else None
+    picture = result_png(result.x, run.instance.data)
     return Finished(
         run.id,
         outcome,
@@ -112,14 +109,6 @@ def _solution_bytes(result: Result) -> bytes:
     buffer = io.BytesIO()
     ray: dict[str, Any] = {} if result.ray is None else {"ray": result.ray}
     np.savez(buffer, x=result.x, y=result.y, **ray)
-    return buffer.getvalue()
-
-
-def png_bytes(image: Any, given: Any) -> bytes:
-    """From black at 0 to white at 1, unless the picture that was given reaches further."""
-    low, high = (0, 1) if given is None else (min(0, given.min()), max(1, given.max()))
-    image = (image - low) / (high - low)
-    Image.fromarray(quantised(image, np.dtype(np.uint8))).save(buffer := io.BytesIO(), format="png")
     return buffer.getvalue()
 
 

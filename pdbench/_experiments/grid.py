@@ -77,6 +77,8 @@ class _Grid:
             self.order.setdefault(instance, len(self.order))
             with group.at("problem"):
                 problem = instance.build()
+            for note in filter(None, (*instance.data.notes, instance.automatic_lambda)):
+                self.notices[f"{instance.name}: {note}"] = None
             stops, notices = zip(*(usable_stop(problem, stop) for stop in asked), strict=True)
             self.notices |= {f"{instance.problem.name}: {text}": None for text in notices if text}
             for algorithm, (strategy, own) in product(algorithms, strategies):

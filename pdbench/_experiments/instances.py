@@ -1,9 +1,10 @@
 """The problem and the data that a spec names."""
 
 import hashlib
+import inspect
 import json
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,7 +20,11 @@ from pdbench._experiments.yaml_reader import Located
 from pdbench._files import about
 from pdbench._options import Choice
 from pdbench.datasets._names import LIBSVM, PICTURES, TABLES
-from pdbench.datasets._sources import is_picture, load_image, read_table, resolve
+from pdbench.datasets._scenes import OPTIONS, SIMULATED, load_scene
+from pdbench.datasets._sources import is_picture, read_table, resolve
+from pdbench.problems import _lambdas as lambdas
+from pdbench.problems._noise import is_wiped_out
+from pdbench.problems._pictures import NOISES
 from pdbench.problems._problem import Problem
 
 
@@ -27,6 +32,8 @@ class Entry(NamedTuple):
     build: Callable[..., Problem]
     data: str | None  # the kind that it takes
     options: dict[str, str]  # a spec's names for the function's arguments
+    instrument: str | None = None  # what must come with its picture: psf, mask or angles
+    choose_lambda: Callable[..., lambdas.Chosen] | None = None  # takes what `build` does, but λ
 
 
 _LAMBDA = {"lambda": "lam"}
@@ -37,25 +44,35 @@ PROBLEMS = {
     "sparse-svm": Entry(problems.sparse_svm, "table", _LAMBDA),
     "sqrt-lasso": Entry(problems.sqrt_lasso, "table", _LAMBDA),
     "fused-lasso": Entry(problems.fused_lasso, "table", _LAMBDA | {"lambda_tv": "lam_tv"}),
-    "tv-l1": Entry(problems.tv_l1, "picture", _LAMBDA),
-    "tv-l2": Entry(problems.tv_l2, "picture", _LAMBDA),
+    "tv-l1": Entry(problems.tv_l1, "picture", _LAMBDA, None, lambdas.for_tv_l1),
+    "tv-l2": Entry(problems.tv_l2, "picture", _LAMBDA, None, lambdas.for_tv_l2),
+    "deblur": Entry(
+        problems.deblur, "picture", _LAMBDA | {"noise": "noise"}, "psf", lambdas.for_deblur
+    ),
+    "inpaint": Entry(problems.inpaint, "picture", {}, "mask"),
+    "tomography": Entry(problems.tomography, "picture", _LAMBDA, "angles", lambdas.for_tomography),
 }
 NAMES = {"table": (*TABLES, *LIBSVM), "picture": PICTURES}
 _DATA_OPTIONS = {
     "table": ("n_features", "zero_based", "target", "header"),
-    "picture": ("shape", "noise", "salt_pepper"),
+    "picture": OPTIONS,
 }
 
 
 @dataclass(frozen=True, eq=False)
 class Data:
     choice: Choice  # its name is the name or the path as the spec has it
-    arrays: tuple[Any, ...]  # (A, b), or (image,), or nothing
+    arrays: tuple[Any, ...]  # (A, b), or a picture with any instrument's values, or nothing
     digest: str
+    # As in a Scene.
+    instrument: str | None = None
+    keywords: dict[str, Any] = field(default_factory=dict)
+    truth: Any = None
+    notes: tuple[str, ...] = ()
 
     @property
     def picture(self) -> Any:
-        return self.arrays[0] if len(self.arrays) == 1 else None
+        return self.arrays[0] if len(self.arrays) == 1 or self.instrument else None
 
 
 NO_DATA = Data(Choice("", {}), (), "")
@@ -88,9 +105,57 @@ class Instance:
                 )
             return problem
         entry = PROBLEMS[self.problem.name]
-        options = {entry.options[key]: value for key, value in self.problem.options.items()}
-        with about(" on ".join(filter(None, (self.problem.name, self.data.choice.name)))):
-            return entry.build(*self.data.arrays, **options)
+        with about(self.name):
+            self._check_instrument(entry.instrument)
+            chosen = {"lam": self.automatic_lambda.lam} if self.automatic_lambda else {}
+            return entry.build(*self.data.arrays, **self._keywords() | chosen)
+
+    @property
+    def name(self) -> str:
+        return " on ".join(filter(None, (self.problem.name, self.data.choice.name)))
+
+    @property
+    def default_lambda(self) -> float | None:
+        """None if there is no λ, or if the data sets it."""
+        lam = inspect.signature(PROBLEMS[self.problem.name].build).parameters.get("lam")
+        return None if lam is None or lam.default is lam.empty else lam.default
+
+    @cached_property
+    def automatic_lambda(self) -> lambdas.Chosen | None:
+        """The λ that the noise suggests, if it was asked for or there is no other."""
+        if self.own or not (choose := PROBLEMS[self.problem.name].choose_lambda):
+            return None
+        keywords = self._keywords()
+        if keywords.pop("lam", self.default_lambda) not in ("auto", None):
+            return None
+        return choose(*self.data.arrays, **keywords)
+
+    def warning(self, x: Any) -> str:
+        """What is wrong with an answer, though it may be the optimum."""
+        if self.own or not PROBLEMS[self.problem.name].choose_lambda:
+            return ""
+        data = self.data
+        # A sinogram's values are sums along the slice's side.
+        gain = len(x) if data.instrument == "angles" else 1
+        if not is_wiped_out(x, data.picture, data.keywords.get("channel_axis"), gain):
+            return ""
+        cure = "Give a larger λ" + ", or auto" * (not self.automatic_lambda)
+        return f"this λ wipes the picture out: most of its contrast is gone. {cure}"
+
+    def _keywords(self) -> dict[str, Any]:
+        spellings = PROBLEMS[self.problem.name].options
+        options = {spellings[key]: value for key, value in self.problem.options.items()}
+        return self.data.keywords | options
+
+    def _check_instrument(self, needed: str | None) -> None:
+        if needed and self.data.instrument != needed:
+            raise InputError(
+                f"the dataset needs `{needed}` if it was measured, "
+                f"or `{SIMULATED[needed]}` to simulate that"
+            )
+        if (given := self.data.instrument) and not needed:
+            user = next(name for name, entry in PROBLEMS.items() if entry.instrument == given)
+            raise InputError(f"a dataset with `{given}` or `{SIMULATED[given]}` is for {user}")
 
 
 def checked_problem(given: Located) -> Choice:
@@ -103,8 +168,26 @@ def checked_problem(given: Located) -> Choice:
     options: dict[str, Any] = {}
     for word, value in with_keys(given, keys, "problem").items():
         if (key := keys[word]) != "name":
-            options[key] = whole(key, value, least=2) if key == "n" else number(key, value)
+            options[key] = _checked_option(name, key, value)
     return Choice(name, dict(sorted(options.items())))
+
+
+def _checked_option(problem: str, key: str, value: Any) -> Any:
+    if key == "n":
+        return whole(key, value, least=2)
+    if key == "noise":
+        return known("kind of noise", value, NOISES)
+    if key == "lambda" and isinstance(value, str):
+        is_auto, has_auto = value.strip().lower() == "auto", PROBLEMS[problem].choose_lambda
+        if is_auto and has_auto:
+            return "auto"
+        if is_auto:
+            raise InputError(
+                f"lambda auto is for pictures. Give {problem} a number, or none for its default"
+            )
+        if has_auto:
+            raise InputError(f"lambda must be a number or auto, not {brief(value)}")
+    return number(key, value)
 
 
 class Library:
@@ -133,12 +216,17 @@ class Library:
         shown = source if isinstance(source, str) else name or path or ""
         key = json.dumps([str(source), shown, kind, options])
         if key not in self._loaded:
-            picture = kind == "picture"
-            arrays = (
-                (load_image(source, **options),) if picture else read_table(source, **options)[:2]
-            )
-            self._loaded[key] = Data(Choice(shown, options), arrays, _digest(arrays))
+            self._loaded[key] = self._read(source, Choice(shown, options), kind)
         return self._loaded[key]
+
+    def _read(self, source: str | Path, choice: Choice, kind: str) -> Data:
+        if kind == "table":
+            arrays = read_table(source, **choice.options)[:2]
+            return Data(choice, arrays, _digest(arrays))
+        scene = load_scene(source, choice.options, self._folder)
+        # A file's spacing changes the problem as its pixels do.
+        digest = _digest((*scene.arrays, *map(np.atleast_1d, scene.keywords.values())))
+        return Data(choice, digest=digest, **scene._asdict())
 
 
 def _digest(arrays: tuple[Any, ...]) -> str:

@@ -1,15 +1,17 @@
 """Running an experiment: what is already there is kept, and the rest is done and stored."""
 
+import math
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, Protocol
 
-from pdbench._experiments.execute import execute, png_bytes, provenance
+from pdbench._experiments.execute import execute, provenance
 from pdbench._experiments.grid import expand
 from pdbench._experiments.labels import describe
 from pdbench._experiments.layout import Folder
 from pdbench._experiments.locking import alone_in
+from pdbench._experiments.previews import input_png, psnr
 from pdbench._experiments.run import Run
 from pdbench._experiments.spec import Spec
 from pdbench._experiments.store import Damaged, Finished, Store, read_manifest, write_manifest
@@ -94,13 +96,15 @@ class Sweep:
         firsts: dict[str, Run] = {}
         for run, row in zip(self.runs, self.rows, strict=True):
             firsts.setdefault(row["instance"], run)
-        inputs = {}
+        inputs, input_psnr = {}, {}
         for instance, run in firsts.items():
             data = run.instance.data
             if data.picture is not None:
                 inputs[instance] = data.digest
                 with replacing(self.folder.input_picture(data.digest)) as file:
-                    file.write(png_bytes(data.picture, data.picture))
+                    file.write(input_png(data))
+                if data.instrument != "angles" and math.isfinite(value := psnr(data.picture, data)):
+                    input_psnr[instance] = value
         spec, measure = self.spec, self.runs[0].stop.measure
         plot = {
             "x": "epoch",
@@ -109,7 +113,8 @@ class Sweep:
             "zoom": [],
         } | spec.plot
         about = {"name": spec.name, "title": spec.title, "plot": plot, **self._settings()}
-        write_manifest(self.folder, about | {"inputs": inputs, "runs": self.rows})
+        pictures = {"inputs": inputs, "input_psnr": input_psnr}
+        write_manifest(self.folder, about | pictures | {"runs": self.rows})
 
 
 def _caption(row: dict[str, Any]) -> str:

@@ -102,7 +102,7 @@ _RUN_NUMBERS = {
     "s_final": ".3g",
 }
 _IF_ANY = {"violation": ".2e", "psnr": ".2f"}
-_WITH_ADVICE = ("infeasible", "unbounded", "stalled")
+_WITH_ADVICE = ("converged", "infeasible", "unbounded", "stalled")
 
 
 def run_list(title: str, runs: Sequence[Mapping[str, Any]]) -> Grid:
@@ -114,6 +114,10 @@ def run_list(title: str, runs: Sequence[Mapping[str, Any]]) -> Grid:
         [*(run[name] for name in names), *(format(run[key], form) for key, form in numbers.items())]
         for run in runs
     ]
-    advice = {run["status"]: run["message"] for run in runs if run["status"] in _WITH_ADVICE}
+    advice = {
+        run["status"]: run["message"]
+        for run in runs
+        if run["status"] in _WITH_ADVICE and run["message"]
+    }
     notes = [f"{status}: {message}" for status, message in advice.items()]
     return Grid(title, [*names, *numbers], rows, notes, text_columns=len(names))

@@ -1,5 +1,6 @@
 """Stored experiments, as reports see them."""
 
+import math
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -47,6 +48,7 @@ class Experiment:
         try:
             self.manifest = manifest = read_manifest(self.folder)
             self.title, self.inputs = str(manifest["title"]), dict(manifest["inputs"])
+            self._input_psnr = dict(manifest.get("input_psnr", {}))
             self.view = View(**manifest["plot"])
             planned = pd.DataFrame(manifest["runs"])[[*PLANNED, "goal"]]
             # These become file names, and the results may be somebody else's.
@@ -98,13 +100,24 @@ class Experiment:
         """An instance's input and each method's best result, with their captions."""
         best = best_runs(runs)
         results = [
-            (f"{run.method}{remark(best.loc[[run.Index]])}", self.folder.picture(run.run_id))
+            (
+                f"{run.method}{remark(best.loc[[run.Index]])}{_decibels(run.psnr)}",
+                self.folder.picture(run.run_id),
+            )
             for run in best.itertuples()
         ]
-        return [("input", self.folder.input_picture(self.inputs[runs.instance.iloc[0]])), *results]
+        instance, problem = runs.instance.iloc[0], runs.problem.iloc[0]
+        # A user's function may make its own input, from a clean picture.
+        name = f"given to {problem}" if ":" in problem else "input"
+        caption = name + _decibels(self._input_psnr.get(instance, math.nan))
+        return [(caption, self.folder.input_picture(self.inputs[instance])), *results]
 
     def instances(self) -> Iterator[tuple[Any, pd.DataFrame]]:
         return iter(self.runs.groupby("instance", sort=False))
+
+
+def _decibels(psnr: float) -> str:
+    return "" if math.isnan(psnr) else f", PSNR {psnr:.1f} dB"
 
 
 def with_logs(runs: pd.DataFrame) -> pd.DataFrame:

@@ -71,19 +71,27 @@ def load_image(
     It is resized to `shape`, given Gaussian noise of deviation `noise`, and the share
     `salt_pepper` of its pixels is made black or white. The noise is the same every time.
     """
+    return add_noise(resized(read_picture(source).grey(), shape), noise, salt_pepper)
+
+
+def resized(image: NDArray[np.float64], shape: Any) -> NDArray[np.float64]:
+    if shape is None:
+        return image
+    from skimage.transform import resize
+
+    if not isinstance(shape, tuple | list) or len(shape) != image.ndim:
+        names = ", ".join(("depth", "height", "width")[-image.ndim :])
+        raise InputError(f"shape must be [{names}], not {brief(shape)}")
+    sides = [whole("shape", side, least=1) for side in shape]
+    check_pixels(*sides)
+    return resize(image, sides)
+
+
+def add_noise(image: NDArray[np.float64], noise: float, salt_pepper: float) -> NDArray[np.float64]:
+    """In place."""
     noise, salt_pepper = number("noise", noise), number("salt_pepper", salt_pepper)
     if salt_pepper > 1:
         raise InputError(f"salt_pepper is a share of the pixels, from 0 to 1, not {salt_pepper}")
-    image = read_picture(source).grey()
-    if shape is not None:
-        from skimage.transform import resize
-
-        if not isinstance(shape, tuple | list) or len(shape) != image.ndim:
-            names = ", ".join(("depth", "height", "width")[-image.ndim :])
-            raise InputError(f"shape must be [{names}], not {brief(shape)}")
-        sides = [whole("shape", side, least=1) for side in shape]
-        check_pixels(*sides)
-        image = resize(image, sides)
     rng = np.random.default_rng(0)
     if noise:
         low, high = min(0, image.min()), max(1, image.max())

@@ -61,6 +61,12 @@ class Picture(NamedTuple):
         known = tuple(step for step in steps if step)
         return known if len(known) == len(self.shape) else None
 
+    @property
+    def zero(self) -> float:
+        """What `channel` makes of a 0 in the file: mid-grey, if its integers are signed."""
+        bits = self.bits or 8 * self.pixels.itemsize
+        return 2.0 ** (bits - 1) / (2.0**bits - 1) if self.pixels.dtype.kind == "i" else 0.0
+
     def channel(self, k: int) -> NDArray[np.float64]:
         """A new array. Integers are scaled to [0, 1] by their range; floats stay as they are."""
         values = self.pixels[..., k].astype(np.float64, order="C")

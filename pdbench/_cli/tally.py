@@ -1,0 +1,71 @@
+"""The solves of one `pdbench solve`, and what it prints of them."""
+
+import math
+from pathlib import Path
+
+from pdbench._cli.progress import Display
+from pdbench._cli.shared import say
+from pdbench._kernels.machine import clock
+from pdbench._options import Choice
+from pdbench._solve import Result, Status, entry
+from pdbench._solve.pairing import usable_stop
+from pdbench._solve.settings import Stop
+from pdbench.problems._problem import Problem
+
+_AUTO = Choice("auto", {})
+
+
+class Tally:
+    """A picture's channels are independent, so their objectives add up, and so do their gaps."""
+
+    def __init__(self, stop: Stop) -> None:
+        self._stop = stop
+        self._statuses: list[Status] = []
+        self._objective = self._gap = self._violation = self._seconds = 0.0
+        self._epochs, self._algorithm, self._message = 0, "", ""
+
+    @property
+    def converged(self) -> bool:
+        return set(self._statuses) == {Status.CONVERGED}
+
+    @property
+    def diverged(self) -> bool:
+        return Status.DIVERGED in self._statuses
+
+    def solve(self, problem: Problem, caption: str) -> Result:
+        stop, notice = usable_stop(problem, self._stop)
+        if notice:
+            say(notice)
+        with Display() as display:
+            display.start(caption, announce=True)
+            began = clock()
+            result = entry.run(
+                problem, _AUTO, _AUTO, s=1.0, stop=stop, seed=0, watcher=display.check
+            )
+        self._seconds += clock() - began
+        self._statuses.append(result.status)
+        self._objective += result.objective
+        self._gap += result.gap
+        self._epochs += result.epochs
+        self._violation = max(self._violation, result.violation)
+        self._algorithm, self._message = result.algorithm, self._message or result.message
+        return result
+
+    def announce(self, output: Path) -> None:
+        caveat = ", which is only the last iterate: it has not converged"
+        say(f"wrote {output}{'' if self.converged else caveat}")
+
+    def report(self) -> None:
+        unsolved = [status for status in self._statuses if status != Status.CONVERGED]
+        gap = "none: stopped on the residual" if math.isnan(self._gap) else f"{self._gap:.3g}"
+        facts = {
+            "status": f"{unsolved[0]} (not converged)" if unsolved else Status.CONVERGED,
+            "objective": f"{self._objective:.10g}",
+            "certified gap": gap,
+        }
+        if self._violation > 0:
+            facts["violation"] = f"{self._violation:.3g}"
+        facts["time"] = f"{self._seconds:.3g} s, for {self._epochs:,} epochs of {self._algorithm}"
+        print("\n".join(f"{name:15}{value}" for name, value in facts.items()))
+        if self._message:
+            say(self._message)
