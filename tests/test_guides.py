@@ -1,20 +1,33 @@
 """The code in the docs, run as a reader would."""
 
+import importlib.util
 import re
 import shlex
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
+import tifffile
 from PIL import Image
 from skimage import data
+from skimage.transform import radon
 
 ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"^```(\w+)(?: file=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
+OPTIONAL = re.compile(r"^import (astra|sigpy)$", re.MULTILINE)
 
 
 def blocks(page):
     return BLOCK.findall((ROOT / page).read_text("utf-8"))
+
+
+def write_measurements():
+    small = data.camera()[::32, ::32]
+    tifffile.imwrite("stack.tif", np.stack([small] * 5))
+    Image.new("L", (3, 3), 255).save("psf.png")
+    Image.fromarray(np.eye(40, 48, dtype=bool)).save("holes.png")
+    tifffile.imwrite("sinogram.tif", radon(np.pad(small / 255, 24), np.arange(12) * 15).T)
 
 
 @pytest.mark.parametrize("page", ["pictures", "tables", "rules", "results", "architecture"])
@@ -22,6 +35,8 @@ def test_the_code_of_a_guide_runs(page, cli, tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     shutil.copytree(ROOT / "datasets" / "samples", "datasets/samples")
     Image.fromarray(data.astronaut()).resize((48, 40)).save("photo.png")
+    if page == "pictures":
+        write_measurements()
     if page == "results":
         cli("run", "fig4")
     names = {}
@@ -29,7 +44,8 @@ def test_the_code_of_a_guide_runs(page, cli, tmp_path, monkeypatch):
         if file:
             Path(file).write_text(code, "utf-8")
         elif language == "python":
-            exec(code, names)
+            if all(map(importlib.util.find_spec, OPTIONAL.findall(code))):
+                exec(code, names)
         elif language == "sh":
             for line in code.splitlines():
                 cli(*shlex.split(line)[1:])
@@ -38,6 +54,10 @@ def test_the_code_of_a_guide_runs(page, cli, tmp_path, monkeypatch):
 
 def test_the_example_spec_is_valid(cli, spec):
     assert "54 runs" in cli("run", spec(blocks("docs/spec.md")[0][2]), "--dry-run").stdout
+
+
+def test_the_example_spec_for_pictures_is_valid(cli, spec):
+    assert "2 runs" in cli("run", spec(blocks("docs/spec.md")[1][2]), "--dry-run").stdout
 
 
 def test_links_lead_somewhere():
