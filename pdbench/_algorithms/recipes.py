@@ -49,14 +49,16 @@ def pdhg(scaling: Callable[..., Any], *accelerations: Any) -> Callable[[Start], 
     return make
 
 
-RELAX = partial(Relaxation, share=0.95)
+# With no extrapolation or strong convexity to damp it, more relaxation rings.
+RELAX, RELAX_LESS, RELAX_LEAST = (partial(Relaxation, share=share) for share in (0.95, 0.9, 0.8))
 EXTRAPOLATE = partial(Extrapolation, cycle=2, memory=24)
 # A linear program's iterates spiral slowly, and need long cycles to show where they lead.
 EXTRAPOLATE_SELDOM = partial(Extrapolation, cycle=12, memory=24)
 
 FOLLOW = Response()
-# A gradient's y drifts where Aᵀy does not feel it. An s that follows that spoils the certificate.
+# A gradient's y drifts where Aᵀy does not feel it. An s that follows that swings, or runs away.
 DAMPED = Response(aim=2.0, since_start=0.4)
+DAMPED_MORE = Response(aim=0.75, since_start=0.7)
 SELDOM = Response(ignored=3.0)  # a change loses the history
 SELDOM_AND_SLOWLY = Response(up=0.5, ignored=1.5)
 CIRCLING = Response(aim=0.2, since_start=1.0)  # one window's movement says little
@@ -67,12 +69,13 @@ REWEIGHTED = "vu-condat, reweighted, over-relaxed and extrapolated"
 
 # The first that suits is taken.
 RECIPES = (
-    Recipe(RELAXED, lambda p: p.stencil, pdhg(unscaled, partial(Relaxation, share=0.8)), FOLLOW),
+    Recipe(RELAXED, lambda p: p.stencil and p.strongly_convex, pdhg(unscaled, RELAX_LESS), FOLLOW),
+    Recipe(RELAXED, lambda p: p.stencil, pdhg(unscaled, RELAX_LEAST), DAMPED_MORE),
     Recipe("spdhg", lambda p: p.costly_rows, Spdhg, DAMPED),
     Recipe(
         RELAXED,
         lambda p: p.picture or p.huge,
-        pdhg(equilibrated, partial(Relaxation, share=0.9)),
+        pdhg(equilibrated, RELAX_LESS),
         DAMPED,
     ),
     Recipe(
@@ -106,4 +109,4 @@ def response_for(structure: Structure) -> Response:
     """For the strategy `auto` on an algorithm that has a name."""
     if structure.linear:
         return CIRCLING
-    return DAMPED if structure.picture and not structure.stencil else FOLLOW
+    return recipe_for(structure).response if structure.picture else FOLLOW

@@ -23,6 +23,7 @@ class Structure(NamedTuple):
     picture: bool  # x is one, or a volume
     wide: bool  # one matrix, which PURE-CD can take
     least_norm: bool  # only a faint quadratic f decides among the many x that fit
+    strongly_convex: bool  # f is
     polyhedral: bool  # all the terms are, and there is no f2
     linear: bool  # so is f: it is a linear program
     kinked: bool  # one matrix, and g bends at one place in each row
@@ -42,6 +43,7 @@ def structure_of(problem: Problem) -> Structure:
         picture=picture,
         wide=one_matrix and data.shape[1] >= WIDE * data.shape[0] and not PureCd.refusal(problem),
         least_norm=one_matrix and not problem.loss and _is_nearly_least_norm(problem),
+        strongly_convex=f.strong_convexity > 0,
         polyhedral=polyhedral,
         linear=polyhedral and f.polyhedral,
         kinked=one_matrix and polyhedral and g.kinks is not None,
