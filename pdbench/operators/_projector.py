@@ -87,8 +87,8 @@ class Projector(Operator):
         ]
 
     def _by_lines(self, function: Any, given: Stored, count: int) -> Computed:
-        n, tiles = self.domain.shape[0], -(-count // _LINES)
-        geometry = self._directions, self.centre, n
+        n, each = self.domain.shape[0], max(1, min(_LINES, count // _LINES))
+        geometry, tiles = (self._directions, self.centre, n, each), -(-count // each)
         return Computed(
             count * (n + _MARGIN),
             given.buffer.dtype,
@@ -98,15 +98,19 @@ class Projector(Operator):
 
 def _lay_out(tile: int, x: Array, lines: Array, n: int) -> None:
     """The picture's rows, and then its columns."""
-    width, first = n + 2 * _MARGIN, tile * _LINES
-    for i in range(first, min(n, first + _LINES)):
+    width, first, end = n + 2 * _MARGIN, tile * _LINES, min(n, (tile + 1) * _LINES)
+    for i in range(first, end):
         for j in range(n):
             put(lines, i * width + _MARGIN + j, at(x, i * n + j))
+    for j in range(n):
+        for i in range(first, end):
             put(lines, (n + i) * width + _MARGIN + j, at(x, j * n + i))
 
 
-def _project(tile: int, lines: Array, out: Array, directions: Array, centre: float, n: int) -> None:
-    first, end, width = tile * _LINES, min(len(directions), (tile + 1) * _LINES), n + _MARGIN
+def _project(
+    tile: int, lines: Array, out: Array, directions: Array, centre: float, n: int, each: int
+) -> None:
+    first, end, width = tile * each, min(len(directions), (tile + 1) * each), n + _MARGIN
     for i in range(first * width, end * width):
         put(out, i, 0.0)
     for line in range(n):
@@ -124,9 +128,9 @@ def _project(tile: int, lines: Array, out: Array, directions: Array, centre: flo
 
 
 def _back_project(
-    tile: int, y: Array, out: Array, directions: Array, centre: float, n: int
+    tile: int, y: Array, out: Array, directions: Array, centre: float, n: int, each: int
 ) -> None:
-    first, end, width = tile * _LINES, min(n, (tile + 1) * _LINES), n + _MARGIN
+    first, end, width = tile * each, min(n, (tile + 1) * each), n + _MARGIN
     for i in range(first * width, end * width):
         put(out, i, 0.0)
     for view in range(len(directions)):
