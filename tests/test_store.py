@@ -13,7 +13,7 @@ from pdbench._experiments import run as run_module
 
 SPEC = "problem: toy\nalgorithm: vu-condat\nstrategy: [constant, balance]\ns: [0.1, 1]\n"
 FOLDER = Path("results/mine")
-VERSION_1 = Path(__file__).parent / "format-1"
+VERSION_1, VERSION_2 = (Path(__file__).parent / f"format-{k}" for k in (1, 2))
 
 
 def summary():
@@ -134,8 +134,21 @@ def test_format_version_1_opens_whole(cli):
             assert set(np.load(f"results/tiny/solutions/{run.run_id}.npz")) == {"x", "y"}
 
 
-def test_todays_files_have_the_columns_and_types_of_version_1(cli, spec):
+def test_format_version_2_opens_whole(cli):
+    """Never remake tests/format-2 either."""
+    shutil.copytree(VERSION_2, "results")
+    assert cli("table", "tiny", "--format", "csv").stdout == (VERSION_2 / "table.csv").read_text("utf-8")
+    assert all(Path(line).stat().st_size for line in cli("plot").stdout.splitlines())
+    page = Path(cli("report").stdout.strip()).read_text("utf-8")
+    assert all(text in page for text in ("PSNR", "violation 3", '"s_2"'))
+
+
+def test_todays_files_have_the_columns_and_types_of_version_2_and_so_of_1(cli, spec):
     cli("run", spec(SPEC))
     for pattern in ("summary.parquet", "runs/*"):
-        old = min((pq.read_schema(path) for path in VERSION_1.glob(f"tiny/{pattern}")), key=len)
-        assert all(set(old) <= set(pq.read_schema(path)) for path in FOLDER.glob(pattern))
+        first, second = (
+            min(map(pq.read_schema, stored.glob(f"tiny/{pattern}")), key=len)
+            for stored in (VERSION_1, VERSION_2)
+        )
+        assert set(first) < set(second)
+        assert all(pq.read_schema(path).equals(second) for path in FOLDER.glob(pattern))

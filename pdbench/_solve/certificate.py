@@ -10,8 +10,8 @@ from pdbench._solve.settings import Stop
 from pdbench.problems._measures import Values
 from pdbench.problems._point import Point
 
-# A repair costs several steps. So the next waits until the gap may have met the tolerance, or until
-# the run has grown by this factor.
+# A picture's repair costs several steps. So the default's next one waits until the gap may have met
+# the tolerance, or until the run has grown by this factor. Methods that are compared get every one.
 _LONGEST_WAIT = 1.6
 _WORTH_ANOTHER_ROUND = 1.5  # times the tolerance
 
@@ -19,11 +19,13 @@ _WORTH_ANOTHER_ROUND = 1.5  # times the tolerance
 class Certificate:
     """`point` is where the last values were taken."""
 
-    def __init__(self, method: Method, stop: Stop) -> None:
+    def __init__(self, method: Method, stop: Stop, is_default: bool) -> None:
         self._method, self._stop, problem = method, stop, method.problem
         self._certified = problem.no_certificate is None
         self._repairs = self._certified and not problem.f.coercive
         self._best, self._next_repair = -math.inf, 0.0
+        picture = len(problem.layout.shape) > 1
+        self._waits = picture and not stop.check_every and (is_default or not stop.tol)
 
     def values(self, last: bool = False) -> Values:
         """Unless they may end the run, those of a point in single precision are only near."""
@@ -51,7 +53,7 @@ class Certificate:
             if not 1 < self._over_tolerance(self._with_best(values)) < _WORTH_ANOTHER_ROUND:
                 break
         wait = min(growth_needed(self._over_tolerance(self._with_best(values))), _LONGEST_WAIT)
-        self._next_repair = 0 if self._stop.check_every else wait * self._method.epochs
+        self._next_repair = wait * self._method.epochs if self._waits else 0
 
     def _over_tolerance(self, values: Values) -> float:
         """About how many times the tolerance the gap is, without its allowance for rounding."""

@@ -131,7 +131,8 @@ def run(
         rule.guess()
     if isinstance(method, PureCd) and method.safeguard:
         rule = Safeguard(rule, method)
-    judge, pace = Judge(method, stop, at_zero), Pace(method, stop, is_default=bool(recipe))
+    is_default = recipe is not None
+    judge, pace = Judge(method, stop, at_zero, is_default), Pace(method, stop, is_default)
     loop = Loop(method, rule, judge, pace, Probes(method, columns), watcher)
     return loop.run(name, set_up_seconds=clock() - began if recipe else 0.0)
 

@@ -22,9 +22,9 @@ class Judge:
     measure = math.inf  # at the last verdict
     ray: Any = None
 
-    def __init__(self, method: Method, stop: Stop, at_zero: Values) -> None:
+    def __init__(self, method: Method, stop: Stop, at_zero: Values, is_default: bool) -> None:
         self._method, self.stop, self._at_zero = method, stop, at_zero
-        self._certificate = Certificate(method, stop)
+        self._certificate = Certificate(method, stop, is_default)
         self._rays = Rays(method.space, may_fall=not at_zero.dual > -math.inf)
 
     def measure_point(self, last: bool = False) -> None:

@@ -70,7 +70,7 @@ def _strategy_refusal(
     if not method.has_s and strategy.name not in ("constant", "auto"):
         return f"{algorithm} has no s to choose. Give it an entry of its own, with no strategy"
     if strategy.name in STRATEGIES and "model" in strategy.options and not method.random:
-        return "`model` is for the noisy rates of pure-cd"
+        return "`model` is for the noisy rates of pure-cd and spdhg"
     if strategy.name == "spectral":
         return quadratic_refusal(problem) if algorithm in _PLAIN_PDHG else _OTHER_MATRIX
     smoothness = max(g.smoothness for g, _ in problem.terms)
