@@ -216,3 +216,59 @@ def test_solve_exits_1_with_advice(cli):
     result = cli("solve", "tv-l2", "far.npy", status=1)
     assert "stalled (not converged)" in result.stdout
     assert "Raise the tolerance" in result.stderr
+
+
+class Simplex:
+    """By the textbook's projection, which loses its digits far out."""
+
+    def value(self, x):
+        return 0 if x.min() >= 0 and abs(x.sum() - 1) < 1e-9 else np.inf
+
+    def prox(self, v, step):
+        u = np.sort(v)[::-1]
+        cuts = (np.cumsum(u) - 1) / np.arange(1, len(v) + 1)
+        return np.maximum(v - cuts[np.flatnonzero(u > cuts)[-1]], 0)
+
+
+class Nothing:
+    def value(self, z):
+        return 0
+
+    def prox(self, v, step):
+        return v
+
+
+WIDE = np.random.default_rng(0).random((8, 20))
+GRADIENT = pdbench.operators.Gradient((5, 8))
+AWKWARD = {
+    "a start of infinite objective": (fn.L1(), fn.Poisson(np.arange(8)), WIDE),
+    "an exact Poisson fit": (fn.Zero(), fn.Poisson([1, 2]), np.array([[1, 0.5], [1, 1]])),
+    "a loss of a gradient": (fn.L1(), None, None, fn.LeastSquares(GRADIENT, np.ones(80))),
+    "a simplex": (Simplex(), fn.SquaredDistance(b), A),
+    "a simplex and a constraint": (Simplex(), fn.Equality(A[:3].mean(axis=1)), A[:3]),
+    "A = 0": (fn.NonNegative(), fn.SquaredDistance([1, 2]), np.zeros((2, 2))),
+    "an idle term": (fn.L1(0.01), [fn.SquaredDistance(b), Nothing()], [A, np.eye(12)]),
+    "rows that are nearly parallel": (
+        fn.SquaredDistance(),
+        fn.Equality([1, 2]),
+        np.array([[1, 1], [1, 1.0001]]),
+    ),
+    **{
+        f"an exact fit, {k}": (fn.Zero(), fn.SquaredDistance(WIDE[k, :3]), WIDE[k : k + 3, 3:9])
+        for k in range(5)
+    },
+}
+
+
+@pytest.mark.parametrize("name", AWKWARD)
+def test_awkward_problems_converge(name):
+    problem = Problem(*AWKWARD[name])
+    measure = "relative-residual" if problem.no_certificate else "relative-gap"
+    result = pdbench.solve(problem, measure=measure, max_epochs=20_000)
+    assert result.status == "converged"
+    assert np.isfinite(result.objective)
+
+
+def test_counts_that_no_x_can_explain_are_refused():
+    with pytest.raises(ValueError, match="row 1 of A is empty"):
+        Problem(fn.Box(0, 9), fn.Poisson([1, 1]), np.array([[1, 1], [0, 0]]))

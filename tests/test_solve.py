@@ -187,6 +187,8 @@ def test_an_optimal_start_is_recognised():
     again = pdbench.solve(problems.lasso(A, b), x0=first.x, y0=first.y)
     assert_cleanly_solved(again)
     assert again.epochs == 0
+    assert_array_equal(again.x, first.x)
+    assert not pdbench.solve(problems.lasso(A, b), max_epochs=0).x.any()
 
 
 @pytest.mark.parametrize("unit", [1e-8, 1e8])

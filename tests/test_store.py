@@ -137,7 +137,9 @@ def test_format_version_1_opens_whole(cli):
 def test_format_version_2_opens_whole(cli):
     """Never remake tests/format-2 either."""
     shutil.copytree(VERSION_2, "results")
-    assert cli("table", "tiny", "--format", "csv").stdout == (VERSION_2 / "table.csv").read_text("utf-8")
+    assert cli("table", "tiny", "--format", "csv").stdout == (VERSION_2 / "table.csv").read_text(
+        "utf-8"
+    )
     assert all(Path(line).stat().st_size for line in cli("plot").stdout.splitlines())
     page = Path(cli("report").stdout.strip()).read_text("utf-8")
     assert all(text in page for text in ("PSNR", "violation 3", '"s_2"'))

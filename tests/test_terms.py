@@ -125,6 +125,13 @@ def test_a_function_of_ones_own_with_a_conjugate(role):
     assert_certified(Problem(*parts), program)
 
 
+def test_a_norm_of_ones_own_beside_a_gradient():
+    program = cones.Program(IMAGE.size)
+    program.l1(D, 0.0, 2), program.squared(BLUR, BLURRED.ravel(), 100)
+    g, stack = [fn.SquaredDistance(BLURRED, 100), Absolute()], [BLUR, Gradient(IMAGE.shape)]
+    assert_certified(Problem(fn.Zero(), g, stack), program, tol=1e-5)
+
+
 SPECTRUM = matrix_of(lambda x: np.fft.fft2(x, norm="ortho")[[0, 1, 3, 7, 11]], IMAGE.shape)
 SAMPLES = SPECTRUM @ (IMAGE * np.exp(1j * IMAGE)).ravel()
 AS_REAL = np.block([[SPECTRUM.real, -SPECTRUM.imag], [SPECTRUM.imag, SPECTRUM.real]])

@@ -26,16 +26,16 @@ def equilibrated(space: Space, rows: Array | float = 1.0) -> list[Scaling]:
     problem, found = space.problem, []
     if problem.f.group != 1:
         return unscaled(space)
-    space.passes += any(A.has_entries and A.work and not A.reach for _, A in problem.all_terms)
+    space.passes += any(_is_matrix(A) and A.work for _, A in problem.all_terms)
     if problem.loss:
         B = problem.loss.A
-        columns = _filled(B.column_norms**2) if B.has_entries else 1.0
+        columns = _filled(B.column_norms**2) if _is_matrix(B) else 1.0
         for g, A in problem.terms:
-            scaled = g.group == 1 and A.has_entries and B.has_entries
+            scaled = g.group == 1 and A.has_entries and _is_matrix(B)
             found.append((1 / _filled(A.row_squares(1 / columns)) if scaled else 1.0, columns))
         return _with_norms(space, [*found, (1.0, columns)])
     for g, A in problem.terms:
-        if not A.has_entries or A.reach:
+        if not _is_matrix(A):
             found.append((1.0, 1.0))
             continue
         if g.constrained and g.polyhedral:  # the scale of a constraint means nothing
@@ -46,6 +46,11 @@ def equilibrated(space: Space, rows: Array | float = 1.0) -> list[Scaling]:
         )
         rows = 1.0
     return _with_norms(space, found)
+
+
+def _is_matrix(A: Operator) -> bool:
+    """A stencil's columns are alike already."""
+    return A.has_entries and A.reach is None
 
 
 def _with_norms(space: Space, scales: list[tuple[Data, Data]]) -> list[Scaling]:

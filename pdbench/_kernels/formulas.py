@@ -59,6 +59,12 @@ def log(v: Operand) -> Formula:
     return operation("log", v)
 
 
+def log1p(v: Formula) -> Formula:
+    """Right for a tiny v too, as the quotient undoes the rounding of 1 + v."""
+    rounded = (1 + v) - 1
+    return where(abs(rounded) > 0, log(1 + v) * v / rounded, v)
+
+
 def masked(v: Formula, mask: Operand) -> Formula:
     """v where the int8 mask is −1, and 0 where it is 0."""
     return operation("mask", v, mask)

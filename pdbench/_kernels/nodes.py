@@ -146,7 +146,7 @@ class Stored(Formula):
         if self.size is None:
             return self
         part, leaf, start = Stored.__new__(Stored), self.leaves[0], start + shift
-        assert 0 <= self.start + start <= len(self.buffer) - size  # a stencil needs room around it
+        assert 0 <= self.start + start <= len(self.buffer) - size, "a stencil must give its reach"
         address = self.address + start * self.buffer.itemsize
         part._point(self.buffer, address, self.start + start, size, leaf.shift + shift, leaf.needs)
         return part

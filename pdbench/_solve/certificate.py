@@ -49,7 +49,7 @@ class Certificate:
 
     def _repair_at(self, point: Point, values: Values) -> None:
         for bound in self._repair.bounds(point):
-            self._best = max(self._best, bound)
+            self._best = max(self._best, bound - values.rounding)  # later allowances may be smaller
             if not 1 < self._over_tolerance(self._with_best(values)) < _WORTH_ANOTHER_ROUND:
                 break
         wait = min(growth_needed(self._over_tolerance(self._with_best(values))), _LONGEST_WAIT)

@@ -66,6 +66,8 @@ class Loop:
                 self._log(changed)
         if method.epochs:
             ends.append(self._row("stop"))
+        else:  # the first row's residuals took a step, which may have moved the point
+            self.judge.measure_point(last=True)
         return self._result(status, ends, algorithm)
 
     def _check(self, logged: bool, changed: bool = False) -> Status | None:

@@ -26,6 +26,7 @@ CANCELS = 1e-8  # a sum is 0 if it is at most this share of its terms
 _NOISE = 1e-12, 1e-6  # shares of a move's largest entry, below which the others may be noise
 _NEARLY = 1e-5
 _FAR, _BEYOND = 1e20, 1e60
+_ON_THE_WAY = [*np.logspace(-8, 24, 9), _BEYOND]
 
 
 class Rays:
@@ -119,19 +120,22 @@ class Rays:
 def _where_bounded(h: Function, v: Array) -> Array:
     """The entries that point at a finite bound of h."""
     if isinstance(h, Own):
-        rest = v - _furthest(h, v) / _BEYOND
+        rest = v - _nearest(h, _BEYOND * v) / _BEYOND
         return np.where(np.abs(rest) > 1e-12 * np.abs(v), rest, 0.0) * (v != 0)
     return np.where(np.isfinite(np.where(v > 0, h.upper, h.lower)), v, 0.0)
 
 
 def _support(h: Function, v: Array) -> Array:
     """The terms of the largest ⟨v, x⟩ that h's constraint allows."""
-    return v * _furthest(h, v)
+    # A user's projection may lose its digits far out, so it is asked on the way there too.
+    distances = _ON_THE_WAY if isinstance(h, Own) and v.any() else [_BEYOND]
+    found = [v * _nearest(h, distance * v) for distance in distances]
+    return max(found, key=lambda terms: np.nan_to_num(terms.sum(), nan=np.inf))
 
 
-def _furthest(h: Function, v: Array) -> Array:
+def _nearest(h: Function, v: Array) -> Array:
     with np.errstate(all="ignore"):
-        return evaluated(h.nearest_of(Stored(_BEYOND * v)), len(v))
+        return evaluated(h.nearest_of(Stored(v)), len(v))
 
 
 def _cleaned(moves: list[Array]) -> Iterator[list[Array]]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pdbench._algorithms.method import Method
-from pdbench._kernels.formulas import Stored
+from pdbench._kernels.formulas import Stored, Variable
 from pdbench._solve.residual import Errors, Residual, row_sizes, worst_violation
 from pdbench.operators._base import EPSILON
 from pdbench.problems._measures import Values
@@ -17,7 +17,7 @@ from pdbench.problems._measures import Values
 _ROUNDINGS, _NUDGE = 8, 64 * EPSILON
 _TINY_SHARE = 1e-9  # of its value at the start, above which that is not worth trying
 _AMPLIFIED = 1000
-_HUGE_STEP = 1e30
+_LONG_STEPS = 1.0, 1e6, 1e12, 1e18, 1e30
 
 
 class Relative:
@@ -34,8 +34,10 @@ class Relative:
         self._first_x = np.abs(method.position.x.array) if homogeneous else 0.0
 
     def gap(self, values: Values) -> float:
-        if values.gap in (0, math.inf) or values.gap < 0:
+        if values.gap in (0, math.inf):
             return values.gap
+        if values.gap < 0:
+            return 0.0 if self._is_lowest(values) else values.gap
         found = self._over(values.gap, abs(values.objective) + abs(values.dual), values)
         return 0.0 if found > self._tol and self._is_lowest(values) else found
 
@@ -55,8 +57,10 @@ class Relative:
 
     def is_near_rounding(self, values: Values) -> bool:
         """Or else a run that is at rest has been stopped by its s, which may yet change."""
-        errors, noise = self._errors(values), _AMPLIFIED * values.rounding
-        return max(errors.of_y, errors.imbalance * abs(values.objective)) <= noise
+        if values.rounding > self._tol * (size := abs(values.objective)):
+            return True
+        of_x, of_y, imbalance = self._errors(values)
+        return max(of_x, of_y, imbalance * size) <= _AMPLIFIED * values.rounding
 
     def _errors(self, values: Values) -> Errors:
         size = abs(values.objective)
@@ -66,6 +70,8 @@ class Relative:
         return abs(values.objective) <= _ROUNDINGS * values.rounding
 
     def _over(self, error: float, size: float, values: Values) -> float:
+        if not error + size < math.inf:
+            return math.inf
         if error == 0 or max(error, size) <= _ROUNDINGS * values.rounding:
             return 0.0
         return error / (size + self._floor) if size + self._floor else math.inf
@@ -83,16 +89,22 @@ class Relative:
         return space.reading([nudged])()[0] - values.objective >= above
 
     def _lowest_by_prox(self) -> float:
-        problem, point = self._problem, self._method.position
-        pairs = zip(
-            (problem.f, *(g for g, _ in problem.all_terms)), (point.x, *point.products), strict=True
-        )
-        with np.errstate(all="ignore"):
-            numbers = [
-                -h.conjugate_of(v - v) if h.has_conjugate else h.value_of(h.prox_of(v, _HUGE_STEP))
-                for h, v in pairs
+        """The sum of the functions' minima. A user's prox may lose its digits on a long step."""
+        problem, point, step = self._problem, self._method.position, Variable()
+        functions = problem.f, *(g for g, _ in problem.all_terms)
+        reading = self._method.space.reading(
+            [
+                -h.conjugate_of(v - v) if h.has_conjugate else h.value_of(h.prox_of(v, step))
+                for h, v in zip(functions, (point.x, *point.products), strict=True)
             ]
-            return sum(self._method.space.reading(numbers)())
+        )
+
+        def minima(length: float) -> list[float]:
+            step.value = length
+            return reading()
+
+        with np.errstate(all="ignore"):
+            return float(np.min(list(map(minima, _LONG_STEPS)), axis=0).sum())
 
     @cached_property
     def _residual(self) -> Residual:

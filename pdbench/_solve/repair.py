@@ -108,7 +108,7 @@ class BesideGradient(Repair):
         self._aiming = Program(assign(self.aim, aim))
         self._inside = padded(self._y.size or 0, 0)
         self._projection = Program(
-            assign(self._inside, self.terms[k].g.conjugate_prox_of(self._y, 0.0))
+            assign(self._inside, self.terms[k].g.conjugate_nearest_of(self._y))
         )
 
     def _mended(self, size: float) -> Iterator[None]:

@@ -7,11 +7,13 @@ import numpy as np
 
 from pdbench._kernels.formulas import Array, Operand, Variable, maximum, norm, sqrt, total
 from pdbench._kernels.program import Reading, evaluated
+from pdbench.functions._base import Function
 from pdbench.operators._base import EPSILON, PROBES, Operator
 from pdbench.problems._point import Point
 from pdbench.problems._space import Space
 
 _TINY = 1e-60  # keeps a step finite where y is 0
+_IDLE = 1e-4  # a term's y counts as at least this share of the others, since it may be only noise
 _OF_THE_LARGEST = 1e-13  # a row whose own terms vanish is met to this share of x's largest entry
 
 
@@ -43,12 +45,9 @@ class Residual:
             self._readings[point] = self._space.reading(self._numbers(point))
         self._size.value = objective
         with np.errstate(all="ignore"):
-            imbalance, size, *parts = self._readings[point]()
-        # A user's constraint may call its own projection infeasible, by rounding.
-        parts = [
-            abs(each) if k % 2 == 0 or math.isfinite(each) else 0.0 for k, each in enumerate(parts)
-        ]
-        return Errors(sum(parts[:2]), sum(parts[2:]), imbalance / size if size else math.inf)
+            imbalance, size, of_x, of_y = self._readings[point]()
+        # If Aᵀy has no terms, the step has gone to f's own minimum, and `of_x` says it all.
+        return Errors(of_x, of_y, imbalance / size if size else 0.0)
 
     def _numbers(self, point: Point) -> list[Operand]:
         problem, c, x = self._space.problem, self._columns, point.x
@@ -58,16 +57,22 @@ class Residual:
         )
         x_next = problem.f.prox_of(x + tau * point.descent, tau)
         p = (abs(x - x_next) + EPSILON * abs(x)) / tau
-        parts = [total(abs(x) * p), problem.f.value_of(x) - problem.f.value_of(x_next)]
-        for (g, _), y, Ax in zip(problem.terms, point.y, point.Ax, strict=True):
-            step = self._step(norm(Ax), norm(y))
+        of_x = total(abs(x) * p) + _change(problem.f, x, x_next)
+        of_y: Operand = 0.0
+        for (g, _), y, Ax, w in zip(problem.terms, point.y, point.Ax, self._weights, strict=False):
+            least = size * (_IDLE / math.sqrt(w.max(initial=0) or math.inf))
+            step = self._step(norm(Ax), maximum(norm(y), least))
             z = g.prox_of(Ax + step * y, step)
-            parts += [total(abs(y) * abs(Ax - z)), g.value_of(Ax) - g.value_of(z)]
-        return [norm(p / c), size, *parts]
+            of_y += total(abs(y) * abs(Ax - z)) + _change(g, Ax, z)
+        return [norm(p / c), size, of_x, of_y]
 
     def _step(self, primal: Operand, dual: Operand) -> Operand:
         dual = maximum(dual, _TINY)
         return maximum(maximum(primal, self._size / dual), _TINY) / dual
+
+
+def _change(h: Function, here: Operand, there: Operand) -> Operand:
+    return abs(h.value_of(here) - h.value_of(there))
 
 
 def _passes(A: Operator) -> float:

@@ -56,6 +56,10 @@ class Function(ABC):
     def conjugate_prox_of(self, v: Formula, step: Operand) -> Operand:
         return v - step * self.prox_of(v / step, 1 / step)  # Moreau's identity
 
+    def conjugate_nearest_of(self, y: Formula) -> Operand:
+        """The nearest point of the domain of h*."""
+        return self.conjugate_prox_of(y, Variable(1e-60))
+
     def gradient_of(self, x: Formula) -> Operand:
         """For a smooth h."""
         raise NotImplementedError

@@ -91,8 +91,9 @@ class L21(Lengths):
             places = tuple(n for a, n in enumerate(layout.shape) if a not in layout.components)  # type: ignore[assignment]
         if layout.components == () or count > MOST_COMPONENTS:
             raise InputError(
-                f"L21 needs a first axis of at most {MOST_COMPONENTS} components, as a gradient "
-                f"has, but the operator gives shape {layout.shape}"
+                f"L21 needs an axis of up to {MOST_COMPONENTS} components before the picture's "
+                f"axes, as a gradient adds, but the operator gives just shape {layout.shape}. "
+                "For one difference a pixel, use L1"
             )
         h = self._copy(layout)
         h.group = count * (1 + layout.complex)

@@ -2,7 +2,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from pdbench._kernels.formulas import Formula, Operand, exp, log, maximum, total, where
+from pdbench._kernels.formulas import Formula, Operand, exp, log, log1p, maximum, total, where
 from pdbench.functions._base import Function
 from pdbench.functions._hinge import signs, unit_interval_gauge
 from pdbench.functions._loss import Loss
@@ -23,14 +23,14 @@ class _Softplus(Function):
 
     def value_of(self, x: Formula) -> Operand:
         margin = self.b * x
-        return total(maximum(-margin, 0.0) + _log_of_one_plus(exp(-abs(margin))))
+        return total(maximum(-margin, 0.0) + log1p(exp(-abs(margin))))
 
     def prox_of(self, v: Formula, step: Operand) -> Operand:
         raise NotImplementedError("it has no closed form, which is why this can only be f2")
 
     def conjugate_of(self, y: Formula) -> Operand:
         p = -(self.b * y)
-        entropy = p * log(p) + (1 - p) * _log_of_one_plus(-p)
+        entropy = p * log(p) + (1 - p) * log1p(-p)
         return total(where(p > 0, where(p < 1, entropy, 0.0), 0.0))
 
     def gauge_of(self, y: Formula) -> Operand:
@@ -38,9 +38,3 @@ class _Softplus(Function):
 
     def gradient_of(self, x: Formula) -> Operand:
         return -self.b / (1 + exp(self.b * x))
-
-
-def _log_of_one_plus(t: Formula) -> Formula:
-    """Right for a tiny t too, as the quotient undoes the rounding of 1 + t."""
-    rounded = (1 + t) - 1
-    return where(abs(rounded) > 0, log(1 + t) * t / rounded, t)

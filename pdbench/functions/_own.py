@@ -12,7 +12,7 @@ from pdbench._kernels.stages import called
 from pdbench.functions._base import Function
 from pdbench.operators._layout import Layout
 
-_FAR, _NEAR = 1e30, 1e-30
+_FAR, _NEAR, _PROBING = 1e30, 1e-30, 1e12
 
 
 class Own(Function):
@@ -30,14 +30,23 @@ class Own(Function):
         kind = complex if self.layout.complex else float
         return self.layout.shaped(flat).astype(kind).reshape(self._shape)
 
+    def _ask(self, method: str, v: Array, *step: float) -> Any:
+        """Their code need not survive the huge arguments with which we probe it."""
+        try:
+            return getattr(self._theirs, method)(self._given(v), *step)
+        except Exception:
+            if max([np.abs(v).max(initial=0), *step]) < _PROBING:
+                raise
+            return np.full(self.layout.entries, math.nan) if step else math.nan
+
     def _value(self, x: Array) -> float:
-        return float(self._theirs.value(self._given(x)))
+        return float(self._ask("value", x))
 
     def _conjugate(self, y: Array) -> float:
-        return float(self._theirs.conjugate(self._given(y))) if self.has_conjugate else math.nan
+        return float(self._ask("conjugate", y)) if self.has_conjugate else math.nan
 
     def _prox(self, v: Array, step: float) -> Array:
-        found, size = self._theirs.prox(self._given(v), step), self.layout.entries
+        found, size = self._ask("prox", v, step), self.layout.entries
         if found is None or np.size(found) != size or np.iscomplexobj(found) > self.layout.complex:
             name, kind = type(self._theirs).__name__, "real " * (not self.layout.complex)
             raise InputError(f"{name}.prox must return {size} {kind}numbers, not {brief(found)}")
@@ -48,7 +57,8 @@ class Own(Function):
 
     def _finite_value(self, x: Array) -> float:
         value = self._value(x)
-        return value if value < math.inf else self._value(self._prox(x, _NEAR))
+        value = self._value(self._prox(x, _NEAR)) if value == math.inf else value
+        return 0.0 if value == math.inf else value  # a constraint that refuses its own projection
 
     def _gauge(self, y: Array) -> float:
         """By bisection on the logarithm of its excess over 1."""

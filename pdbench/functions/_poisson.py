@@ -9,6 +9,7 @@ from pdbench._kernels.formulas import (
     Operand,
     largest,
     log,
+    log1p,
     maximum,
     sqrt,
     total,
@@ -38,8 +39,10 @@ class Poisson(Function):
         return np.where(self.counts, -math.inf, -self.background)[()]
 
     def value_of(self, x: Formula) -> Operand:
-        z, counts = x + self.background, maximum(self.counts, 0.0)
-        divergence = z - counts + where(counts > 0, counts * log(counts / maximum(z, 0.0)), 0.0)
+        z, counts = maximum(x + self.background, 0.0), maximum(self.counts, 0.0)
+        excess = (z - counts) / counts
+        logarithm = where(abs(excess) < 0.5, log1p(excess), log(z / counts))
+        divergence = where(counts > 0, counts * maximum(excess - logarithm, 0.0), z)
         return total(self.weight * divergence)
 
     def prox_of(self, v: Formula, step: Operand) -> Operand:
@@ -48,7 +51,7 @@ class Poisson(Function):
 
     def conjugate_of(self, y: Formula) -> Operand:
         counts = maximum(self.weight * self.counts, 0.0)
-        logarithm = where(counts > 0, counts * log(maximum(1 - y / self.weight, 0.0)), 0.0)
+        logarithm = where(counts > 0, counts * log1p(maximum(-y / self.weight, -1.0)), 0.0)
         return total(-logarithm - self.background * y)
 
     def gauge_of(self, y: Formula) -> Operand:

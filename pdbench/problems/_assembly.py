@@ -4,14 +4,15 @@ import math
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import scipy.sparse as sp
 
 from pdbench._checks import InputError, brief
-from pdbench.functions import Box, Zero
+from pdbench.functions import Box, Poisson, Zero
 from pdbench.functions._base import Function
 from pdbench.functions._loss import Loss
 from pdbench.functions._own import Own
-from pdbench.operators._base import Operator
+from pdbench.operators._base import Operator, Products
 from pdbench.operators._given import as_operator, taking
 from pdbench.operators._layout import Layout, agree
 from pdbench.operators._matrix import Matrix
@@ -72,7 +73,15 @@ def _layout(f: Any, f2: Any, given: list[Given]) -> Layout:
 
 def _term(x: Layout, g_name: str, g: Any, name: str, A: Operator) -> Term:
     A = taking(A, x, name)
-    return Term(_function(g_name, g, A.range, A.shape[:1], f"the rows of {name} number"), A)
+    g = _function(g_name, g, A.range, A.shape[:1], f"the rows of {name} number")
+    if isinstance(g, Poisson):
+        reached = Products(A).forward(np.random.default_rng(0).random(x.size)) + g.background
+        if len(rows := np.flatnonzero((reached == 0) & (g.counts > 0))):
+            raise InputError(
+                f"row {rows[0]} of {name} is empty, but has counts, which no x can explain. "
+                "Leave such rows out, or give Poisson a background"
+            )
+    return Term(g, A)
 
 
 def _on_own_matrix(h: Function, x: Layout, rows: int) -> Term:

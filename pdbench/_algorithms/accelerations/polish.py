@@ -57,7 +57,7 @@ class Polish(Acceleration):
         y = method.Tz.y[0] + scaling.rows * A.forward(ahead)
         step = [
             *assign(ahead, u + beta * (u - before)),
-            *assign(trial.y[0], g.conjugate_prox_of(y, 0.0)),
+            *assign(trial.y[0], g.conjugate_nearest_of(y)),
             *trial.adjoint_stages(),
             *assign(new, clip(0.0, moved - most, moved + most)),
         ]
