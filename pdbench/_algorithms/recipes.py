@@ -60,7 +60,7 @@ FOLLOW = Response()
 DAMPED = Response(aim=2.0, since_start=0.4)
 DAMPED_MORE = Response(aim=0.75, since_start=0.7)
 SELDOM = Response(ignored=3.0)  # a change loses the history
-SELDOM_AND_SLOWLY = Response(up=0.5, ignored=1.5)
+SELDOM_AND_SLOWLY = Response(up=0.5, since_start=0.3, ignored=1.5)
 CIRCLING = Response(aim=0.2, since_start=1.0)  # one window's movement says little
 
 RELAXED = "vu-condat, over-relaxed"
