@@ -1,16 +1,20 @@
-import os
 import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
+from itertools import chain
 from typing import Any
+
+import numpy as np
 
 import pdbench
 from pdbench import datasets
 
 libsvm = cache(datasets.load_libsvm)
+
+Targets = tuple[float, ...]  # must reach, and aim
 
 
 def seconds(task: Callable[[], object]) -> float:
@@ -19,9 +23,9 @@ def seconds(task: Callable[[], object]) -> float:
     return time.perf_counter() - began
 
 
-def side_by_side(*tasks: Callable[[], object], rounds: int = 7) -> list[float]:
+def side_by_side(*tasks: Callable[[], object], rounds: int = 7, warm: bool = False) -> list[float]:
     """Median times. The tasks take turns, so that a busy spell of the machine slows them all."""
-    for task in tasks:
+    for task in () if warm else tasks:
         task()  # compiles
     times = [[seconds(task) for task in tasks] for _ in range(rounds)]
     return [statistics.median(column) for column in zip(*times, strict=True)]
@@ -37,6 +41,12 @@ def epochs_of(
     """A whole `solve` call, with its set-up and its checks."""
     options = {"threads": 1} | options
     return lambda: pdbench.solve(problem, algorithm, strategy, tol=0, max_epochs=count, **options)
+
+
+def two_threads(name: str, problem: pdbench.Problem, epochs: int) -> None:
+    tasks = (epochs_of(problem, epochs, "auto", "auto", threads=count) for count in (1, 2))
+    one, two = side_by_side(*tasks, rounds=3, warm=True)
+    at_least(f"two threads against one, {epochs} epochs of {name}", one / two, 1.5, 1.85)
 
 
 def process(*arguments: object, **options: Any) -> tuple[float, float, str]:
@@ -56,7 +66,6 @@ def process(*arguments: object, **options: Any) -> tuple[float, float, str]:
         stderr=subprocess.DEVNULL,
         text=True,
         check=True,
-        env=os.environ,
         **options,
     ).stdout.splitlines()
     return time.perf_counter() - began, 1024 * float(out[-1]), "\n".join(out[:-1])
@@ -76,6 +85,26 @@ def at_least(
     measure: str, value: float, must: float | None = None, aim: float | None = None, unit: str = "×"
 ) -> None:
     _row(measure, value, must, aim, unit, "≥", lambda target: value >= target)
+
+
+def summary(ratios: Iterable[float]) -> tuple[float, float, float]:
+    """The geometric mean, the median and the largest."""
+    each = np.array(list(ratios))
+    with np.errstate(divide="ignore", invalid="ignore"):  # an unsolved instance makes a 0 or an inf
+        return float(np.exp(np.log(each).mean())), float(np.median(each)), float(each.max())
+
+
+def spread(measure: str, ratios: Iterable[float], mean: Targets = (), worst: Targets = ()) -> None:
+    found = summary(ratios)
+    at_most(f"{measure}: geometric mean", found[0], *mean)
+    at_most("median", found[1])
+    at_most("worst", found[2], *worst)
+
+
+def table(header: Sequence[str], lines: Iterable[Sequence[str]]) -> None:
+    print()
+    for cells in chain([header, ["---"] * len(header)], lines):
+        print(f"| {' | '.join(cells)} |", flush=True)
 
 
 def _row(
