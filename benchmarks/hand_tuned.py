@@ -1,15 +1,22 @@
 """Plain PDHG with a constant step for each term, and the search for the best such steps."""
 
 import math
+from collections.abc import Sequence
 from itertools import product
+from operator import add
 
-from pdbench import Problem
+from pdbench import Problem, Result
 from pdbench._algorithms.method import Start
 from pdbench._algorithms.methods.vu_condat import VuCondat
 from pdbench.problems._measures import Measures
 from pdbench.problems._space import Space
 
 EVERY = 5  # passes between looks at the objective
+MOST_PASSES = 10_000
+
+Place = tuple[int, ...]  # each term's s, in quarter decades from where the search began
+# With the longer moves, a plateau or a shallow dip does not end the search.
+AROUND = [(far * i, far * j) for far in (1, 2, 4) for i, j in product((-1, 0, 1), repeat=2)]
 
 
 def passes_to(
@@ -30,21 +37,33 @@ def passes_to(
     return math.inf, lowest
 
 
-def best_steps(problem: Problem, target: float, near: list[float]) -> tuple[float, list[float]]:
-    """Every half decade within a factor of 30 of `near`, then downhill by quarter decades."""
-    tried: dict[tuple[int, ...], tuple[float, float]] = {}
+def best_steps(
+    problem: Problem, target: float, near: list[float], moves: Sequence[Place] = AROUND
+) -> tuple[float, list[float]]:
+    """Downhill from `near`, until no move is better. No run outlasts the best so far."""
+    tried: dict[Place, tuple[float, float]] = {}
 
-    def each_s(place: tuple[int, ...]) -> list[float]:
+    def each_s(place: Place) -> list[float]:
         return [s * 10 ** (quarters / 4) for s, quarters in zip(near, place, strict=True)]
 
-    def best_of(places: list[tuple[int, ...]]) -> tuple[int, ...]:
-        for place in sorted(set(places) - tried.keys(), key=lambda each: math.hypot(*each)):
-            most = min([10_000, *(passes for passes, _ in tried.values())])
+    def score(place: Place) -> tuple[float, float]:
+        if place not in tried:
+            most = min([MOST_PASSES, *(passes for passes, _ in tried.values())])
             tried[place] = passes_to(problem, target, each_s(place), int(most))
-        return min(tried, key=tried.__getitem__)
+        return tried[place]
 
-    best, last = best_of(list(product(range(-6, 7, 2), repeat=len(near)))), None
-    while best != last:
-        last = best
-        best = best_of(list(product(*(range(quarters - 1, quarters + 2) for quarters in best))))
+    def better_than(place: Place) -> Place | None:
+        here, others = score(place), (tuple(map(add, place, move)) for move in moves)
+        return next((other for other in others if score(other) < here), None)
+
+    best = (0,) * len(near)
+    while better := better_than(best):
+        best = better
     return tried[best][0], each_s(best)
+
+
+def first_within(result: Result, target: float) -> tuple[float, list[float]]:
+    """The passes at the first check that met `target`, or infinity; and each term's s then."""
+    within = result.log[result.log.objective <= target]
+    row = within.iloc[0] if len(within) else result.log.iloc[-1]
+    return float(row.epoch) if len(within) else math.inf, row.filter(regex=r"^s_\d").tolist()
