@@ -1,0 +1,47 @@
+"""Generated linear programs, whose g is a constraint. The bundled experiments have none."""
+
+from functools import partial
+
+import numpy as np
+import scipy.sparse as sp
+
+from benchmarks.suites import Case
+from pdbench import Problem
+from pdbench._solve.settings import Stop
+from pdbench.functions import L1, Box, Equality
+
+STOP = Stop("relative-residual", 1e-4, 50_000)
+
+
+def linear_programs() -> list[Case]:
+    return [
+        Case(f"{make.__name__} (seed={seed})", partial(make, seed), STOP)
+        for make in (basis_pursuit, covering, transport, tube)
+        for seed in (0, 1)
+    ]
+
+
+def basis_pursuit(seed: int) -> Problem:
+    rng = np.random.default_rng(seed)
+    A = rng.standard_normal((60, 150))
+    return Problem(L1(), Equality(A[:, :15] @ rng.standard_normal(15)), A)
+
+
+def covering(seed: int) -> Problem:
+    rng = np.random.default_rng(seed)
+    A = (rng.random((150, 200)) < 0.05) + np.eye(150, 200)
+    return Problem(L1(rng.uniform(1, 10, 200)), Box(lower=1), sp.csr_array(A))
+
+
+def transport(seed: int, n: int = 20) -> Problem:
+    rng, ones, eye = np.random.default_rng(seed), np.ones((1, n)), sp.eye_array(n)
+    A = sp.vstack([sp.kron(eye, ones), sp.kron(ones, eye)], "csr")
+    return Problem(L1(rng.uniform(1, 10, n * n)), Equality(A @ rng.random(n * n)), A)
+
+
+def tube(seed: int) -> Problem:
+    """A sparse fit to within a margin, with columns in different units."""
+    rng = np.random.default_rng(seed)
+    A = rng.standard_normal((120, 60)) * 10 ** rng.uniform(-1, 1, 60)
+    b = A[:, :10] @ rng.standard_normal(10) + rng.uniform(-0.4, 0.4, 120)
+    return Problem(L1(), Box(b - 0.5, b + 0.5), A)
