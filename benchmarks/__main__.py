@@ -8,7 +8,19 @@ from importlib import import_module
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ[variable] = "1"
 
-SECTIONS = ("kernels", "scaling", "rules", "peers", "tuning", "files", "sweeps")
+SECTIONS = (
+    "kernels",
+    "scaling",
+    "rules",
+    "peers",
+    "tuning",
+    "imaging",
+    "pictures",
+    "lambdas",
+    "ablation",
+    "files",
+    "sweeps",
+)
 
 
 def main() -> None:

@@ -5,9 +5,14 @@ from collections.abc import Sequence
 from itertools import product
 from operator import add
 
+import numpy as np
+from numpy.typing import DTypeLike
+
+from benchmarks.unrelaxed import Unrelaxed
 from pdbench import Problem, Result
+from pdbench._algorithms.accelerated import Accelerated
 from pdbench._algorithms.method import Start
-from pdbench._algorithms.methods.vu_condat import VuCondat
+from pdbench._algorithms.metric import Metric
 from pdbench.problems._measures import Measures
 from pdbench.problems._space import Space
 
@@ -20,15 +25,15 @@ AROUND = [(far * i, far * j) for far in (1, 2, 4) for i, j in product((-1, 0, 1)
 
 
 def passes_to(
-    problem: Problem, target: float, each_s: list[float], most: int
+    problem: Problem, target: float, each_s: list[float], most: int, dtype: DTypeLike
 ) -> tuple[float, float]:
     """The passes to an objective of `target`, or infinity; and the lowest objective on the way."""
     space = Space(problem)
-    measures, point = Measures(space), space.point()
+    measures, point = Measures(space), space.point(dtype)
     space.place(point, problem.first_x, None)
-    method = VuCondat(Start(space, measures, point, each_s[0], by_term=True))
-    method.metric.shares = [s / each_s[0] for s in each_s]
-    method.use(each_s[0])
+    metric = Metric.exact(problem, by_term=True)
+    metric.shares = [s / each_s[0] for s in each_s]
+    method = Accelerated(Start(space, measures, point, each_s[0]), metric, [Unrelaxed])
     lowest = math.inf
     while method.epochs < most:
         method.advance(EVERY)
@@ -38,7 +43,12 @@ def passes_to(
 
 
 def best_steps(
-    problem: Problem, target: float, near: list[float], moves: Sequence[Place] = AROUND
+    problem: Problem,
+    target: float,
+    near: list[float],
+    moves: Sequence[Place] = AROUND,
+    dtype: DTypeLike = np.float64,
+    limit: float = MOST_PASSES,
 ) -> tuple[float, list[float]]:
     """Downhill from `near`, until no move is better. No run outlasts the best so far."""
     tried: dict[Place, tuple[float, float]] = {}
@@ -48,8 +58,10 @@ def best_steps(
 
     def score(place: Place) -> tuple[float, float]:
         if place not in tried:
-            most = min([MOST_PASSES, *(passes for passes, _ in tried.values())])
-            tried[place] = passes_to(problem, target, each_s(place), int(most))
+            most = min([limit, *(passes for passes, _ in tried.values())])
+            passes, lowest = passes_to(problem, target, each_s(place), int(most), dtype)
+            # Until some steps reach the target, the lowest objective says which way is down.
+            tried[place] = passes, max(lowest, target)
         return tried[place]
 
     def better_than(place: Place) -> Place | None:

@@ -75,11 +75,7 @@ def denoising(name: str, image: Any, lam: float = 5) -> None:
         if (count := needed(partial(tv_peers.pyproximal_constant, image, lam, s), fewest)) < fewest:
             fewest, best_s = int(count), s
     adaptive = int(needed(partial(tv_peers.pyproximal_adaptive, image, lam)))
-    too_few = (
-        100  # Chambolle's has no callback: the last count that fails is within 20% of its need
-    )
-    while tv_peers.objective(tv_peers.chambolle(image, lam, int(1.2 * too_few)), image, lam) > goal:
-        too_few = int(1.2 * too_few)
+    too_few = tv_peers.chambolle_need(image, lam, goal)
     mine, *theirs = side_by_side(
         ours(problems.tv_l2, image, lam),
         lambda: tv_peers.pyproximal_adaptive(image, lam, adaptive),
@@ -87,9 +83,9 @@ def denoising(name: str, image: Any, lam: float = 5) -> None:
         lambda: tv_peers.chambolle(image, lam, too_few),
         rounds=3,
     )
-    at_least(f"TV-L2 on {name}, faster than PyProximal's adaptive", theirs[0] / mine, 50, 200)
+    at_least(f"TV-L2 on {name}, faster than PyProximal's adaptive", theirs[0] / mine, 300, 600)
     at_least(f"than PyProximal with its best s, {best_s:.0f}", theirs[1] / mine, 10, 30)
-    at_least("than scikit-image's Chambolle", theirs[2] / mine, 25, 100)
+    at_least("than scikit-image's Chambolle", theirs[2] / mine, 100, 200)
 
 
 def loosest(solver: Callable[[float], Any], value: Callable[[Any], float], goal: float) -> float:

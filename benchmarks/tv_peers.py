@@ -37,7 +37,15 @@ def chambolle(image: Any, lam: float, iterations: int) -> Any:
     return denoise_tv_chambolle(image, weight=1 / (2 * lam), eps=0, max_num_iter=iterations)
 
 
+def chambolle_need(image: Any, lam: float, goal: float) -> int:
+    """It has no callback. This is the last count that fails, within 20% of its need."""
+    too_few = 100
+    while objective(chambolle(image, lam, int(1.2 * too_few)), image, lam) > goal:
+        too_few = int(1.2 * too_few)
+    return too_few
+
+
 def objective(x: Any, image: Any, lam: float) -> float:
     x = x.reshape(image.shape)
-    down, across = np.diff(x, axis=0, append=x[-1:]), np.diff(x, axis=1, append=x[:, -1:])
-    return lam * ((x - image) ** 2).sum() + np.hypot(down, across).sum()
+    slopes = (np.diff(x, axis=axis, append=x.take([-1], axis)) for axis in range(x.ndim))
+    return lam * ((x - image) ** 2).sum() + np.sqrt(sum(each**2 for each in slopes)).sum()
