@@ -1,15 +1,32 @@
 """The cost of an iteration, against peers and against the products alone."""
 
+import os
+import tempfile
+
 import cv2
 import numpy as np
 import scipy.sparse as sp
 
+import pdbench
 from benchmarks.common import at_least, at_most, command, epochs_of, libsvm, process, side_by_side
 from benchmarks.tv_peers import pyproximal_constant
 from pdbench import datasets, problems
 
 SIZES = (256, 256), (574, 650)
 TABLE_PROBLEMS = problems.ridge, problems.lasso, problems.sparse_svm, problems.sqrt_lasso
+
+_IMPORTS = """
+import numpy as np
+from pdbench import problems, solve
+rng = np.random.default_rng(0)
+image, A, b = rng.random((64, 64)), rng.standard_normal((100, 20)), rng.choice([-1.0, 1.0], 100)
+"""
+_FIRST_SOLVES = {
+    "tv-l2": "problems.tv_l2(image)",
+    "lasso": "problems.lasso(A, b)",
+    "sparse-svm": "problems.sparse_svm(A, b)",
+    "deblur": "problems.deblur(image, rng.random((5, 5)) / 12, 10)",
+}
 
 
 def run() -> None:
@@ -36,6 +53,8 @@ def run() -> None:
                 2,
             )
     start_up()
+    first_solves()
+    fixed_cost()
 
 
 def images(shape: tuple[int, int]) -> None:
@@ -74,3 +93,25 @@ def start_up() -> None:
     )
     at_most("`--help` over importing Numba, pandas and SciPy", shown / imports, 0.5)
     at_most("a second process's first solve, over the same", solved / imports, 2)
+
+
+def first_solves() -> None:
+    """The problems are small, so that nearly all of the time is compiling."""
+    (imports,) = side_by_side(lambda: process("import numba, pandas, scipy.sparse"), rounds=3)
+    for name, problem in _FIRST_SOLVES.items():
+        with tempfile.TemporaryDirectory() as empty:
+            code = f"{_IMPORTS}solve({problem}, tol=1e-4)"
+            spent, _, _ = process(code, env=os.environ | {"NUMBA_CACHE_DIR": empty})
+        at_most(f"a new process that solves {name} with an empty cache", spent, unit=" s")
+        at_most("over importing Numba, pandas and SciPy", spent / imports)
+
+
+def fixed_cost() -> None:
+    rng = np.random.default_rng(0)
+    A, b, image = rng.standard_normal((8, 4)), rng.standard_normal(8), rng.random((8, 8))
+    for name, solve in (
+        ("an 8 × 4 lasso", lambda: pdbench.solve(problems.lasso(A, b), threads=1)),
+        ("an 8 × 8 TV-L2", lambda: pdbench.solve(problems.tv_l2(image), threads=1)),
+    ):
+        (spent,) = side_by_side(solve, rounds=31)
+        at_most(f"the fixed cost of a solve: {name}", 1000 * spent, unit=" ms")
