@@ -10,12 +10,10 @@ from unittest.mock import patch
 import numpy as np
 
 from benchmarks.common import at_most, summary, table
-from benchmarks.linear_programs import linear_programs
+from benchmarks.generated import linear_programs, wide_ridges
 from benchmarks.suites import IMAGING_DESIGN, Case, cases
-from benchmarks.unrelaxed import Unrelaxed
 from pdbench import Problem, Result
 from pdbench._algorithms import recipes, scaling
-from pdbench._algorithms.accelerated import Acceleration
 from pdbench._algorithms.recipes import FOLLOW, RECIPES, Recipe
 from pdbench._algorithms.structure import structure_of
 
@@ -38,7 +36,7 @@ def as_it_is(case: Case, *choice: str) -> Result:
 
 def run() -> None:
     suite = [*cases("tuning").values(), *cases("imaging", IMAGING_DESIGN).values()]
-    suite += linear_programs()
+    suite += linear_programs() + wide_ridges()
     unsolved = sum(as_it_is(case).status != "converged" for case in suite)
     at_most(f"of {len(suite)} instances, those that the default does not solve", unsolved, unit="")
     print(
@@ -57,10 +55,9 @@ def lines(suite: list[Case]) -> Iterator[list[str]]:
         touched = given(recipes.recipe_for, recipe)
         for name, removal in removals(recipe):
             yield compared(f"recipe {number}: {name}", removal, touched)
-    for name in ("CIRCLING", "DAMPED"):
-        touched = given(recipes.response_for, getattr(recipes, name))
-        removal = patch.object(recipes, name, FOLLOW)
-        yield compared(f"`vu-condat` with `auto`: {name}", removal, touched, *NAMED)
+    touched = given(recipes.response_for, recipes.CIRCLING)
+    removal = patch.object(recipes, "CIRCLING", FOLLOW)
+    yield compared("`vu-condat` with `auto`: CIRCLING", removal, touched, *NAMED)
 
 
 def removals(recipe: Recipe) -> Iterator[tuple[str, Removal]]:
@@ -77,11 +74,9 @@ def removals(recipe: Recipe) -> Iterator[tuple[str, Removal]]:
         return
     for acceleration in parts["accelerations"]:
         name = getattr(acceleration, "func", acceleration).__name__
-        stand_in = Unrelaxed if name == "Relaxation" else Acceleration
-        others = (stand_in if each is acceleration else each for each in parts["accelerations"])
+        others = (each for each in parts["accelerations"] if each is not acceleration)
         make = recipes.pdhg(parts["scaling"], *others)
         yield name, replaced_by(recipe._replace(make=make))
-    yield "NormWatch", patch.object(recipes, "NormWatch", Acceleration)
     if parts["scaling"] is not scaling.unscaled:
         # Ones, and not `unscaled`, so that Reweighting still has its arrays to fill.
         yield "scaling", patch.object(scaling, "_filled", np.ones_like)

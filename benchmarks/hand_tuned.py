@@ -8,7 +8,6 @@ from operator import add
 import numpy as np
 from numpy.typing import DTypeLike
 
-from benchmarks.unrelaxed import Unrelaxed
 from pdbench import Problem, Result
 from pdbench._algorithms.accelerated import Accelerated
 from pdbench._algorithms.method import Start
@@ -33,7 +32,7 @@ def passes_to(
     space.place(point, problem.first_x, None)
     metric = Metric.exact(problem, by_term=True)
     metric.shares = [s / each_s[0] for s in each_s]
-    method = Accelerated(Start(space, measures, point, each_s[0]), metric, [Unrelaxed])
+    method = Accelerated(Start(space, measures, point, each_s[0]), metric, [])
     lowest = math.inf
     while method.epochs < most:
         method.advance(EVERY)

@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from unittest.mock import patch
 
 import astra
 import numpy as np
@@ -16,6 +17,7 @@ import pdbench
 from benchmarks.common import at_least, seconds, side_by_side, two_threads
 from benchmarks.hand_tuned import best_steps, first_within
 from pdbench import Problem, Result, problems
+from pdbench._algorithms import recipes
 from pdbench._kernels.formulas import assign, padded
 from pdbench._kernels.program import Program
 from pdbench.operators import Projector
@@ -122,3 +124,14 @@ def tooth(sinogram: Array, astra_seconds: float) -> None:
         30,
     )
     two_threads("the tooth", problem, THREADED_EPOCHS)
+    against_whole_passes(binned(sinogram, lam, 2))
+
+
+def against_whole_passes(problem: Problem) -> None:
+    def without_spdhg() -> None:
+        others = tuple(each for each in recipes.RECIPES if each.name != "spdhg")
+        with patch.object(recipes, "RECIPES", others):
+            proved(problem)
+
+    whole, by_parts = side_by_side(without_spdhg, lambda: proved(problem), rounds=1)
+    at_least("the tooth binned by 2, faster with `spdhg` than without", whole / by_parts, 1)

@@ -276,6 +276,15 @@ def test_no_terms_units_matter(algorithm):
     assert max(passes) <= 1.1 * min(passes) < 1000
 
 
+def test_nor_those_of_a_scaled_matrix_in_a_stack():
+    def passes(unit):
+        g = [fn.SquaredDistance(unit * BLURRED.ravel(), unit**-2), fn.L21(0.02)]
+        problem = Problem(fn.NonNegative(), g, [unit * BLUR, Gradient(IMAGE.shape)])
+        return pdbench.solve(problem, tol=1e-4).epochs
+
+    assert passes(1e-4) == passes(1) == passes(1e4)
+
+
 def test_named_rules_give_a_stack_one_step():
     problem, stacked = stack_in(1.0), np.vstack([BLUR, D.toarray()])
     norm, (x, y) = np.linalg.norm(stacked, 2), problem.start()

@@ -9,6 +9,7 @@ from typing import Any
 from pdbench._algorithms import pdhg
 from pdbench._algorithms.method import Method, Start
 from pdbench._algorithms.metric import Metric
+from pdbench._kernels.formulas import assign
 from pdbench._kernels.program import Reading
 from pdbench.problems._point import Point
 
@@ -22,7 +23,7 @@ class Acceleration:
         self.method: Accelerated = weakref.proxy(method)  # so that its arrays are freed at once
 
     def moving(self, earlier: list[Any]) -> list[Any]:
-        """The stages that move z before a step, among them those of the accelerations before."""
+        """The stages that move z before a step, in place of `earlier`, which begins as z ← Tz."""
         return earlier
 
     def judging(self) -> list[Any]:
@@ -49,7 +50,8 @@ class Accelerated(Method):
         self.use(start.s)
         self.z.copy_from(self.Tz)
         self.accelerations = [make(self) for make in accelerations]
-        moving: list[Any] = []
+        parts = zip(self.z.linear_parts, self.Tz.linear_parts, strict=True)
+        moving = [stage for z, Tz in parts for stage in assign(z, Tz)]
         for each in self.accelerations:
             moving = each.moving(moving)
         step = pdhg.step(self.problem, metric, self.z, self.Tz)

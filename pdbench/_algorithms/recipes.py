@@ -52,7 +52,7 @@ def pdhg(scaling: Callable[..., Any], *accelerations: Any) -> Callable[[Start], 
 # With no extrapolation or strong convexity to damp it, more relaxation rings.
 RELAX, RELAX_LESS, RELAX_LEAST = (partial(Relaxation, share=share) for share in (0.95, 0.9, 0.8))
 EXTRAPOLATE = partial(Extrapolation, cycle=2, memory=24)
-# A linear program's iterates spiral slowly, and need long cycles to show where they lead.
+# At a kink the iterates spiral slowly, and need long cycles to show where they lead.
 EXTRAPOLATE_SELDOM = partial(Extrapolation, cycle=12, memory=24)
 
 FOLLOW = Response()
@@ -72,12 +72,7 @@ RECIPES = (
     Recipe(RELAXED, lambda p: p.stencil and p.strongly_convex, pdhg(unscaled, RELAX_LESS), FOLLOW),
     Recipe(RELAXED, lambda p: p.stencil, pdhg(unscaled, RELAX_LEAST), DAMPED_MORE),
     Recipe("spdhg", lambda p: p.costly_rows, Spdhg, DAMPED),
-    Recipe(
-        RELAXED,
-        lambda p: p.picture or p.huge,
-        pdhg(equilibrated, RELAX_LESS),
-        DAMPED,
-    ),
+    Recipe(RELAXED, lambda p: p.picture or p.huge, pdhg(equilibrated, RELAX_LESS), DAMPED),
     Recipe(
         "vu-condat, over-relaxed and extrapolated",
         lambda p: p.least_norm,
@@ -89,12 +84,6 @@ RECIPES = (
         REWEIGHTED,
         lambda p: p.kinked,
         pdhg(evenly_weighted, RELAX, EXTRAPOLATE_SELDOM, Reweighting, Polish),
-        SELDOM_AND_SLOWLY,
-    ),
-    Recipe(
-        EXTRAPOLATED,
-        lambda p: p.polyhedral,
-        pdhg(equilibrated, RELAX, EXTRAPOLATE_SELDOM),
         SELDOM_AND_SLOWLY,
     ),
     Recipe(EXTRAPOLATED, lambda p: True, pdhg(equilibrated, RELAX, EXTRAPOLATE), SELDOM),

@@ -1,6 +1,9 @@
 """Each term's first s, in the data's own units, so that a run does not depend on them."""
 
 import math
+from operator import mul, truediv
+
+import numpy as np
 
 from pdbench._algorithms.method import Method
 from pdbench._kernels.formulas import sqrt, total
@@ -22,18 +25,20 @@ def first_s(method: Method) -> list[float] | None:
         far = sqrt(total(scaling.rows * outside * outside)) / scaling.norm if g.constrained else 0.0
         numbers += [g.slope_of(Ax), far]
     of_f, *found = method.space.reading(numbers)()
-    slopes, distance = found[::2], max(found[1::2])
-    force = sum(slope * each.norm for slope, (_, each, _) in zip(slopes, terms, strict=True))
-    if force:
+    # Each term measures x by its own columns, so lengths are brought to x's units and back.
+    widths = [math.sqrt(np.mean(each.columns)) for _, each, _ in terms]
+    norms = [each.norm * width for (_, each, _), width in zip(terms, widths, strict=True)]
+    slopes, distance = found[::2], max(map(truediv, found[1::2], widths))
+    if force := sum(map(mul, slopes, norms)):
         values = method.measures.values(point)
         gap = values.gap if values.gap < math.inf else abs(values.objective)
         distance = max(distance, gap / (FIRST_SHARE * force))
     else:  # with constraints alone, Aᵀy balances a subgradient of f
-        force = of_f * spread_length(metric.scalings[0].columns ** -0.5, 1)
+        force = of_f * widths[0] * spread_length(metric.scalings[0].columns ** -0.5, 1)
     if not distance:
         return None
-    pairs = zip(slopes, terms, strict=True)
-    return _usable([(slope or force / each.norm) / distance for slope, (_, each, _) in pairs])
+    parts = zip(slopes, norms, widths, strict=True)
+    return _usable([(slope or force / norm) / (distance * width) for slope, norm, width in parts])
 
 
 def _usable(guesses: list[float]) -> list[float] | None:

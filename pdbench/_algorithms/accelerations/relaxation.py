@@ -13,7 +13,7 @@ class Relaxation(Acceleration):
 
     def moving(self, earlier: list[Any]) -> list[Any]:
         parts = zip(self.method.z.linear_parts, self.method.Tz.linear_parts, strict=True)
-        return earlier + [each for z, Tz in parts for each in assign(z, z + self._rho * (Tz - z))]
+        return [each for z, Tz in parts for each in assign(z, z + self._rho * (Tz - z))]
 
     def restart(self) -> None:
         self._rho.value = self._share * self.method.metric.largest_relaxation()

@@ -1,4 +1,4 @@
-"""Generated linear programs, whose g is a constraint. The bundled experiments have none."""
+"""Kinds of problem of which the bundled experiments have one instance, or none."""
 
 from functools import partial
 
@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from benchmarks.suites import Case
-from pdbench import Problem
+from pdbench import Problem, problems
 from pdbench._solve.settings import Stop
 from pdbench.functions import L1, Box, Equality
 
@@ -19,6 +19,21 @@ def linear_programs() -> list[Case]:
         for make in (basis_pursuit, covering, transport, tube)
         for seed in (0, 1)
     ]
+
+
+def wide_ridges() -> list[Case]:
+    stop = Stop("relative-gap", 1e-8, 50_000)
+    return [
+        Case(f"ridge, {m} × {n}", partial(wide_ridge, m, n, correlation), stop)
+        for m, n, correlation in ((50, 500, 0), (100, 2000, 0.9), (200, 300, 0.5), (40, 4000, 0.99))
+    ]
+
+
+def wide_ridge(m: int, n: int, correlation: float) -> Problem:
+    rng = np.random.default_rng(0)
+    own, common = rng.standard_normal((m, n)), rng.standard_normal((m, 1))
+    A = np.sqrt(1 - correlation) * own + np.sqrt(correlation) * common
+    return problems.ridge(A, rng.standard_normal(m))
 
 
 def basis_pursuit(seed: int) -> Problem:
