@@ -7,7 +7,6 @@ from functools import partial
 from typing import NamedTuple
 
 from benchmarks.suites import Case
-from benchmarks.unrelaxed import Unrelaxed
 from pdbench import Problem, Result
 from pdbench._algorithms.accelerated import Accelerated
 from pdbench._algorithms.accelerations.norm_watch import NormWatch
@@ -16,6 +15,7 @@ from pdbench._algorithms.metric import Metric
 from pdbench._algorithms.scaling import equilibrated
 from pdbench._solve.judge import Judge
 from pdbench._solve.loop import Loop
+from pdbench._solve.pace import Pace
 from pdbench._solve.probes import Probes
 from pdbench._strategies.constant import Constant
 from pdbench.problems._measures import Measures
@@ -50,10 +50,11 @@ def scaled(case: Case, problem: Problem) -> Solver:
         space.place(point, problem.first_x, None)
         # The norms are rough, and the watch keeps the steps valid.
         method = Accelerated(
-            Start(space, measures, point, s), make_metric(), [Unrelaxed, NormWatch]
+            Start(space, measures, point, s), make_metric(), [NormWatch]
         )
-        judge = Judge(method, replace(case.stop, max_epochs=most), at_zero)
-        return Loop(method, Constant(), judge, Probes(method, ()), None).run("scaled", None)
+        stop = replace(case.stop, max_epochs=most)
+        judge, pace = Judge(method, stop, at_zero, False), Pace(method, stop, False)
+        return Loop(method, Constant(), judge, pace, Probes(method, ()), None).run("scaled", 0.0)
 
     return solve
 

@@ -73,7 +73,7 @@ class Accelerated(Method):
         end = self.epochs + epochs
         while self.epochs < end:
             self._restart_if_changed()
-            some = int(min(end, *(each.pause for each in self.accelerations))) - self.epochs
+            some = int(min([end, *(each.pause for each in self.accelerations)])) - self.epochs
             self._iteration.run(some - self._ahead)
             self.epochs, self._ahead, self._has_gradient = self.epochs + some, 0, self.z.is_linear
             for each in self.accelerations:
