@@ -1,10 +1,11 @@
-"""Bring the LIBSVM sets into the user's cache, so that the tests that need them can run."""
+"""Bring the named sets into the user's cache, so that the tests that need them can run."""
 
 from pdbench.datasets._download import DataUnavailable, locate
-from pdbench.datasets._names import LIBSVM
+from pdbench.datasets._names import LIBSVM, NETLIB
 
-try:
-    for name in LIBSVM:
-        locate(name)
-except DataUnavailable as error:  # the site is down, so the others would only take time
-    print(f"::warning::Tests are skipped, as {str(error).splitlines()[0]}")
+for collection in (LIBSVM, NETLIB):
+    try:
+        for name in collection:
+            locate(name)
+    except DataUnavailable as error:  # the site is down, so the others would only take time
+        print(f"::warning::Tests are skipped, as {str(error).splitlines()[0]}")

@@ -49,9 +49,7 @@ def scaled(case: Case, problem: Problem) -> Solver:
         at_zero = measures.values(point)
         space.place(point, problem.first_x, None)
         # The norms are rough, and the watch keeps the steps valid.
-        method = Accelerated(
-            Start(space, measures, point, s), make_metric(), [NormWatch]
-        )
+        method = Accelerated(Start(space, measures, point, s), make_metric(), [NormWatch])
         stop = replace(case.stop, max_epochs=most)
         judge, pace = Judge(method, stop, at_zero, False), Pace(method, stop, False)
         return Loop(method, Constant(), judge, pace, Probes(method, ()), None).run("scaled", 0.0)

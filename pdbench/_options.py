@@ -13,16 +13,19 @@ class Choice(NamedTuple):
     options: dict[str, Any]
 
 
-def choose(kind: str, given: object, table: Mapping[str, Callable[..., Any]]) -> Choice:
+def choose(
+    kind: str, given: object, table: Mapping[str, Callable[..., Any]], flags: tuple[str, ...] = ()
+) -> Choice:
     """Check a choice against a table of factories, whose keyword-only arguments are its options.
 
-    Options at their default are dropped, so that two ways to ask for one thing are equal.
+    `flags` are options of them all, and false by default. Options at their default are dropped, so
+    that two ways to ask for one thing are equal.
     """
     options = dict(given) if isinstance(given, Mapping) else {"name": given}
     if "name" not in options:
         raise InputError(f"the {kind} needs a `name`: one of {', '.join(table)}")
     name = known(kind, options.pop("name"), table)
-    parameters = _keywords(table[name])
+    parameters = _keywords(table[name]) | {each: _flag(each) for each in flags}
     checked = {}
     for key, value in options.items():
         parameter = parameters[known(f"option of {name}", key, parameters)]
@@ -33,6 +36,10 @@ def choose(kind: str, given: object, table: Mapping[str, Callable[..., Any]]) ->
         if value != parameter.default:
             checked[parameter.name] = value
     return Choice(name, checked)
+
+
+def _flag(name: str) -> inspect.Parameter:
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=False, annotation=bool)
 
 
 @cache

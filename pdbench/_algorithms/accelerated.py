@@ -69,11 +69,19 @@ class Accelerated(Method):
         super().use(s)
         self._changed = True
 
+    def restart(self) -> None:
+        """Before the next step, so that a strategy may first change s."""
+        self._changed = self.restarting = True
+
+    @property
+    def next_pause(self) -> float:
+        return min(each.pause for each in self.accelerations)
+
     def advance(self, epochs: int) -> None:
         end = self.epochs + epochs
         while self.epochs < end:
             self._restart_if_changed()
-            some = int(min([end, *(each.pause for each in self.accelerations)])) - self.epochs
+            some = int(min(end, self.next_pause)) - self.epochs
             self._iteration.run(some - self._ahead)
             self.epochs, self._ahead, self._has_gradient = self.epochs + some, 0, self.z.is_linear
             for each in self.accelerations:

@@ -49,6 +49,16 @@ class Method(ABC):
         """Of the last epoch."""
         return self.metric.s
 
+    @property
+    def steered(self) -> "Method":
+        """What its strategy sees."""
+        return self
+
+    @property
+    def next_pause(self) -> float:
+        """It does not restart before that epoch."""
+        return 0
+
     def use(self, s: float) -> None:
         """Take that s from now on, and the metric's shares of it."""
         self.metric.set(s)

@@ -8,10 +8,12 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from pdbench._algorithms.accelerated import Accelerated
+from pdbench._algorithms.accelerations.anchor import Anchor, Restarts
 from pdbench._algorithms.accelerations.extrapolation import Extrapolation
 from pdbench._algorithms.accelerations.norm_watch import NormWatch
 from pdbench._algorithms.accelerations.polish import Polish
 from pdbench._algorithms.accelerations.relaxation import Relaxation
+from pdbench._algorithms.accelerations.rescaling import Rescaling, balanced
 from pdbench._algorithms.accelerations.reweighting import Reweighting, evenly_weighted
 from pdbench._algorithms.method import Method, Start
 from pdbench._algorithms.methods.pure_cd import PureCd
@@ -54,8 +56,11 @@ RELAX, RELAX_LESS, RELAX_LEAST = (partial(Relaxation, share=share) for share in 
 EXTRAPOLATE = partial(Extrapolation, cycle=2, memory=24)
 # At a kink the iterates spiral slowly, and need long cycles to show where they lead.
 EXTRAPOLATE_SELDOM = partial(Extrapolation, cycle=12, memory=24)
+REFLECT = partial(Relaxation, share=1.0)
+ANCHOR = partial(Anchor, restarts=Restarts(0.3, 0.7, 1.01, longest=0.2, every=32, seldom=0.125))
 
 FOLLOW = Response()
+HALF_WAY = Response(up=0.5)
 # A gradient's y drifts where Aᵀy does not feel it. An s that follows that swings, or runs away.
 DAMPED = Response(aim=2.0, since_start=0.4)
 DAMPED_MORE = Response(aim=0.75, since_start=0.7)
@@ -69,6 +74,12 @@ REWEIGHTED = "vu-condat, reweighted, over-relaxed and extrapolated"
 
 # The first that suits is taken.
 RECIPES = (
+    Recipe(
+        "halpern, rescaled",
+        lambda p: p.costs_and_bounds,
+        pdhg(balanced, REFLECT, Rescaling, ANCHOR),
+        HALF_WAY,
+    ),
     Recipe(RELAXED, lambda p: p.stencil and p.strongly_convex, pdhg(unscaled, RELAX_LESS), FOLLOW),
     Recipe(RELAXED, lambda p: p.stencil, pdhg(unscaled, RELAX_LEAST), DAMPED_MORE),
     Recipe("spdhg", lambda p: p.costly_rows, Spdhg, DAMPED),

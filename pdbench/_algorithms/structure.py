@@ -7,6 +7,7 @@ import numpy as np
 from pdbench._algorithms.methods.pure_cd import PureCd
 from pdbench._algorithms.methods.spdhg import split_term, usual_subsets
 from pdbench.functions import SquaredDistance
+from pdbench.functions._linear import Linear
 from pdbench.functions._own import Own
 from pdbench.problems._problem import Problem
 
@@ -26,6 +27,7 @@ class Structure(NamedTuple):
     strongly_convex: bool  # f is
     polyhedral: bool  # all the terms are, and there is no f2
     linear: bool  # so is f: it is a linear program
+    costs_and_bounds: bool  # and is given as one: f is a cost on a box, and g is a box
     kinked: bool  # one matrix, and g bends at one place in each row
     costly_rows: bool  # a picture's operator can be split, and a pass costs many steps of a part
     single: bool  # it is large, and all its parts can work in single precision
@@ -46,6 +48,7 @@ def structure_of(problem: Problem) -> Structure:
         strongly_convex=f.strong_convexity > 0,
         polyhedral=polyhedral,
         linear=polyhedral and f.polyhedral,
+        costs_and_bounds=isinstance(f, Linear),
         kinked=one_matrix and polyhedral and g.kinks is not None,
         costly_rows=picture
         and split is not None

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from pdbench import _limits
-from pdbench._algorithms import ALGORITHMS
 from pdbench._checks import InputError, number, whole
 from pdbench._experiments.instances import (
     NO_DATA,
@@ -24,7 +23,7 @@ from pdbench._experiments.spec import Spec, as_mapping, extra_columns, text_of, 
 from pdbench._experiments.yaml_reader import Located
 from pdbench._files import about
 from pdbench._options import Choice, choose
-from pdbench._solve.pairing import check_pairing, method_for, usable_stop
+from pdbench._solve.pairing import check_pairing, choose_algorithm, method_for, usable_stop
 from pdbench._solve.settings import (
     Stop,
     checked_stop,
@@ -65,7 +64,7 @@ class _Grid:
         self.notices: dict[str, None] = {}
 
     def runs(self, group: Located) -> Iterator[Run]:
-        algorithms = _each(group, "algorithm", lambda given: choose("algorithm", given, ALGORITHMS))
+        algorithms = _each(group, "algorithm", choose_algorithm)
         strategies = _each(group, "strategy", self._strategy)
         starts = _each(group, "s", lambda given: number("s", given, positive=True))
         seeds = _each(group, "seeds", lambda given: whole("a seed", given))
@@ -79,7 +78,8 @@ class _Grid:
                 problem = instance.build()
             for note in filter(None, (*instance.data.notes, instance.automatic_lambda)):
                 self.notices[f"{instance.name}: {note}"] = None
-            stops, notices = zip(*(usable_stop(problem, stop) for stop in asked), strict=True)
+            with group.at("stop"):
+                stops, notices = zip(*(usable_stop(problem, stop) for stop in asked), strict=True)
             self.notices |= {f"{instance.problem.name}: {text}": None for text in notices if text}
             for algorithm, (strategy, own) in product(algorithms, strategies):
                 with group.at("strategy" if "strategy" in group else "algorithm"):
@@ -116,9 +116,10 @@ class _Grid:
                 yield Instance(chosen, data)
 
     def _data(self, group: Located, kind: str | None) -> list[Data]:
-        return _each(
-            group, "dataset", lambda given: self.library.load(_named(group, "dataset", given), kind)
+        found = _each(
+            group, "dataset", lambda given: self.library.each(_named(group, "dataset", given), kind)
         )
+        return [data for matches in found for data in matches]
 
 
 def _named(group: Located, key: str, given: Any) -> Located:

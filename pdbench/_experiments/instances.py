@@ -19,13 +19,13 @@ from pdbench._experiments.spec import text_of, with_keys
 from pdbench._experiments.yaml_reader import Located
 from pdbench._files import about
 from pdbench._options import Choice
-from pdbench.datasets._names import LIBSVM, PICTURES, TABLES
 from pdbench.datasets._scenes import OPTIONS, SIMULATED, load_scene
-from pdbench.datasets._sources import is_picture, read_table, resolve
+from pdbench.datasets._sources import ALL_NAMES, NAMES, kind_of, matching, read_program, read_table, resolve
 from pdbench.problems import _lambdas as lambdas
 from pdbench.problems._noise import is_wiped_out
 from pdbench.problems._pictures import NOISES
 from pdbench.problems._problem import Problem
+from pdbench.problems._programs import LinearProgram
 
 
 class Entry(NamedTuple):
@@ -51,18 +51,19 @@ PROBLEMS = {
     ),
     "inpaint": Entry(problems.inpaint, "picture", {}, "mask"),
     "tomography": Entry(problems.tomography, "picture", _LAMBDA, "angles", lambdas.for_tomography),
+    "lp": Entry(LinearProgram, "program", {}),
 }
-NAMES = {"table": (*TABLES, *LIBSVM), "picture": PICTURES}
 _DATA_OPTIONS = {
     "table": ("n_features", "zero_based", "target", "header"),
     "picture": OPTIONS,
+    "program": ("relax",),
 }
 
 
 @dataclass(frozen=True, eq=False)
 class Data:
     choice: Choice  # its name is the name or the path as the spec has it
-    arrays: tuple[Any, ...]  # (A, b), or a picture with any instrument's values, or nothing
+    arrays: tuple[Any, ...]  # (A, b); a picture, with any instrument's values; or a program's six
     digest: str
     # As in a Scene.
     instrument: str | None = None
@@ -197,15 +198,24 @@ class Library:
         self._folder = folder
         self._loaded: dict[str, Data] = {}
 
-    def load(self, given: Located, kind: str | None) -> Data:
+    def each(self, given: Located, kind: str | None) -> list[Data]:
+        """Its name or its path may be a pattern."""
+        key = "path" if "path" in given else "name"
+        if not isinstance(pattern := given.get(key), str):
+            return [self._load(given, kind)]
+        names = () if key == "path" else NAMES[kind] if kind else ALL_NAMES
+        found = []
+        for match in matching(pattern, names, self._folder):
+            one = given.overlaid(Located())
+            one[key] = match
+            found.append(self._load(one, kind))
+        return found
+
+    def _load(self, given: Located, kind: str | None) -> Data:
         """With no `kind`, the name or the file says which it is."""
         if kind is None:
             written = str(given.get("path") or given.get("name"))
-            kind = (
-                "picture"
-                if is_picture(resolve(written, (*PICTURES, *NAMES["table"]), self._folder))
-                else "table"
-            )
+            kind = kind_of(resolve(written, ALL_NAMES, self._folder))
             kind = "picture" if given.keys() & _DATA_OPTIONS["picture"] else kind
         checked = with_keys(given, ("name", "path", *_DATA_OPTIONS[kind]), "dataset")
         options = {key: checked[key] for key in sorted(checked) if key not in ("name", "path")}
@@ -223,6 +233,10 @@ class Library:
         if kind == "table":
             arrays = read_table(source, **choice.options)[:2]
             return Data(choice, arrays, _digest(arrays))
+        if kind == "program":
+            arrays, keywords = read_program(source, **choice.options)
+            objective = np.array([keywords["offset"], keywords["maximise"]])
+            return Data(choice, arrays, _digest((*arrays, objective)), keywords=keywords)
         scene = load_scene(source, choice.options, self._folder)
         # A file's spacing changes the problem as its pixels do.
         digest = _digest((*scene.arrays, *map(np.atleast_1d, scene.keywords.values())))

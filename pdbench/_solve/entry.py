@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pdbench._algorithms import ALGORITHMS
 from pdbench._algorithms.method import Method, Start
 from pdbench._algorithms.methods.pure_cd import PureCd
 from pdbench._algorithms.precision import SingleThenDouble
+from pdbench._algorithms.scaled import Scaled
 from pdbench._algorithms.structure import structure_of
 from pdbench._arrays import number_array
 from pdbench._checks import InputError, brief, number, whole
@@ -23,7 +23,7 @@ from pdbench._options import Choice, choose
 from pdbench._solve.judge import Judge
 from pdbench._solve.loop import Loop, Watcher
 from pdbench._solve.pace import Pace
-from pdbench._solve.pairing import AUTO, check_pairing, default_recipe, method_for, usable_stop
+from pdbench._solve.pairing import AUTO, check_pairing, choose_algorithm, default_recipe, method_for, usable_stop
 from pdbench._solve.probes import Probes
 from pdbench._solve.result import Result
 from pdbench._solve.settings import Stop, checked_stop
@@ -59,7 +59,7 @@ def solve(
         algorithm: a name, or a dict of `name` and options.
         strategy: how s changes. The same, or a callable `step -> s` that is called each epoch.
         s: the first ratio of step sizes. The strategy "auto" uses it only with x0 or y0.
-        measure: "relative-gap", "gap", "smoothed-gap", "residual" or "relative-residual".
+        measure: "relative-gap", "gap", "smoothed-gap", "residual", "relative-residual" or "kkt".
         tol: the value of the measure at which to stop.
         max_epochs: a limit on the passes over A.
         max_seconds: a limit on the solver's own time.
@@ -74,7 +74,7 @@ def solve(
     """
     if not isinstance(problem, Problem):
         raise InputError(f"problem must be a Problem, such as problems.toy(), not {brief(problem)}")
-    method = choose("algorithm", algorithm, ALGORITHMS)
+    method = choose_algorithm(algorithm)
     rule = strategy if callable(strategy) else choose("strategy", strategy, STRATEGIES)
     check_pairing(problem, method, rule)
     stop, notice = usable_stop(
@@ -115,7 +115,10 @@ def run(
     """`solve`, for arguments that have been checked."""
     began, recipe = clock(), default_recipe(problem, algorithm, strategy)
     name, kind = method_for(problem, algorithm, strategy)
-    make: Any = recipe.make if recipe else partial(kind, **algorithm.options)
+    options = dict(algorithm.options)
+    scaled = options.pop("scaled", False) and not recipe
+    make: Any = recipe.make if recipe else partial(kind, **options)
+    make = partial(Scaled, make=make) if scaled else make
     (x0, y0), space = start, Space(problem, threads or available_cores())
     cold = x0 is None and y0 is None  # a warm start may be better than single precision can hold
     single = recipe is not None and cold and structure_of(problem).single
@@ -126,11 +129,12 @@ def run(
     method = SingleThenDouble(first, make) if single else make(first)
     del first, point  # so that the method may free them
 
-    rule = Movement(method, recipe.response) if recipe else _rule(strategy, method)
+    steered = method.steered
+    rule = Movement(method, recipe.response) if recipe else _rule(strategy, steered)
     if isinstance(rule, Movement) and cold:
         rule.guess()
-    if isinstance(method, PureCd) and method.safeguard:
-        rule = Safeguard(rule, method)
+    if isinstance(steered, PureCd) and steered.safeguard:
+        rule = Safeguard(rule, steered)
     is_default = recipe is not None
     judge, pace = Judge(method, stop, at_zero, is_default), Pace(method, stop, is_default)
     loop = Loop(method, rule, judge, pace, Probes(method, columns), watcher)

@@ -8,6 +8,7 @@ import numpy as np
 
 from pdbench._algorithms.method import Method
 from pdbench._solve.certificate import Certificate
+from pdbench._solve.kkt import Kkt
 from pdbench._solve.rays import Rays
 from pdbench._solve.relative import Relative
 from pdbench._solve.result import Status
@@ -44,11 +45,17 @@ class Judge:
         return Relative(self._method, self._at_zero, self.values, self.stop.tol)
 
     @cached_property
+    def _kkt(self) -> Kkt:
+        return Kkt(self._method.space)
+
+    @cached_property
     def _stall(self) -> Stall:
         return Stall(self._method, self.stop, self._relative)
 
     def verdict(self) -> Status | None:
         method, values, tol = self._method, self.values, self.stop.tol
+        if method.problem.contradiction:
+            return Status.INFEASIBLE
         if method.epochs and not (math.isfinite(values.rounding) and values.objective > -math.inf):
             return Status.DIVERGED
         self.measure = self._measure(values)
@@ -71,6 +78,8 @@ class Judge:
                 return self._relative.gap(values)
             case "relative-residual":
                 return self._relative.residual(values)
+            case "kkt":
+                return self._kkt(self.point)
             case "smoothed-gap":  # a warm start may lie outside the functions' domains
                 usable = self._method.epochs or math.isfinite(values.gap)
                 return self.smoothed_gap() if usable else math.inf
@@ -80,6 +89,8 @@ class Judge:
     def message(self, status: Status) -> str:
         name, values = self.stop.measure.replace("-", " "), self.values
         reached = f"The {name} is {self.measure:.2g}, above the tolerance of {self.stop.tol:g}"
+        if contradiction := self._method.problem.contradiction:
+            return f"{contradiction}, which no x can meet. Mend those bounds."
         if status == Status.STALLED and values.gap < 0:
             return (
                 f"The gap is {values.gap:.2g}, and no true gap is below 0. Check that rmatvec is "

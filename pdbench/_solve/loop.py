@@ -36,7 +36,7 @@ class Loop:
         self.checks, self.changes = Thinned(), Thinned()
 
     def run(self, algorithm: str, set_up_seconds: float) -> Result:
-        method, rule, pace, step = self.method, self.rule, self.pace, Step(self.method)
+        method, rule, pace, step = self.method, self.rule, self.pace, Step(self.method.steered)
         observe = self.probes.observe if self.probes.every_step else None
         longest = 1 if observe else max(1, _WORK_BETWEEN_RETURNS // method.problem.work)
         method.use(self.s)
@@ -93,7 +93,8 @@ class Loop:
 
     def _row(self, event: str) -> Row:
         method, values, shares = self.method, self.judge.values, self.method.metric.shares
-        measured = values.objective, values.gap, self.judge.smoothed_gap(), *method.residuals()
+        objective = method.problem.sense * values.objective + 0.0
+        measured = objective, values.gap, self.judge.smoothed_gap(), *method.residuals()
         where = method.epochs * method.updates_per_epoch, self.pace.epochs, self.seconds, self.s
         extras = self.probes.read() + tuple(self.s * share for share in shares if len(shares) > 1)
         return Row(*where, *measured, self.rule.rate, event, values.violation, extras)

@@ -10,11 +10,12 @@ from pdbench._algorithms.method import Method
 from pdbench._algorithms.recipes import Recipe, recipe_for
 from pdbench._algorithms.structure import structure_of
 from pdbench._checks import InputError
-from pdbench._options import Choice
+from pdbench._options import Choice, choose
 from pdbench._solve.probes import OF_QUADRATICS
 from pdbench._solve.settings import Stop
 from pdbench._strategies import STRATEGIES, Step
 from pdbench.problems._problem import Problem
+from pdbench.problems._programs import LinearProgram
 from pdbench.problems._quadratic import quadratic_refusal
 
 AUTO = Choice("auto", {})
@@ -22,27 +23,36 @@ _PLAIN_PDHG = ("vu-condat", "tri-pd")
 _OTHER_MATRIX = "it comes from the iteration matrix of vu-condat and tri-pd"
 
 
+def choose_algorithm(given: object) -> Choice:
+    return choose("algorithm", given, ALGORITHMS, flags=("scaled",))
+
+
 def default_recipe(problem: Problem, algorithm: Choice, strategy: object) -> Recipe | None:
     """None unless both are `auto`."""
-    return recipe_for(structure_of(problem)) if algorithm == strategy == AUTO else None
+    is_default = algorithm.name == AUTO.name and strategy == AUTO
+    return recipe_for(structure_of(problem)) if is_default else None
 
 
 def method_for(problem: Problem, algorithm: Choice, strategy: object) -> tuple[str, Any]:
     """The name of what will run, and the kind of method that it is."""
     recipe = default_recipe(problem, algorithm, strategy)
-    name = recipe.name if recipe else "vu-condat" if algorithm == AUTO else algorithm.name
+    name = recipe.name if recipe else "vu-condat" if algorithm.name == AUTO.name else algorithm.name
     return name, ALGORITHMS[name.partition(",")[0]]
 
 
 def usable_stop(problem: Problem, stop: Stop) -> tuple[Stop, str | None]:
-    """A problem with no gap stops on its residual. The second value says so, in that case."""
+    """A problem with no gap stops on its residual. The second value says so, if it is news."""
+    is_program = isinstance(problem, LinearProgram)
+    if stop.measure == "kkt" and not is_program:
+        raise InputError("the measure kkt is for `problems.linear_program` and `problem: lp`")
     needs_gap = stop.measure in ("gap", "relative-gap")
     conjugates = all(g.has_conjugate for g, _ in problem.terms)
     unknown = needs_gap or (stop.measure == "smoothed-gap" and not conjugates)
     if not (unknown and (reason := problem.no_certificate)):
         return stop, None
     notice = f"this problem has no certified gap, as {reason}. It stops on the relative residual"
-    return replace(stop, measure="relative-residual"), notice
+    expected = is_program and stop.measure == Stop.measure
+    return replace(stop, measure="relative-residual"), None if expected else notice
 
 
 def check_pairing(
@@ -54,6 +64,8 @@ def check_pairing(
     name, method = method_for(problem, algorithm, strategy)
     if reason := method.refusal(problem):
         raise InputError(f"algorithm {algorithm.name} cannot solve this problem: {reason}")
+    if "scaled" in algorithm.options and not isinstance(problem, LinearProgram):
+        raise InputError("the option `scaled` is for linear programs")
     rule = strategy if isinstance(strategy, Choice) else Choice("of your own", {})
     if reason := _strategy_refusal(problem, name, method, rule):
         raise InputError(

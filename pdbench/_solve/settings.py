@@ -6,7 +6,7 @@ from typing import Any
 
 from pdbench._checks import known, number, whole
 
-MEASURES = ("gap", "relative-gap", "smoothed-gap", "residual", "relative-residual")
+MEASURES = ("gap", "relative-gap", "smoothed-gap", "residual", "relative-residual", "kkt")
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,16 @@
 
 import math
 from operator import mul, truediv
+from typing import Any
 
 import numpy as np
 
 from pdbench._algorithms.method import Method
+from pdbench._algorithms.metric import Scaling
+from pdbench._arrays import length
 from pdbench._kernels.formulas import sqrt, total
 from pdbench.functions._base import spread_length
+from pdbench.functions._linear import Linear, bound_sizes
 
 FIRST_SHARE = 0.1
 
@@ -16,6 +20,10 @@ def first_s(method: Method) -> list[float] | None:
     """s_k is how far y_k must travel over how far x must. None if there is no telling."""
     problem, metric, point = method.problem, method.metric, method.position
     terms = list(zip(problem.terms, metric.scalings, point.Ax, strict=False))
+    if isinstance(problem.f, Linear):
+        return _usable(
+            [_costs_over_bounds(problem.f, problem.g, metric.scalings[0], problem.A.shape)]
+        )
     if problem.loss:
         return _usable([FIRST_SHARE**2 * metric.lipschitz / each.norm for _, each, _ in terms])
     # y_k travels about a subgradient of g_k, and x so far that the gap closes.
@@ -39,6 +47,15 @@ def first_s(method: Method) -> list[float] | None:
         return None
     parts = zip(slopes, norms, widths, strict=True)
     return _usable([(slope or force / norm) / (distance * width) for slope, norm, width in parts])
+
+
+def _costs_over_bounds(f: Linear, g: Any, scaling: Scaling, shape: tuple[int, int]) -> float:
+    """Of a linear program. Aᵀy must balance c, and x reach the rows' bounds, or else its own."""
+    (m, n), widths = shape, np.sqrt(scaling.columns)
+    of_rows = length(bound_sizes(g, m) * np.sqrt(scaling.rows))
+    distance = of_rows or scaling.norm * length(bound_sizes(f, n) * widths)
+    # With no costs, y travels only as far as s lets it.
+    return (length(f.c / widths) or 1.0) / distance if distance else math.nan
 
 
 def _usable(guesses: list[float]) -> list[float] | None:

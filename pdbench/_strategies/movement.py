@@ -32,10 +32,14 @@ class Movement(Rule):
             self.first = self._shared_out(guessed)
 
     def __call__(self, step: Step) -> float:
-        if step.epoch < self.wake or self.method.restarting is False:
+        if step.epoch < self.wake:
             return step.s
         if self.method.restarting is None:
             self.wake = step.epoch + max(self.shortest, int(WINDOW_SHARE * step.epoch))
+        else:
+            self.wake = self.method.next_pause
+            if not self.method.restarting:
+                return step.s
         each_s, ignored = self.method.metric.each_s, self.response.ignored
         factors = list(map(self._factor, each_s, self.odometer.ratios()))
         if step.epoch > EARLY_STEPS:

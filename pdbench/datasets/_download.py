@@ -1,4 +1,4 @@
-"""Finding a named LIBSVM set, on this machine or else on the collection's site."""
+"""Finding a named set, on this machine or else on its collection's site."""
 
 import os
 import time
@@ -11,9 +11,14 @@ import platformdirs
 from pdbench._checks import InputError
 from pdbench._files import read_bytes
 from pdbench.datasets._libsvm import parse_libsvm
-from pdbench.datasets._names import LIBSVM
+from pdbench.datasets._names import LIBSVM, NETLIB
 
-SITE = "https://www.csie.ntu.edu.tw/~cjlin/libsvmtools/datasets"
+LIBSVM_SITE = "https://www.csie.ntu.edu.tw/~cjlin/libsvmtools/datasets"
+NETLIB_SITE = (
+    "https://raw.githubusercontent.com/coin-or-tools/Data-Netlib/"
+    "f1cc423067407d55d579c9c35fb01edf860dbc24"
+)
+PUBLISHED = (*LIBSVM, *NETLIB)
 _PAUSES = (1, 3, 9)  # seconds, before each further try
 _PASSING_STATUSES = (408, 429, 500, 502, 503, 504)
 
@@ -27,20 +32,23 @@ class _Incomplete(OSError):
 
 
 def locate(name: str) -> Path:
-    file = PurePosixPath(LIBSVM[name].address).name
+    site, address = (
+        (LIBSVM_SITE, LIBSVM[name].address) if name in LIBSVM else (NETLIB_SITE, f"{name}.mps.gz")
+    )
+    file = PurePosixPath(address)
     cache = platformdirs.user_cache_path("pdbench") / "datasets"
     chosen = os.environ.get("PDBENCH_DATA")
     folders = [*([Path(chosen).expanduser()] if chosen else []), Path("datasets"), cache]
-    for folder in folders:
-        for stem in (file, file.removesuffix(".bz2"), name):
+    for folder in (place for each in folders for place in (each, each / "netlib")):
+        for stem in (file.name, file.stem, name):
             for suffix in ("", ".txt", ".bz2", ".gz", ".xz"):
                 if (path := folder / (stem + suffix)).is_file():
                     return path
-    url = f"{(os.environ.get('PDBENCH_MIRROR') or SITE).rstrip('/')}/{LIBSVM[name].address}"
+    url = f"{(os.environ.get('PDBENCH_MIRROR') or site).rstrip('/')}/{address}"
     try:
         if os.environ.get("PDBENCH_OFFLINE", "").lower() not in ("", "0", "false", "no"):
             raise OSError("PDBENCH_OFFLINE forbids downloads")
-        return _download_patiently(name, url, cache / file)
+        return _download_patiently(name, url, cache / file.name)
     except (OSError, ValueError) as error:
         cause = "no connection" if type(error).__name__ == "ConnectionError" else error
         raise DataUnavailable(
@@ -76,18 +84,25 @@ def _download(name: str, url: str, path: Path) -> Path:
     def fetch_and_verify(url: str, unfinished: str, registry: Any) -> None:
         """Pooch moves the file into the cache only if this returns."""
         pooch.HTTPDownloader(timeout=30)(url, unfinished, registry)
-        published = LIBSVM[name]
         try:
-            A = parse_libsvm(read_bytes(Path(unfinished)), published.features).A
+            _verify(name, read_bytes(Path(unfinished)))
         except InputError as error:
             raise _Incomplete(f"what the server sent is not the data ({error})") from None
-        if (A.shape[0], np.count_nonzero(A.data)) != (published.rows, published.nonzeros):
-            raise _Incomplete(
-                f"what the server sent is incomplete ({A.shape[0]} of {published.rows} rows)"
-            )
 
     # There is no hash to check: mirrors differ in their line ends.
     store = pooch.create(
         path.parent, base_url="", registry={path.name: None}, urls={path.name: url}
     )
     return Path(store.fetch(path.name, downloader=fetch_and_verify))
+
+
+def _verify(name: str, data: bytes) -> None:
+    if not (published := LIBSVM.get(name)):
+        if b"\nENDATA" not in data:
+            raise InputError("it has no ENDATA")
+        return
+    A = parse_libsvm(data, published.features).A
+    if (A.shape[0], np.count_nonzero(A.data)) != (published.rows, published.nonzeros):
+        raise _Incomplete(
+            f"what the server sent is incomplete ({A.shape[0]} of {published.rows} rows)"
+        )

@@ -1,5 +1,7 @@
 """From a name or a path to the reader that it needs."""
 
+import fnmatch
+import glob
 import os
 from collections.abc import Collection
 from pathlib import Path
@@ -15,12 +17,16 @@ from pdbench._files import about, decode, read_bytes
 from pdbench.datasets._delimited import parse_delimited
 from pdbench.datasets._download import locate
 from pdbench.datasets._libsvm import looks_like_libsvm, parse_libsvm
-from pdbench.datasets._names import LIBSVM, PICTURES, TABLES
+from pdbench.datasets._mps import Program, parse_mps
+from pdbench.datasets._names import LIBSVM, NETLIB, PICTURES, PROGRAMS, SAMPLE_PROGRAM, TABLES
 from pdbench.datasets._numpy_files import is_numpy_file, parse_numpy_table
 from pdbench.datasets._pictures import Picture, check_pixels, parse_picture
 from pdbench.datasets._table import Table
+from pdbench.problems._programs import LinearProgram
 
 Source = str | os.PathLike[str]
+NAMES = {"table": (*TABLES, *LIBSVM), "picture": PICTURES, "program": PROGRAMS}
+ALL_NAMES = tuple(name for names in NAMES.values() for name in names)
 
 
 def resolve(source: Source, names: Collection[str], folder: Path = Path()) -> str | Path:
@@ -34,9 +40,22 @@ def resolve(source: Source, names: Collection[str], folder: Path = Path()) -> st
         return path
     if not isinstance(source, str) or any(mark in source for mark in "./\\"):
         raise InputError(f"there is no file {path}")
-    if source in (*LIBSVM, *TABLES, *PICTURES):
+    if source in ALL_NAMES:
         raise InputError(f"{source} is the wrong kind of data here. Known: {', '.join(names)}.")
     return known("data set or file", source, names)
+
+
+def matching(pattern: str, names: Collection[str], folder: Path) -> list[str]:
+    """The names, or else the files, that a pattern stands for. Any other text stands for itself."""
+    if pattern == "netlib" and set(NETLIB) <= set(names):
+        return list(NETLIB)
+    if not set(pattern) & set("*?[") or os.path.lexists(folder / pattern):
+        return [pattern]
+    files = glob.iglob(os.path.expanduser(pattern), root_dir=folder)  # noqa: PTH111, PTH207
+    found = fnmatch.filter(names, pattern) or sorted(f for f in files if (folder / f).is_file())
+    if not found:
+        raise InputError(f"no data set or file matches {brief(pattern)}")
+    return found
 
 
 def load_libsvm(
@@ -74,6 +93,29 @@ def load_image(
     return add_noise(resized(read_picture(source).grey(), shape), noise, salt_pepper)
 
 
+def load_mps(source: Source, relax: bool = False) -> LinearProgram:
+    """A linear program, from an MPS file or by its name in Netlib.
+
+    With `relax`, integer variables may take any value between their bounds.
+    """
+    arrays, keywords = read_program(source, relax)
+    return LinearProgram(*arrays, **keywords)
+
+
+def read_program(source: Source, relax: bool = False) -> Program:
+    found, relaxed = resolve(source, PROGRAMS), bool(flag("relax", relax))
+    path = file_of(found)
+    with about(path):
+        return parse_mps(decode(read_bytes(path)), relaxed)
+
+
+def file_of(found: str | Path) -> Path:
+    """Of a path, or of a name that stands for a file."""
+    if found == SAMPLE_PROGRAM:
+        return Path(__file__).with_name(f"{found}.mps")
+    return found if isinstance(found, Path) else locate(found)
+
+
 def resized(image: NDArray[np.float64], shape: Any) -> NDArray[np.float64]:
     if shape is None:
         return image
@@ -104,10 +146,13 @@ def add_noise(image: NDArray[np.float64], noise: float, salt_pepper: float) -> N
     return image
 
 
-def is_picture(source: str | Path) -> bool:
+def kind_of(source: str | Path) -> str:
+    """By its name alone."""
     if isinstance(source, str):
-        return source in PICTURES
-    return source.suffix.lower() in Image.registered_extensions()
+        return next(kind for kind, names in NAMES.items() if source in names)
+    if ".mps" in map(str.lower, source.suffixes):
+        return "program"
+    return "picture" if source.suffix.lower() in Image.registered_extensions() else "table"
 
 
 def read_picture(source: Source) -> Picture:

@@ -37,9 +37,17 @@ class Box(Function):
         return self.nearest_of(v)
 
     def conjugate_of(self, y: Formula) -> Operand:
-        """The largest ⟨x, y⟩ over the box."""
+        return self.support_of(y)
+
+    def support_of(self, y: Formula) -> Operand:
+        """The largest ⟨x, y⟩ over the box, but for the entries of y that point at no bound."""
         lower, upper = (_replaced(each, np.isinf(each), 0.0) for each in (self.lower, self.upper))
         return total(y * where(y > 0, upper, lower)) if np.any(lower) or np.any(upper) else 0.0
+
+    def unpriced_of(self, y: Formula) -> Formula:
+        """Those entries."""
+        down, up = (_replaced(0.0 * side, side, 1.0) for side in self.flat_sides)
+        return y * where(y > 0, up, down)
 
     def gauge_of(self, y: Formula) -> Operand:
         if self.coercive:

@@ -44,14 +44,26 @@ class Matrix(Operator):
     def adjoint(self, y: Stored) -> Formula:
         return self._product(True, y)
 
-    def _product(self, transposed: bool, v: Stored) -> Formula:
+    def row_sums(self, columns: Stored) -> Formula:
+        """Σ_i |A_ji| columns_i, for each row j."""
+        return self._product(False, columns, signed=False)
+
+    def column_sums(self, rows: Stored) -> Formula:
+        return self._product(True, rows, signed=False)
+
+    def _product(self, transposed: bool, v: Stored, signed: bool = True) -> Formula:
         m, n = self.entries.shape
         if self.dense:
-            lines = self.entries.T if m > n else self.entries
+            entries = self.entries if signed else self._sizes
+            lines = entries.T if m > n else entries
             stages = partial(dense_product, lines, transposed != (m > n), stored(v))
         else:
-            stages = partial(sparse_product, self._rows[transposed], stored(v))
+            stages = partial(sparse_product, self._rows[transposed], signed, stored(v))
         return Computed(n if transposed else m, np.float64, stages)
+
+    @cached_property
+    def _sizes(self) -> Array:
+        return np.abs(self.entries)
 
     @cached_property
     def _rows(self) -> tuple[Rows, Rows]:

@@ -23,6 +23,15 @@ class Rows(NamedTuple):
     cuts: NDArray[np.int64]  # the first row of each tile
 
 
+class Sizes(NamedTuple):
+    """Values without their signs."""
+
+    values: Array
+
+    def at(self, i: int) -> float:
+        return abs(at(self.values, i))
+
+
 def is_uniform(csr: Any) -> bool:
     return csr.nnz > 0 and bool(csr.data.min() == csr.data.max())
 
@@ -43,8 +52,9 @@ def sorted_rows(csr: Any) -> Rows:
     )
 
 
-def sparse_product(rows: Rows, v: Stored, out: Stored) -> list[Any]:
-    values = 1.0 if rows.values is None else rows.values
+def sparse_product(rows: Rows, signed: bool, v: Stored, out: Stored) -> list[Any]:
+    values = 1.0 if rows.values is None else rows.values if signed else Sizes(rows.values)
+    rows = rows if signed else rows._replace(factor=abs(rows.factor))
     work = len(rows.indices) + len(rows.order)
     return loop(
         _dots, rows._replace(values=None), values, v, out, tiles=len(rows.cuts) - 1, work=work

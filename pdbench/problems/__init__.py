@@ -1,6 +1,7 @@
 """The named problems, to pass to `pdbench.solve`."""
 
 from pdbench.problems._pictures import deblur, inpaint, tomography, tv_l1, tv_l2
+from pdbench.problems._programs import linear_program
 from pdbench.problems._tables import fused_lasso, lasso, ridge, sparse_svm, sqrt_lasso, toy
 
 __all__ = [
@@ -8,6 +9,7 @@ __all__ = [
     "fused_lasso",
     "inpaint",
     "lasso",
+    "linear_program",
     "ridge",
     "sparse_svm",
     "sqrt_lasso",

@@ -27,6 +27,9 @@ class Problem:
         f2: a smooth function from `pdbench.functions`. With it, g and A may be left out.
     """
 
+    sense = 1.0  # −1 if the user's objective is the negative, which they maximise
+    contradiction: str | None = None  # what shows, with no ray, that it is infeasible
+
     def __init__(self, f: Any, g: Any = None, A: Any = None, f2: Any = None) -> None:
         self.layout, self.f, self.terms, self.loss = assembled(f, g, A, f2)
         # f2's term comes last. For the gap it is one more dual block.

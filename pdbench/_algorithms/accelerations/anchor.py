@@ -1,10 +1,19 @@
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 from pdbench._algorithms.accelerated import Accelerated, Acceleration
-from pdbench._kernels.formulas import Variable, assign
+from pdbench._kernels.formulas import Variable, assign, update
 
-SUFFICIENT, NECESSARY, LONGEST_SHARE = 0.2, 0.5, 0.36
+
+class Restarts(NamedTuple):
+    """When to restart. The first three are shares of the first step since the last restart."""
+
+    sufficient: float = 0.2
+    necessary: float = 0.5  # is enough once the steps grow again
+    grown: float = math.inf  # only rounding can make the steps grow
+    longest: float = 0.36  # of the run
+    every: int = 1  # steps between looks
+    seldom: float = 0.0  # or this share of the steps since the restart, if that is more
 
 
 class Anchor(Acceleration):
@@ -13,27 +22,36 @@ class Anchor(Acceleration):
     It restarts once its steps have shrunk, or j is a large share of the run.
     """
 
-    def __init__(self, method: Accelerated) -> None:
+    def __init__(self, method: Accelerated, restarts: Restarts) -> None:
         super().__init__(method)
-        self._anchor, self._kept = method.space.point(method.z.dtype), Variable()
-        self.pause = 1
+        self._anchor, self._restarts = method.space.point(method.z.dtype), restarts
+        self._j, self._kept = Variable(), Variable()
+        method.restarting = True
 
     def moving(self, earlier: list[Any]) -> list[Any]:
         parts = zip(self.method.z.linear_parts, self._anchor.linear_parts, strict=True)
         return earlier + [each for z, z0 in parts for each in assign(z, z0 + self._kept * (z - z0))]
 
+    def judging(self) -> list[Any]:
+        j = self._j + 1
+        return update((self._j, j), (self._kept, j / (j + 1)))
+
     def restart(self) -> None:
         self._anchor.copy_from(self.method.Tz)
-        self._opened, self._kept.value = self.method.epochs, 0.0
+        self._j.value = self._kept.value = 0.0
         self._first = self._last = math.nan
-        self.method.restarting = True
+        self.pause = self.method.epochs + 1
 
     def at_pause(self) -> None:
-        norm, now = self.method.step_norm(), self.method.epochs
-        j, self.pause = now - self._opened, now + 1
+        method, when, j = self.method, self._restarts, self._j.value
+        norm = method.step_norm()
         self._first = norm if j == 1 else self._first
         rising, self._last = norm > self._last, norm
-        if norm <= (NECESSARY if rising else SUFFICIENT) * self._first or j >= LONGEST_SHARE * now:
-            self.restart()
+        enough = (when.necessary if rising else when.sufficient) * self._first
+        is_due = not enough < norm <= when.grown * self._first or j >= when.longest * method.epochs
+        if is_due and j >= when.every:
+            method.restart()
+            self.pause = method.epochs + 1
         else:
-            self._kept.value, self.method.restarting = j / (j + 1), False
+            method.restarting = False
+            self.pause = method.epochs + max(when.every, int(when.seldom * j))

@@ -6,7 +6,7 @@ z ← j/(j+1) · (z + ρ(Tz − z)) + z₀/(j+1)
 from functools import partial
 
 from pdbench._algorithms.accelerated import Accelerated
-from pdbench._algorithms.accelerations.anchor import Anchor
+from pdbench._algorithms.accelerations.anchor import Anchor, Restarts
 from pdbench._algorithms.accelerations.relaxation import Relaxation
 from pdbench._algorithms.method import Start
 from pdbench._algorithms.metric import Metric
@@ -15,8 +15,7 @@ from pdbench._algorithms.metric import Metric
 class Halpern(Accelerated):
     """PDHG, reflected and drawn back to its last restart point."""
 
-    restarting = True
-
     def __init__(self, start: Start) -> None:
         metric = Metric.exact(start.space.problem, start.by_term)
-        super().__init__(start, metric, [partial(Relaxation, share=1.0), Anchor])
+        anchor = partial(Anchor, restarts=Restarts())
+        super().__init__(start, metric, [partial(Relaxation, share=1.0), anchor])

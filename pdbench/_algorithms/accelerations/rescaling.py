@@ -1,0 +1,84 @@
+"""A step for each coordinate of a linear program: the further it moves, the longer its step.
+
+For any positive u and v, the steps τ = u/(|A|ᵀv) and σ = v/(|A|u) are valid, by Schur's test. So no
+norm has to be found. At each restart, u and v go half way to how far x and y have moved.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from pdbench._algorithms.accelerated import Accelerated, Acceleration
+from pdbench._algorithms.metric import Scaling
+from pdbench._kernels.formulas import (
+    Operand,
+    Stored,
+    Variable,
+    assign,
+    sqrt,
+    total,
+    where,
+)
+from pdbench.problems._space import Space
+
+BALANCING_PASSES = 6
+RESTING = 0.01  # a coordinate at rest counts as moving this share of the typical move
+NOISE = 1e-10  # and any as moving this share of its size, so that its step stays above rounding
+
+
+def balanced(space: Space) -> list[Scaling]:
+    """Brings the sums of the sizes in A's rows and in its columns near to 1."""
+    m, n = space.problem.A.shape
+    u, v, rows, columns = (Stored(np.ones(size)) for size in (n, m, m, n))
+    stages = _valid_steps(space, u, v, rows, columns)
+    stages += assign(u, 1 / sqrt(columns)) + assign(v, sqrt(rows))
+    space.program(stages).run(BALANCING_PASSES)
+    space.passes += BALANCING_PASSES
+    return [Scaling(1.0, rows.array, columns.array)]
+
+
+def _valid_steps(space: Space, u: Stored, v: Stored, rows: Stored, columns: Stored) -> list[Any]:
+    """An empty row or column may take any step."""
+    A: Any = space.problem.A
+    stages = assign(rows, A.row_sums(u)) + assign(columns, A.column_sums(v))
+    stages += assign(rows, where(rows > 0, v / rows, v * v))
+    return stages + assign(columns, where(columns > 0, columns / u, 1 / (u * u)))
+
+
+class Rescaling(Acceleration):
+    def __init__(self, method: Accelerated) -> None:
+        super().__init__(method)
+        space, x, (y,) = method.space, method.Tz.x, method.Tz.y
+        scaling = method.metric.scalings[0]
+        rows, columns = Stored(scaling.rows), Stored(scaling.columns)
+        self._units = columns.array**-0.5, np.sqrt(rows.array)
+        u, v = (Stored(unit.copy()) for unit in self._units)
+        last_x, last_y = (Stored(each.array.copy()) for each in (x, y))
+        dx, dy = abs(x - last_x) + NOISE * abs(x), abs(y - last_y) + NOISE * abs(y)
+
+        def ratio() -> Operand:
+            return sqrt(total(dy * dy / rows) / total(dx * dx * columns))
+
+        before, factor = Variable(), Variable()
+        stages = assign(before, ratio())
+        for weights, move, unit in zip((u, v), (dx, dy), self._units, strict=True):
+            stages += assign(weights, _towards(weights, move, unit))
+        stages += _valid_steps(space, u, v, rows, columns)
+        # Choosing s is the strategy's job. So s means what it meant: ‖Δy‖/‖Δx‖ stays as it was.
+        change = ratio() / before
+        stages += assign(factor, where(change > 0, where(change < math.inf, change, 1.0), 1.0))
+        stages += assign(rows, factor * rows) + assign(columns, factor * columns)
+        self._program = space.program(stages + assign(last_x, x) + assign(last_y, y))
+
+    def restart(self) -> None:
+        method = self.method
+        if method.epochs and method.space.passes_left(method.epochs) > 1:
+            self._program.run()
+            method.space.passes += 1
+            method.metric.set(method.s)
+
+
+def _towards(weights: Stored, move: Operand, unit: Any) -> Operand:
+    typical = sqrt(total((move / unit) * (move / unit)) / float(max(1, len(unit))))
+    return where(typical > 0, sqrt(weights * (move / typical + RESTING * unit)), weights)

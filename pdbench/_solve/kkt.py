@@ -1,0 +1,39 @@
+"""The usual test for linear programs. docs/programs.md defines it."""
+
+from typing import Any
+
+import numpy as np
+
+from pdbench._arrays import length
+from pdbench._kernels.formulas import Operand, norm, sqrt, total
+from pdbench._kernels.program import Reading
+from pdbench.functions._linear import bound_sizes
+from pdbench.problems._point import Point
+from pdbench.problems._space import Space
+
+
+class Kkt:
+    def __init__(self, space: Space) -> None:
+        problem: Any = space.problem
+        self._space, self._f, self._g = space, problem.f, problem.g
+        self._b, self._c = length(bound_sizes(self._g, problem.A.shape[0])), length(self._f.c)
+        self._readings: dict[Point, Reading] = {}
+
+    def __call__(self, point: Point) -> float:
+        if point not in self._readings:
+            self._readings[point] = self._space.reading(self._numbers(point))
+        outside, unpriced, P, D = self._readings[point]()
+        errors = (
+            outside / (1 + self._b),
+            unpriced / (1 + self._c),
+            abs(P - D) / (1 + abs(P) + abs(D)),
+        )
+        return float(np.max(errors))  # which keeps a NaN
+
+    def _numbers(self, point: Point) -> list[Operand]:
+        f, g, (y,), (Ax,) = self._f, self._g, point.y, point.Ax
+        w = point.descent - f.c  # the negative of the reduced costs
+        unpriced, stray = f.unpriced_of(w), g.unpriced_of(y)
+        D = f.offset - f.support_of(w) - g.support_of(y)
+        dual_residual = sqrt(total(unpriced * unpriced) + total(stray * stray))
+        return [norm(Ax - g.nearest_of(Ax)), dual_residual, f.value_of(point.x), D]

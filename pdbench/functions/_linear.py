@@ -1,0 +1,37 @@
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pdbench._kernels.formulas import Formula, Operand, total
+from pdbench.functions._box import Box
+
+
+class Linear(Box):
+    """⟨c, x⟩ + offset, for lower ≤ x ≤ upper."""
+
+    def __init__(self, c: ArrayLike, lower: ArrayLike, upper: ArrayLike, offset: float) -> None:
+        super().__init__(lower, upper)
+        self.c, self.offset = self.data("c", c), offset
+
+    def value_of(self, x: Formula) -> Operand:
+        return total(self.c * x) + self.offset
+
+    def prox_of(self, v: Formula, step: Operand) -> Operand:
+        return self.nearest_of(v - step * self.c)
+
+    def conjugate_of(self, y: Formula) -> Operand:
+        """Infinite outside its domain. That need not hold 0, so no gauge can bring y into it."""
+        return self.support_of(y - self.c) + super().gauge_of(y - self.c) - self.offset
+
+    def gauge_of(self, y: Formula) -> Operand:
+        return 0.0
+
+    def conjugate_prox_of(self, v: Formula, step: Operand) -> Operand:
+        return super().conjugate_prox_of(v - self.c, step) + self.c
+
+
+def bound_sizes(box: Box, size: int) -> np.ndarray:
+    """For each entry, its larger finite bound in size, or 0."""
+    lower, upper = (
+        np.where(np.isfinite(each), np.abs(each), 0.0) for each in (box.lower, box.upper)
+    )
+    return np.broadcast_to(np.maximum(lower, upper), size)
