@@ -17,6 +17,8 @@ SECTIONS = (
     "imaging",
     "pictures",
     "lambdas",
+    "programs",
+    "large_programs",
     "ablation",
     "files",
     "sweeps",

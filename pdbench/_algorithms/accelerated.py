@@ -125,6 +125,11 @@ class Accelerated(Method):
         return self._step_norm()[0]
 
     @cached_property
+    def anchor(self) -> Point:
+        """The last restart's point, which `Anchor` keeps."""
+        return self.space.point(self.z.dtype)
+
+    @cached_property
     def _gradient(self) -> Any:
         return self.space.program(self.Tz.gradient_stages())
 

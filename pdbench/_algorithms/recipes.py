@@ -3,6 +3,7 @@
 docs/auto.md says what each line earns.
 """
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
@@ -34,6 +35,7 @@ class Response(NamedTuple):
     aim: float = 1.0
     since_start: float = 0.0  # how much the ratio since the start counts, against the last window's
     ignored: float = 1.0  # smaller factors than this are not worth a change
+    rests_after: float = math.inf  # so large a change in all, that a ray may have time to show
 
 
 class Recipe(NamedTuple):
@@ -60,7 +62,7 @@ REFLECT = partial(Relaxation, share=1.0)
 ANCHOR = partial(Anchor, restarts=Restarts(0.3, 0.7, 1.01, longest=0.2, every=32, seldom=0.125))
 
 FOLLOW = Response()
-HALF_WAY = Response(up=0.5)
+HALF_WAY = Response(up=0.5, rests_after=1e5)
 # A gradient's y drifts where Aᵀy does not feel it. An s that follows that swings, or runs away.
 DAMPED = Response(aim=2.0, since_start=0.4)
 DAMPED_MORE = Response(aim=0.75, since_start=0.7)

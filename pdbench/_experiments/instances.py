@@ -20,7 +20,15 @@ from pdbench._experiments.yaml_reader import Located
 from pdbench._files import about
 from pdbench._options import Choice
 from pdbench.datasets._scenes import OPTIONS, SIMULATED, load_scene
-from pdbench.datasets._sources import ALL_NAMES, NAMES, kind_of, matching, read_program, read_table, resolve
+from pdbench.datasets._sources import (
+    ALL_NAMES,
+    NAMES,
+    kind_of,
+    matching,
+    read_program,
+    read_table,
+    resolve,
+)
 from pdbench.problems import _lambdas as lambdas
 from pdbench.problems._noise import is_wiped_out
 from pdbench.problems._pictures import NOISES

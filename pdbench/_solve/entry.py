@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -23,9 +24,17 @@ from pdbench._options import Choice, choose
 from pdbench._solve.judge import Judge
 from pdbench._solve.loop import Loop, Watcher
 from pdbench._solve.pace import Pace
-from pdbench._solve.pairing import AUTO, check_pairing, choose_algorithm, default_recipe, method_for, usable_stop
+from pdbench._solve.pairing import (
+    AUTO,
+    check_pairing,
+    choose_algorithm,
+    default_recipe,
+    method_for,
+    usable_stop,
+)
 from pdbench._solve.probes import Probes
-from pdbench._solve.result import Result
+from pdbench._solve.rays import CANCELS
+from pdbench._solve.result import Result, Status
 from pdbench._solve.settings import Stop, checked_stop
 from pdbench._strategies import STRATEGIES, Rule, Step
 from pdbench._strategies.movement import Movement
@@ -33,6 +42,7 @@ from pdbench._strategies.own import Own
 from pdbench._strategies.safeguard import Safeguard
 from pdbench.problems._measures import Measures
 from pdbench.problems._problem import Problem
+from pdbench.problems._programs import LinearProgram
 from pdbench.problems._space import Space
 
 
@@ -138,7 +148,26 @@ def run(
     is_default = recipe is not None
     judge, pace = Judge(method, stop, at_zero, is_default), Pace(method, stop, is_default)
     loop = Loop(method, rule, judge, pace, Probes(method, columns), watcher)
-    return loop.run(name, set_up_seconds=clock() - began if recipe else 0.0)
+    result = loop.run(name, set_up_seconds=clock() - began if recipe else 0.0)
+    if result.status == Status.UNBOUNDED and isinstance(problem, LinearProgram):
+        return _with_feasibility_settled(result, problem, stop, threads)
+    return result
+
+
+def _with_feasibility_settled(
+    result: Result, program: LinearProgram, stop: Stop, threads: int | None
+) -> Result:
+    """Far along a ray, the rows' terms are so large that they may hide a conflict."""
+    seconds = stop.max_seconds and max(0.0, stop.max_seconds - result.seconds)
+    left = Stop("relative-residual", CANCELS, stop.max_epochs - result.epochs, seconds)
+    found = run(program.without_costs(), AUTO, AUTO, s=1.0, stop=left, seed=0, threads=threads)
+    spent = result.epochs + found.epochs, result.seconds + found.seconds
+    result = replace(result, epochs=spent[0], seconds=spent[1])
+    if found.status == Status.CONVERGED:
+        return result
+    undecided = "It is unbounded if any x meets the constraints, but none was found. Allow more."
+    message = undecided if found.ray is None else found.message
+    return replace(result, status=found.status, ray=found.ray, message=message)
 
 
 def _rule(strategy: Choice | Callable[[Step], float], method: Method) -> Rule:

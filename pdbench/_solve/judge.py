@@ -16,6 +16,7 @@ from pdbench._solve.settings import Stop
 from pdbench._solve.stall import Stall
 from pdbench.problems._measures import Values
 from pdbench.problems._point import Point
+from pdbench.problems._programs import LinearProgram
 
 
 class Judge:
@@ -61,7 +62,7 @@ class Judge:
         self.measure = self._measure(values)
         if 0 <= self.measure <= tol and self.point.is_exact:
             return Status.CONVERGED
-        if shown := self._rays.look(method.point, values):
+        if shown := self._rays.look(method.point, values, method.epochs):
             status, self.ray = shown
             return status
         # With no tolerance, a set number of epochs is what was asked for.
@@ -77,7 +78,9 @@ class Judge:
             case "relative-gap":
                 return self._relative.gap(values)
             case "relative-residual":
-                return self._relative.residual(values)
+                found = self._relative.residual(values)
+                is_program = isinstance(self._method.problem, LinearProgram)
+                return max(found, self._kkt(self.point)) if is_program else found
             case "kkt":
                 return self._kkt(self.point)
             case "smoothed-gap":  # a warm start may lie outside the functions' domains
@@ -105,9 +108,8 @@ class Judge:
                 "offset or bound out of the data, or give the operator double precision."
             ),
             Status.INFEASIBLE: (
-                f"No x meets all the constraints, and this one breaks them by "
-                f"{values.violation:.3g}. Loosen those that conflict: the rows on which the ray is "
-                "not 0, or the bounds on x."
+                "No x meets all the constraints. Loosen those that conflict: the rows on which "
+                "the ray is not 0, or the bounds on x."
             ),
             Status.UNBOUNDED: (
                 "The objective falls without end along the ray. Add a bound or a penalty on the "

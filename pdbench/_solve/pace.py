@@ -4,8 +4,11 @@ import math
 
 from pdbench._algorithms.method import Method
 from pdbench._solve.settings import Stop
+from pdbench.problems._programs import LinearProgram
 
 _CHECK_EPOCHS, _CHECK_SHARE = 10, 0.05  # the most by which a run overshoots its stopping point
+# A small linear program takes thousands of steps, each far cheaper than a check.
+_PROGRAM_EPOCHS, _WORK_OF_A_CHECK = 64, 1_000_000
 # A stencil's step is so cheap that a check costs more than one, and a row of the log several.
 _STENCIL_EPOCHS, _STENCIL_ROW_SHARE, _STENCIL_CHECK_SHARE = 30, 0.15, 0.3
 
@@ -22,6 +25,10 @@ class Pace:
         self._method, self._stop, self._is_default = method, stop, is_default
         stencil = all(A.reach for _, A in method.problem.all_terms)
         self._few_rows = stencil and not (method.random or stop.check_every)
+        self._shortest = _CHECK_EPOCHS
+        if isinstance(method.problem, LinearProgram):
+            as_costly = min(_PROGRAM_EPOCHS, _WORK_OF_A_CHECK // method.problem.work)
+            self._shortest = max(_CHECK_EPOCHS, as_costly)
         self._check_passes = 0.0  # the most that a check has taken
         self.next_check = self._next_row = 0
         method.space.most_passes = stop.max_epochs if is_default else math.inf
@@ -49,7 +56,7 @@ class Pace:
         epochs, stop = self.epochs, self._stop
         if self._is_default and self._method.epochs:
             self._check_passes = max(self._check_passes, passes)
-        wait = stop.check_every or max(_CHECK_EPOCHS, int(_CHECK_SHARE * epochs))
+        wait = stop.check_every or max(self._shortest, int(_CHECK_SHARE * epochs))
         if self._few_rows and self._is_default:  # none is needed until it may succeed
             growth = growth_needed(measure / stop.tol if stop.tol else math.inf)
             longest = max(_STENCIL_EPOCHS, _STENCIL_CHECK_SHARE * epochs)

@@ -1,12 +1,13 @@
 """Rays that show a problem to be infeasible or unbounded.
 
 The iterates of such a problem move along one (Applegate, Díaz, Lu and Lubin, 2021). Their move
-since the last check is only a candidate: it is checked with fresh products, entry by entry, each
+since the last look is only a candidate: it is checked with fresh products, entry by entry, each
 against the size of its own terms.
 """
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from pdbench._solve.residual import column_sizes, row_sizes, worst_violation
 from pdbench._solve.result import Status
 from pdbench.functions._base import Function
 from pdbench.functions._own import Own
+from pdbench.operators._base import Products
 from pdbench.problems._measures import Values
 from pdbench.problems._point import Point
 from pdbench.problems._space import Space
@@ -25,6 +27,7 @@ from pdbench.problems._space import Space
 CANCELS = 1e-8  # a sum is 0 if it is at most this share of its terms
 _NOISE = 1e-12, 1e-6  # shares of a move's largest entry, below which the others may be noise
 _NEARLY = 1e-5
+_GROWTH = 1.2  # of the run, between looks
 _FAR, _BEYOND = 1e20, 1e60
 _ON_THE_WAY = [*np.logspace(-8, 24, 9), _BEYOND]
 
@@ -34,18 +37,27 @@ class Rays:
         self._space, self._problem, self._may_fall = space, space.problem, may_fall
         self._active = may_fall or any(g.constrained for g, _ in space.problem.terms)
         self._last: Any = None
+        self._next_look = 0.0
 
-    def look(self, point: Point, values: Values) -> tuple[Status, Any] | None:
-        if not self._active:
+    def look(self, point: Point, values: Values, epoch: int) -> tuple[Status, Any] | None:
+        if not self._active or epoch < self._next_look:
             return None
-        x, *ys = (each.astype(np.float64) for each in (point.x.array, *point.y_arrays))
-        last, self._last = self._last, (x, ys, values)
-        if last is None:
-            return None
-        last_x, last_ys, before = last
+        self._next_look = _GROWTH * epoch
+        found = self._last and self._shown(point, values, *self._last)
+        # x is of no use where the objective cannot fall.
+        x = point.x.array.astype(np.float64) if self._may_fall else None
+        self._last = x, [y.astype(np.float64) for y in point.y_arrays], values
+        return found
+
+    def _shown(
+        self, point: Point, values: Values, last_x: Array, last_ys: list[Array], before: Values
+    ) -> tuple[Status, Any] | None:
+        x = point.x.array.astype(np.float64, copy=False)
         if values.violation > 0.5 * before.violation > 0:
-            moves = [y - last_y for y, last_y in zip(ys, last_ys, strict=True)]
-            if rays := self._dual_ray(moves, x):
+            moves = zip(self._problem.terms, point.y_arrays, last_ys, strict=True)
+            for (g, _), y, last in moves:
+                last[:] = _where_bounded(g, y - last)
+            if rays := self._dual_ray(last_ys, x):
                 return Status.INFEASIBLE, self._problem.shaped_y(rays)
         if self._may_fall and values.objective < before.objective:
             ray = self._primal_ray(x - last_x, point)
@@ -56,15 +68,15 @@ class Rays:
     def _dual_ray(self, moves: list[Array], x: Array) -> list[Array] | None:
         """A y with ⟨y, Ax⟩ above, for every x within its bounds, all that the constraints allow."""
         problem, space, terms = self._problem, self._space, self._problem.terms
-        moves = [_where_bounded(g, move) for (g, _), move in zip(terms, moves, strict=True)]
         for ys in _cleaned(moves):
-            r = -np.sum([A.adjoint(y) for A, y in zip(space.products, ys, strict=False)], axis=0)
+            loose = reduce(np.add, map(Products.adjoint, space.products, ys))
+            np.negative(loose, out=loose)
             space.passes += 0.5
-            bounded = _where_bounded(problem.f, r)
-            parts = [_support(problem.f, bounded), *map(_support, (g for g, _ in terms), ys)]
-            margin, loose = -sum(each.sum() for each in parts), np.abs(r - bounded)
-            rounding = 1e-12 * sum(np.abs(each).sum() for each in parts)
-            if not margin > rounding + (loose * np.abs(x)).sum() / _NEARLY:
+            bounded = _where_bounded(problem.f, loose)
+            margin = _margin(problem.f, bounded) + sum(map(_margin, (g for g, _ in terms), ys))
+            loose = np.abs(np.subtract(loose, bounded, out=loose), out=loose)
+            del bounded  # vectors are most of a large program's memory
+            if not margin > np.abs(loose * x).sum() / _NEARLY:
                 return None
             crude = sum(A.column_norms * length(y) for (_, A), y in zip(terms, ys, strict=True))
             if np.any(loose > _NEARLY * crude):
@@ -81,7 +93,8 @@ class Rays:
         functions = [problem.f, *(g for g, _ in problem.all_terms)]
         for (d,) in _cleaned([move - _where_bounded(problem.f, move)]):
             far = _FAR * max(1.0, length(point.x.array) / length(d))
-            if not self._change([problem.f], [point.x], [far * d]) < math.inf:
+            is_own = isinstance(problem.f, Own)  # its bounds may not have shown in `move`
+            if is_own and not self._change([problem.f], [point.x], [far * d]) < math.inf:
                 continue
             directions = [d, *(A.forward(d) for A in space.products)]
             space.passes += 0.5
@@ -122,13 +135,22 @@ def _where_bounded(h: Function, v: Array) -> Array:
     if isinstance(h, Own):
         rest = v - _nearest(h, _BEYOND * v) / _BEYOND
         return np.where(np.abs(rest) > 1e-12 * np.abs(v), rest, 0.0) * (v != 0)
-    return np.where(np.isfinite(np.where(v > 0, h.upper, h.lower)), v, 0.0)
+    return np.where(np.where(v > 0, np.isfinite(h.upper), np.isfinite(h.lower)), v, 0.0)
+
+
+def _margin(h: Function, v: Array) -> float:
+    """By how much ⟨v, x⟩ is surely below 0, wherever h's constraint is met."""
+    terms = _support(h, v)
+    return -terms.sum() - 1e-12 * np.abs(terms, out=terms).sum()
 
 
 def _support(h: Function, v: Array) -> Array:
     """The terms of the largest ⟨v, x⟩ that h's constraint allows."""
+    if not isinstance(h, Own):
+        far = _BEYOND * v
+        return np.multiply(v, far.clip(h.lower, h.upper, out=far), out=far)
     # A user's projection may lose its digits far out, so it is asked on the way there too.
-    distances = _ON_THE_WAY if isinstance(h, Own) and v.any() else [_BEYOND]
+    distances = _ON_THE_WAY if v.any() else [_BEYOND]
     found = [v * _nearest(h, distance * v) for distance in distances]
     return max(found, key=lambda terms: np.nan_to_num(terms.sum(), nan=np.inf))
 
@@ -139,9 +161,12 @@ def _nearest(h: Function, v: Array) -> Array:
 
 
 def _cleaned(moves: list[Array]) -> Iterator[list[Array]]:
-    """The move, scaled to 1, with less and less of its small entries."""
+    """The move, scaled to 1, with less and less of its small entries. In place."""
     largest, kept = max(np.abs(each).max(initial=0) for each in moves), -1
     for share in _NOISE if 0 < largest < math.inf else ():
-        cleaned = [np.where(np.abs(each) > share * largest, each / largest, 0.0) for each in moves]
-        if kept != (kept := sum(map(np.count_nonzero, cleaned))):
-            yield cleaned
+        for each in moves:
+            each[np.abs(each) <= share * largest] = 0
+            each /= largest
+        largest = 1.0
+        if kept != (kept := sum(map(np.count_nonzero, moves))):
+            yield moves

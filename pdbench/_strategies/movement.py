@@ -12,6 +12,7 @@ from pdbench._strategies.step import Step
 LARGEST_FACTOR = 10.0
 WINDOW_SHARE = 1 / 3  # of the epochs so far
 SHORTEST_WINDOW = 4
+REST = 4  # it lasts until the run is so many times as long
 # Early on, a lost history is most of the run. Later, a poor s costs more.
 EARLY_STEPS, IGNORED_LATER = 60, 1.5
 
@@ -25,6 +26,7 @@ class Movement(Rule):
         # Where a change of s restarts the method, it waits for the restarts that come anyway.
         self.wake = self.shortest if method.restarting is None else 0
         self.odometer = Odometer(method)
+        self._rested_at, self._rest_ends = 0.0, 0
 
     def guess(self) -> None:
         """Start from the data, and not from the s that was given."""
@@ -42,14 +44,23 @@ class Movement(Rule):
                 return step.s
         each_s, ignored = self.method.metric.each_s, self.response.ignored
         factors = list(map(self._factor, each_s, self.odometer.ratios()))
+        if self._rests(step):
+            return step.s
         if step.epoch > EARLY_STEPS:
             ignored = min(ignored, IGNORED_LATER)
         if all(1 / ignored <= factor <= ignored for factor in factors):
             return step.s
         return self._shared_out([s * factor for s, factor in zip(each_s, factors, strict=True)])
 
+    def _rests(self, step: Step) -> bool:
+        """With no solution to find, s would run away, and each change would stir the iterates."""
+        self._rested_at = self._rested_at or step.s
+        if max(step.s / self._rested_at, self._rested_at / step.s) > self.response.rests_after:
+            self._rested_at, self._rest_ends = step.s, REST * step.epoch
+        return step.epoch < self._rest_ends
+
     def _factor(self, s: float, ratios: Ratios) -> float:
-        up, down, aim, weight, _ = self.response
+        up, down, aim, weight, *_ = self.response
         wanted = aim / s * ratios.lately ** (1 - weight) * ratios.since_start**weight
         if math.isnan(wanted):
             return 1.0

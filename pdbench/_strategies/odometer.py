@@ -7,6 +7,7 @@ from pdbench._algorithms.method import Method
 
 SAMPLE = 2048  # pixels that stand for a picture, whose steps cost less than reading it all would
 _ROUNDINGS = 16  # a move counts as at least so many
+_AT_ONCE = 2**14  # entries, so that no copies of a long vector are made
 
 
 class Ratios(NamedTuple):
@@ -25,31 +26,35 @@ class Odometer:
         while math.gcd(stride := max(stride, 1), problem.layout.size) > 1:
             stride += 1
         self._stride = stride
-        self._starts = self._marks = self._sampled()
+        self._marks = [v.astype(np.float64) for v in self._sampled()]
+        # A start of 0 takes no memory.
+        self._starts = [v.copy() if v.any() else np.broadcast_to(0.0, len(v)) for v in self._marks]
 
     def _sampled(self) -> list[Any]:
         point = self._method.position
-        return [v[:: self._stride].astype(np.float64) for v in (point.x.array, *point.y_arrays)]
+        return [v[:: self._stride] for v in (point.x.array, *point.y_arrays)]
 
     def ratios(self) -> list[Ratios]:
-        now, noise = self._sampled(), _ROUNDINGS * self._method.position.precision
+        (x, *ys), found = zip(self._sampled(), self._marks, self._starts, strict=True), []
         with np.errstate(all="ignore"):
-            x, *ys = map(_squares, now, self._marks, self._starts)
-            self._marks, found = now, []
             for y, scaling in zip(ys, self._method.metric.scalings, strict=False):
-                spans = []
-                for squares, weights in ((y, 1 / scaling.rows), (x, scaling.columns)):
-                    squares = squares * weights[:: self._stride] if np.ndim(weights) else squares
-                    lately, in_all, size = np.sqrt(squares.sum(axis=1)).tolist()
-                    spans.append((lately + noise * size, in_all + noise * size))
+                spans = self._spans(*y, 1 / scaling.rows), self._spans(*x, scaling.columns)
                 found.append(Ratios(*map(_ratio, *spans)))
+        for v, mark, _ in (x, *ys):
+            mark[:] = v
         return found
 
-
-def _squares(v: Any, mark: Any, start: Any) -> Any:
-    # An entry that rests, as on a bound, has no more need of long steps.
-    rows = np.array([v - mark, (v - start) * (v != mark), v])
-    return rows * rows
+    def _spans(self, now: Any, marks: Any, starts: Any, weights: Any) -> tuple[float, float]:
+        weights, sums = weights[:: self._stride] if np.ndim(weights) else None, np.zeros(3)
+        for first in range(0, len(now), _AT_ONCE):
+            part = slice(first, first + _AT_ONCE)
+            v, mark = now[part].astype(np.float64), marks[part]
+            # An entry that rests, as on a bound, has no more need of long steps.
+            squares = np.square([v - mark, (v - starts[part]) * (v != mark), v])
+            sums += (squares if weights is None else squares * weights[part]).sum(axis=1)
+        lately, in_all, size = np.sqrt(sums).tolist()
+        noise = _ROUNDINGS * self._method.position.precision * size
+        return lately + noise, in_all + noise
 
 
 def _ratio(dy: float, dx: float) -> float:

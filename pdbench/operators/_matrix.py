@@ -13,7 +13,7 @@ from pdbench._kernels.formulas import Array, Computed, Formula, Stored, stored
 from pdbench.operators._base import Operator
 from pdbench.operators._dense import dense_product
 from pdbench.operators._layout import Layout
-from pdbench.operators._sparse import Rows, sorted_rows, sparse_product
+from pdbench.operators._sparse import sorted_rows, sparse_product
 
 # A dense product does about four entries in the time that a sparse one does one.
 _DENSE_ABOVE = 0.25
@@ -32,11 +32,17 @@ class Matrix(Operator):
         self.dense = self.nonzeros > _DENSE_ABOVE * m * n
         if self.dense:
             entries = entries.toarray() if sp.issparse(entries) else entries
-            self.entries: Any = np.asarray(entries, order="F" if m > n else "C")
+            self._array = np.asarray(entries, order="F" if m > n else "C")
         else:
-            self.entries = sp.csr_array(entries)
+            entries = sp.csr_array(entries)
+            rows, entries = sorted_rows(entries), entries.T.tocsr()  # which frees a copy
+            self._rows = rows, sorted_rows(entries)
         self.most_subsets = m
         self.work = m * n // 4 if self.dense else self.nonzeros
+
+    @property
+    def entries(self) -> Any:
+        return self._array if self.dense else self._rows[0].as_csr()
 
     def forward(self, x: Stored) -> Formula:
         return self._product(False, x)
@@ -52,9 +58,9 @@ class Matrix(Operator):
         return self._product(True, rows, signed=False)
 
     def _product(self, transposed: bool, v: Stored, signed: bool = True) -> Formula:
-        m, n = self.entries.shape
+        m, n = self.range.size, self.domain.size
         if self.dense:
-            entries = self.entries if signed else self._sizes
+            entries = self._array if signed else self._sizes
             lines = entries.T if m > n else entries
             stages = partial(dense_product, lines, transposed != (m > n), stored(v))
         else:
@@ -63,37 +69,30 @@ class Matrix(Operator):
 
     @cached_property
     def _sizes(self) -> Array:
-        return np.abs(self.entries)
-
-    @cached_property
-    def _rows(self) -> tuple[Rows, Rows]:
-        return sorted_rows(self.entries), sorted_rows(self.entries.T.tocsr())
+        return np.abs(self._array)
 
     @cached_property
     def column_norms(self) -> Array:
         return np.sqrt(self.column_squares())
 
     def column_squares(self, rows: Array | float = 1.0) -> Array:
-        return _weighted_squares(self.entries, rows)
+        return _squares(self._array, rows) if self.dense else self._rows[1].squares(rows)
 
     def row_squares(self, columns: Array | float = 1.0) -> Array:
-        return _weighted_squares(self.entries.T, columns)
+        return _squares(self._array.T, columns) if self.dense else self._rows[0].squares(columns)
 
     def subsets(self, count: int) -> list[tuple[NDArray[np.intp], Operator]]:
         rows = [np.arange(k, self.most_subsets, count) for k in range(count)]
-        return [(each, Matrix(self.entries[each])) for each in rows]
+        entries = self.entries
+        return [(each, Matrix(entries[each])) for each in rows]
 
     def sparse(self) -> Any:
         return sp.csr_array(self.entries)
 
 
-def _weighted_squares(entries: Any, weights: Array | float) -> Array:
-    weights = np.broadcast_to(weights, entries.shape[0])
-    if sp.issparse(entries):
-        squares = type(entries)((entries.data**2, entries.indices, entries.indptr), entries.shape)
-        return weights @ squares
+def _squares(entries: Array, weights: Array | float) -> Array:
     # einsum, because @ goes to BLAS, whose sums depend on its threads.
-    return np.einsum("ji,ji,j->i", entries, entries, weights)
+    return np.einsum("ji,ji,j->i", entries, entries, np.broadcast_to(weights, len(entries)))
 
 
 def checked_entries(A: Any, name: str, real: bool = False) -> Any:

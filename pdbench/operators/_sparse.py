@@ -1,26 +1,49 @@
 """Products with a sparse matrix. Both A and Aᵀ are stored by row: then no two threads write to
 one entry."""
 
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from pdbench._kernels.formulas import Array, Stored
-from pdbench._kernels.loops import at, loop, put
+from pdbench._kernels.loops import at, generic, loop, prefetch, put
 
-_ENTRIES_PER_TILE = 50_000
+_ENTRIES_PER_TILE, _TILES_AT_ONCE = 50_000, 10
+_SORTED_TOGETHER = 2**15  # rows, so that their results share the cache
+_BEYOND_THE_CACHE, _AHEAD = 2**18, 48  # entries of v; and how far ahead those are then fetched
 
 
 class Rows(NamedTuple):
     """Sorted by length, so that the CPU can predict where each one ends."""
 
-    starts: NDArray[np.int64]
+    starts: NDArray[Any]
     indices: NDArray[np.uint32]
     values: Array | None  # None if all are `factor`, as with binary features
     factor: float
     order: NDArray[np.uint32]
     cuts: NDArray[np.int64]  # the first row of each tile
+    width: int
+
+    def as_csr(self) -> Any:
+        return self._block(0, len(self.order))[np.argsort(self.order)]
+
+    def squares(self, weights: Array | float) -> Array:
+        """Σ_i weights_i A_ji², for each row j."""
+        found, weights = np.empty(len(self.order)), np.zeros(self.width) + weights
+        for first, end in pairwise([*self.cuts[:-1:_TILES_AT_ONCE], len(found)]):
+            block = self._block(first, end)
+            block.data = block.data**2
+            found[self.order[first:end]] = block @ weights
+        return found
+
+    def _block(self, first: int, end: int) -> Any:
+        low, high = self.starts[first], self.starts[end]
+        values = np.full(high - low, self.factor) if self.values is None else self.values[low:high]
+        indices, starts = self.indices[low:high].view(np.int32), self.starts[first : end + 1] - low
+        return sp.csr_array((values, indices, starts), shape=(end - first, self.width))
 
 
 class Sizes(NamedTuple):
@@ -32,14 +55,30 @@ class Sizes(NamedTuple):
         return abs(at(self.values, i))
 
 
+class Fetching(NamedTuple):
+    """A vector that is too long for the cache. The CPU would else wait for each entry in turn."""
+
+    v: Any
+    last: int
+
+    def gather(self, indices: Any, k: int) -> float:
+        prefetch(self.v, at(indices, min(k + _AHEAD, self.last)))
+        return at(self.v, at(indices, k))
+
+
+@generic
+def gather(v: Any, indices: Any, k: int) -> float:
+    return at(v, at(indices, k))
+
+
 def is_uniform(csr: Any) -> bool:
     return csr.nnz > 0 and bool(csr.data.min() == csr.data.max())
 
 
 def sorted_rows(csr: Any) -> Rows:
-    order = np.argsort(np.diff(csr.indptr), kind="stable")
+    order = np.lexsort((np.diff(csr.indptr), np.arange(csr.shape[0]) // _SORTED_TOGETHER))
     rows, uniform = csr[order], is_uniform(csr)
-    starts = rows.indptr.astype(np.int64)
+    starts = rows.indptr.astype(np.int32 if rows.nnz < 2**31 else np.int64, copy=False)
     cuts = np.searchsorted(starts, np.arange(0, max(1, rows.nnz), _ENTRIES_PER_TILE))
     narrow = rows.indices.dtype == np.int32
     return Rows(
@@ -49,6 +88,7 @@ def sorted_rows(csr: Any) -> Rows:
         float(rows.data[0]) if uniform else 1.0,
         order.astype(np.uint32),
         np.append(cuts, len(order)).astype(np.int64),
+        csr.shape[1],
     )
 
 
@@ -56,23 +96,24 @@ def sparse_product(rows: Rows, signed: bool, v: Stored, out: Stored) -> list[Any
     values = 1.0 if rows.values is None else rows.values if signed else Sizes(rows.values)
     rows = rows if signed else rows._replace(factor=abs(rows.factor))
     work = len(rows.indices) + len(rows.order)
+    reader = Fetching(v, len(rows.indices) - 1) if (v.size or 0) > _BEYOND_THE_CACHE else v
     return loop(
-        _dots, rows._replace(values=None), values, v, out, tiles=len(rows.cuts) - 1, work=work
+        _dots, rows._replace(values=None), values, reader, out, tiles=len(rows.cuts) - 1, work=work
     )
 
 
-def _dots(tile: int, rows: Rows, values: Any, v: Array, out: Array) -> None:
+def _dots(tile: int, rows: Rows, values: Any, v: Any, out: Array) -> None:
     starts, indices = rows.starts, rows.indices
     for r in range(at(rows.cuts, tile), at(rows.cuts, tile + 1)):
         k, end = at(starts, r), at(starts, r + 1)
         a = b = c = d = 0.0  # four sums, so that no addition waits for the one before
         while k + 4 <= end:
-            a += at(values, k) * at(v, at(indices, k))
-            b += at(values, k + 1) * at(v, at(indices, k + 1))
-            c += at(values, k + 2) * at(v, at(indices, k + 2))
-            d += at(values, k + 3) * at(v, at(indices, k + 3))
+            a += at(values, k) * gather(v, indices, k)
+            b += at(values, k + 1) * gather(v, indices, k + 1)
+            c += at(values, k + 2) * gather(v, indices, k + 2)
+            d += at(values, k + 3) * gather(v, indices, k + 3)
             k += 4
         while k < end:
-            a += at(values, k) * at(v, at(indices, k))
+            a += at(values, k) * gather(v, indices, k)
             k += 1
         put(out, at(rows.order, r), rows.factor * ((a + b) + (c + d)))

@@ -64,6 +64,10 @@ class LinearProgram(Problem):
         bounds = g.lower * v, g.upper * v, f.lower / u, f.upper / u
         return LinearProgram(f.c * u, A, *bounds, f.offset)
 
+    def without_costs(self) -> "LinearProgram":
+        f, g = self.f, self.terms[0].g
+        return LinearProgram(0.0, self.A, g.lower, g.upper, f.lower, f.upper)
+
     def _uncrossed(
         self, kind: str, names: Sequence[str] | None, lower: Array, upper: Array
     ) -> tuple[Array, Array]:

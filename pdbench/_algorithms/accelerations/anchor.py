@@ -24,7 +24,7 @@ class Anchor(Acceleration):
 
     def __init__(self, method: Accelerated, restarts: Restarts) -> None:
         super().__init__(method)
-        self._anchor, self._restarts = method.space.point(method.z.dtype), restarts
+        self._anchor, self._restarts = method.anchor, restarts
         self._j, self._kept = Variable(), Variable()
         method.restarting = True
 

@@ -47,14 +47,18 @@ def _valid_steps(space: Space, u: Stored, v: Stored, rows: Stored, columns: Stor
 
 
 class Rescaling(Acceleration):
+    """It must come before `Anchor`, which moves the last restart's point."""
+
+    _s = math.nan
+
     def __init__(self, method: Accelerated) -> None:
         super().__init__(method)
         space, x, (y,) = method.space, method.Tz.x, method.Tz.y
         scaling = method.metric.scalings[0]
         rows, columns = Stored(scaling.rows), Stored(scaling.columns)
-        self._units = columns.array**-0.5, np.sqrt(rows.array)
-        u, v = (Stored(unit.copy()) for unit in self._units)
-        last_x, last_y = (Stored(each.array.copy()) for each in (x, y))
+        u, v = Stored(columns.array**-0.5), Stored(np.sqrt(rows.array))
+        units = u.array.copy(), v.array.copy()
+        last_x, (last_y,) = method.anchor.x, method.anchor.y
         dx, dy = abs(x - last_x) + NOISE * abs(x), abs(y - last_y) + NOISE * abs(y)
 
         def ratio() -> Operand:
@@ -62,18 +66,19 @@ class Rescaling(Acceleration):
 
         before, factor = Variable(), Variable()
         stages = assign(before, ratio())
-        for weights, move, unit in zip((u, v), (dx, dy), self._units, strict=True):
+        for weights, move, unit in zip((u, v), (dx, dy), units, strict=True):
             stages += assign(weights, _towards(weights, move, unit))
         stages += _valid_steps(space, u, v, rows, columns)
         # Choosing s is the strategy's job. So s means what it meant: ‖Δy‖/‖Δx‖ stays as it was.
         change = ratio() / before
         stages += assign(factor, where(change > 0, where(change < math.inf, change, 1.0), 1.0))
         stages += assign(rows, factor * rows) + assign(columns, factor * columns)
-        self._program = space.program(stages + assign(last_x, x) + assign(last_y, y))
+        self._program = space.program(stages)
 
     def restart(self) -> None:
-        method = self.method
-        if method.epochs and method.space.passes_left(method.epochs) > 1:
+        method, before = self.method, self._s
+        self._s = method.s  # while that rests, so do the weights
+        if method.epochs and method.s != before and method.space.passes_left(method.epochs) > 1:
             self._program.run()
             method.space.passes += 1
             method.metric.set(method.s)
