@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pdbench._algorithms.method import Method
+from pdbench.operators._base import EPSILON
 
 SAMPLE = 2048  # pixels that stand for a picture, whose steps cost less than reading it all would
 _ROUNDINGS = 16  # a move counts as at least so many
@@ -25,7 +26,7 @@ class Odometer:
         stride = problem.layout.size // SAMPLE if any(A.reach for _, A in problem.terms) else 1
         while math.gcd(stride := max(stride, 1), problem.layout.size) > 1:
             stride += 1
-        self._stride = stride
+        self._stride, self._marked = stride, 0
         self._marks = [v.astype(np.float64) for v in self._sampled()]
         # A start of 0 takes no memory.
         self._starts = [v.copy() if v.any() else np.broadcast_to(0.0, len(v)) for v in self._marks]
@@ -42,6 +43,7 @@ class Odometer:
                 found.append(Ratios(*map(_ratio, *spans)))
         for v, mark, _ in (x, *ys):
             mark[:] = v
+        self._marked = self._method.epochs
         return found
 
     def _spans(self, now: Any, marks: Any, starts: Any, weights: Any) -> tuple[float, float]:
@@ -53,7 +55,9 @@ class Odometer:
             squares = np.square([v - mark, (v - starts[part]) * (v != mark), v])
             sums += (squares if weights is None else squares * weights[part]).sum(axis=1)
         lately, in_all, size = np.sqrt(sums).tolist()
-        noise = _ROUNDINGS * self._method.position.precision * size
+        # A rounding that is the same at each step adds up, and the other side drifts by it.
+        steps = self._method.epochs - self._marked
+        noise = _ROUNDINGS * max(self._method.position.precision, steps * EPSILON) * size
         return lately + noise, in_all + noise
 
 
