@@ -10,10 +10,11 @@ from unittest.mock import patch
 import numpy as np
 
 from benchmarks.common import at_most, summary, table
-from benchmarks.generated import linear_programs, wide_ridges
+from benchmarks.generated import linear_programs, netlib, wide_ridges
 from benchmarks.suites import IMAGING_DESIGN, Case, cases
 from pdbench import Problem, Result
 from pdbench._algorithms import recipes, scaling
+from pdbench._algorithms.accelerations.rescaling import balanced
 from pdbench._algorithms.recipes import FOLLOW, RECIPES, Recipe
 from pdbench._algorithms.structure import structure_of
 
@@ -36,7 +37,7 @@ def as_it_is(case: Case, *choice: str) -> Result:
 
 def run() -> None:
     suite = [*cases("tuning").values(), *cases("imaging", IMAGING_DESIGN).values()]
-    suite += linear_programs() + wide_ridges()
+    suite += linear_programs() + wide_ridges() + netlib()
     unsolved = sum(as_it_is(case).status != "converged" for case in suite)
     at_most(f"of {len(suite)} instances, those that the default does not solve", unsolved, unit="")
     print(
@@ -77,7 +78,7 @@ def removals(recipe: Recipe) -> Iterator[tuple[str, Removal]]:
         others = (each for each in parts["accelerations"] if each is not acceleration)
         make = recipes.pdhg(parts["scaling"], *others)
         yield name, replaced_by(recipe._replace(make=make))
-    if parts["scaling"] is not scaling.unscaled:
+    if parts["scaling"] not in (scaling.unscaled, balanced):
         # Ones, and not `unscaled`, so that Reweighting still has its arrays to fill.
         yield "scaling", patch.object(scaling, "_filled", np.ones_like)
 

@@ -8,8 +8,11 @@ import scipy.sparse as sp
 from benchmarks.suites import Case
 from pdbench import Problem, problems
 from pdbench._solve.settings import Stop
+from pdbench.datasets import load_mps
+from pdbench.datasets._names import NETLIB
 from pdbench.functions import L1, Box, Equality
 
+SET_ASIDE = NETLIB[2::3]  # the default was designed on the others
 STOP = Stop("relative-residual", 1e-4, 50_000)
 
 
@@ -19,6 +22,12 @@ def linear_programs() -> list[Case]:
         for make in (basis_pursuit, covering, transport, tube)
         for seed in (0, 1)
     ]
+
+
+def netlib() -> list[Case]:
+    """Every fourth of those on which the default was designed."""
+    names = [name for name in NETLIB if name not in SET_ASIDE][::4]
+    return [Case(name, partial(load_mps, name), Stop("kkt", 1e-8, 200_000)) for name in names]
 
 
 def wide_ridges() -> list[Case]:

@@ -8,13 +8,13 @@ from typing import Any
 
 import pdbench
 from benchmarks.common import at_least, at_most, seconds, summary, table
+from benchmarks.generated import SET_ASIDE
 from benchmarks.lp_rivals import by_highs, by_hipdlp, by_pdlp
 from pdbench.datasets._names import NETLIB
 from pdbench.datasets._sources import read_program
 from pdbench.problems._programs import LinearProgram
 
 PASSES = 200_000
-SET_ASIDE = NETLIB[2::3]  # the default was designed on the others
 
 Timed = dict[str, tuple[Any, float]]
 

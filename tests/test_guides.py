@@ -30,7 +30,9 @@ def write_measurements():
     tifffile.imwrite("sinogram.tif", radon(np.pad(small / 255, 24), np.arange(12) * 15).T)
 
 
-@pytest.mark.parametrize("page", ["pictures", "tables", "rules", "results", "architecture"])
+@pytest.mark.parametrize(
+    "page", ["pictures", "tables", "programs", "rules", "results", "architecture"]
+)
 def test_the_code_of_a_guide_runs(page, cli, tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     shutil.copytree(ROOT / "datasets" / "samples", "datasets/samples")

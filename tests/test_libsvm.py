@@ -4,6 +4,7 @@ import lzma
 import threading
 from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -198,6 +199,15 @@ def test_a_download_gives_up(status, tries, site):
     with pytest.raises(ValueError, match=f"not downloaded: {status}"):
         datasets.load_libsvm("small")
     assert (len(site.asked), len(site.pauses)) == (tries, tries - 1)
+
+
+def test_a_program_of_netlib_is_downloaded_likewise(site, monkeypatch):
+    monkeypatch.delenv("PDBENCH_DATA", raising=False)
+    site.body = gzip.compress((Path(datasets.__file__).parent / "bakery.mps").read_bytes())
+    site.at_first = [{"body": b"<html>Busy</html>"}, {"body": site.body[:-9]}]
+    for _ in range(2):
+        assert datasets.load_mps("afiro").A.shape == (4, 4)
+    assert site.asked == ["/afiro.mps.gz"] * 3
 
 
 def test_offline_nothing_is_asked_and_local_folders_are_searched(site, tmp_path, monkeypatch):

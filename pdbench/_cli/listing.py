@@ -13,7 +13,7 @@ def list_names() -> None:
     from pdbench._experiments.instances import PROBLEMS
     from pdbench._experiments.spec import load_spec
     from pdbench._strategies import STRATEGIES
-    from pdbench.datasets._names import LIBSVM, PICTURES, TABLES
+    from pdbench.datasets._names import LIBSVM, PICTURES, PROGRAMS, TABLES
 
     def summary(thing: object) -> str:
         return (thing.__doc__ or "").strip().partition("\n")[0]
@@ -24,6 +24,7 @@ def list_names() -> None:
             "LIBSVM": ", ".join(LIBSVM),
             "tables": ", ".join(TABLES),
             "pictures": ", ".join(PICTURES),
+            "programs": ", ".join(PROGRAMS),
         },
         "Algorithms": {name: summary(method) for name, method in ALGORITHMS.items()},
         "Strategies": {name: summary(rule) for name, rule in STRATEGIES.items()},

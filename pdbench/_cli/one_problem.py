@@ -7,18 +7,19 @@ from typing import Any
 
 from pdbench._checks import InputError, known
 from pdbench._cli.one_picture import restore
+from pdbench._cli.one_program import optimise
 from pdbench._cli.one_table import fit
 from pdbench._cli.shared import check_not_input
 from pdbench._cli.tally import Tally
-from pdbench._experiments.instances import NAMES, PROBLEMS, Entry, checked_problem
+from pdbench._experiments.instances import PROBLEMS, Entry, checked_problem
 from pdbench._experiments.yaml_reader import Located
 from pdbench._options import Choice
 from pdbench._solve.settings import Stop, checked_stop
 from pdbench.datasets import _saving as saving
-from pdbench.datasets._download import locate
-from pdbench.datasets._names import LIBSVM
-from pdbench.datasets._sources import resolve
+from pdbench.datasets._download import PUBLISHED
+from pdbench.datasets._sources import NAMES, file_of, resolve
 
+_JOBS: dict[str, Any] = {"picture": restore, "table": fit, "program": optimise}
 _RECONSTRUCTION_TOL = 1e-4  # the eye sees no further digit, and these problems' last are slow
 
 
@@ -41,10 +42,13 @@ def solve_one(
         wanted = f"a {entry.data} as its" if entry.data else "no"
         raise InputError(f"{chosen.name} takes {wanted} DATASET")
     source = resolve(dataset, NAMES[entry.data]) if dataset is not None and entry.data else ""
-    if output:
-        check_not_input(output, locate(str(source)) if source in LIBSVM else source)
-        _check_output(output, entry.data == "picture")
-    job = restore if entry.data == "picture" else fit
+    outputs = [path for path in (output, data_flags.get("duals")) if path]
+    if len({path.resolve() for path in outputs}) < len(outputs):
+        raise InputError("--output and --duals are one file. Give each its own")
+    for path in outputs:
+        check_not_input(path, file_of(source) if source in PUBLISHED else source)
+        _check_output(path, entry.data == "picture")
+    job = _JOBS[entry.data or "table"]
     job(chosen, source, output, tally, **data_flags)
     tally.report()
     return tally.converged
@@ -73,6 +77,8 @@ def _sorted_flags(name: str, flags: dict[str, Any]) -> tuple[Choice, dict[str, A
 def _data_flags(entry: Entry) -> tuple[str | None, ...]:
     if entry.data == "picture":
         return entry.instrument, "centre" if entry.instrument == "angles" else "join_channels"
+    if entry.data == "program":
+        return "relax", "duals"
     return ("target", "header") if entry.data else ()
 
 

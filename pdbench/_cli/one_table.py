@@ -7,10 +7,7 @@ from pdbench._cli.tally import Tally
 from pdbench._experiments.instances import Data, Instance
 from pdbench._options import Choice
 from pdbench._reporting.grids import printable
-from pdbench.datasets import _saving as saving
 from pdbench.datasets._sources import read_table
-
-_MOST_PRINTED = 100
 
 
 def fit(
@@ -32,10 +29,5 @@ def fit(
         weight = instance.default_lambda or vars(problem.f)["weight"]
         say(f"λ = {weight:.6g}, the default. --lambda sets it")
     x, names = tally.solve(problem, chosen.name).x, table and table.names
-    if tally.diverged:
-        return
-    if output:
-        saving.save_coefficients(output, x, names)
-        tally.announce(output)
-    elif len(x) <= _MOST_PRINTED:
-        print(saving.coefficients_text(x, names and list(map(printable, names))))
+    if not tally.diverged:
+        tally.deliver({"coefficient": x}, names, output)

@@ -7,9 +7,10 @@ import typer
 
 
 def solve(
-    problem: Annotated[str, typer.Argument(metavar="PROBLEM", help="Such as tv-l2 or lasso.")],
+    problem: Annotated[str, typer.Argument(metavar="PROBLEM", help="Such as tv-l2, lasso or lp.")],
     dataset: Annotated[
-        str | None, typer.Argument(metavar="DATASET", help="A picture or a table, by path or name.")
+        str | None,
+        typer.Argument(metavar="DATASET", help="A picture, a table or a program, by path or name."),
     ] = None,
     lam: Annotated[
         str | None,
@@ -21,7 +22,7 @@ def solve(
     ] = None,
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="For the picture or the coefficients."),
+        typer.Option("--output", "-o", metavar="FILE", help="For the answer."),
     ] = None,
     join_channels: Annotated[
         bool, typer.Option("--join-channels", help="Solve colours together, so they share edges.")
@@ -56,11 +57,17 @@ def solve(
         bool | None,
         typer.Option("--header/--no-header", help="If the first row leaves it in doubt."),
     ] = None,
+    relax: Annotated[
+        bool, typer.Option("--relax", help="Let lp's integer variables take any value.")
+    ] = False,
+    duals: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="For the duals of lp's rows.")
+    ] = None,
     tol: Annotated[
         float | None,
         typer.Option(
             metavar="X",
-            help="On the relative gap: 1e-6, or 1e-4 for deblur, inpaint and tomography.",
+            help="On the relative error: 1e-6, or 1e-4 for deblur, inpaint and tomography.",
         ),
     ] = None,
     max_epochs: Annotated[
@@ -70,7 +77,7 @@ def solve(
         float | None, typer.Option(metavar="X", help="A limit on the time of each channel.")
     ] = None,
 ) -> None:
-    """Restore a picture or fit a table, with no spec or tuning."""
+    """Restore a picture, fit a table or solve a linear program, with no spec or tuning."""
     from pdbench._cli.one_problem import solve_one
 
     flags = {
@@ -84,6 +91,8 @@ def solve(
         "centre": centre,
         "target": target,
         "header": header,
+        "relax": relax or None,
+        "duals": duals,
     }
     if not solve_one(problem, dataset, output, flags, tol, max_epochs, max_seconds):
         raise typer.Exit(1)

@@ -1,18 +1,22 @@
 """The solves of one `pdbench solve`, and what it prints of them."""
 
 import math
+from collections.abc import Sequence
 from pathlib import Path
 
 from pdbench._cli.progress import Display
 from pdbench._cli.shared import say
 from pdbench._kernels.machine import clock
 from pdbench._options import Choice
+from pdbench._reporting.grids import printable
 from pdbench._solve import Result, Status, entry
 from pdbench._solve.pairing import usable_stop
 from pdbench._solve.settings import Stop
+from pdbench.datasets._saving import Columns, columns_text, save_columns
 from pdbench.problems._problem import Problem
 
 _AUTO = Choice("auto", {})
+_MOST_PRINTED = 100
 
 
 class Tally:
@@ -51,6 +55,14 @@ class Tally:
         self._algorithm, self._message = result.algorithm, self._message or result.message
         return result
 
+    def deliver(self, columns: Columns, names: Sequence[str] | None, output: Path | None) -> None:
+        """With no file to go to, a short answer is printed."""
+        if output:
+            save_columns(output, columns, names)
+            self.announce(output)
+        elif max(map(len, columns.values())) <= _MOST_PRINTED:
+            print(columns_text(columns, names and list(map(printable, names))))
+
     def announce(self, output: Path) -> None:
         caveat = ", which is only the last iterate: it has not converged"
         say(f"wrote {output}{'' if self.converged else caveat}")
@@ -65,7 +77,9 @@ class Tally:
         }
         if self._violation > 0:
             facts["violation"] = f"{self._violation:.3g}"
+        if {Status.INFEASIBLE, Status.UNBOUNDED} & set(unsolved):  # it has no optimum
+            facts = {"status": unsolved[0]}
         facts["time"] = f"{self._seconds:.3g} s, for {self._epochs:,} epochs of {self._algorithm}"
         print("\n".join(f"{name:15}{value}" for name, value in facts.items()))
         if self._message:
-            say(self._message)
+            say(printable(self._message))

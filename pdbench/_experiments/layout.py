@@ -60,8 +60,10 @@ EXTRA = (
     *("instant_rate", "euclidean_rate", "long_run_rate", "estimated_rate"),
     *("spectral_radius", "spectral_angle", "distance", "tau"),
 )
+# Logged where they apply.
+UNASKED = ("kkt",)
 X_AXES = ("iteration", "epoch", "seconds")
-Y_COLUMNS = tuple(name for name in (*LOG, *EXTRA) if name not in (*X_AXES, "event"))
+Y_COLUMNS = tuple(name for name in (*LOG, *EXTRA, *UNASKED) if name not in (*X_AXES, "event"))
 _TERM_S = re.compile(r"s_\d+")
 
 _RESERVED = re.compile(r"paper|report\.html|(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)

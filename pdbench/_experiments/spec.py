@@ -9,7 +9,7 @@ from typing import Any
 from pdbench import _limits
 from pdbench._checks import InputError, brief, known, number
 from pdbench._experiments.bundled import bundled_specs
-from pdbench._experiments.layout import EXTRA, LOG, X_AXES, Y_COLUMNS, check_name
+from pdbench._experiments.layout import EXTRA, LOG, UNASKED, X_AXES, Y_COLUMNS, check_name
 from pdbench._experiments.yaml_reader import Located, parse_yaml
 from pdbench._files import about, decode
 
@@ -118,7 +118,7 @@ def as_list(value: Any) -> list[Any]:
 def _plot(top: Located, groups: list[Located]) -> dict[str, Any]:
     with top.at("plot"):
         plot = with_keys(top.get("plot", Located()), ("x", "y", "beside", "zoom"), "plot")
-    logged = set(LOG)
+    logged = {*LOG, *UNASKED}
     for group in groups:
         with group.at("log"):
             logged.update(extra_columns(group))

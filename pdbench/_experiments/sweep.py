@@ -18,6 +18,7 @@ from pdbench._experiments.store import Damaged, Finished, Store, read_manifest, 
 from pdbench._files import replacing
 
 _PLOTTED = {
+    "kkt": "kkt",
     "smoothed-gap": "smoothed_gap",
     "residual": "primal_residual",
     "relative-residual": "primal_residual",
@@ -105,7 +106,8 @@ class Sweep:
                     file.write(input_png(data))
                 if data.instrument != "angles" and math.isfinite(value := psnr(data.picture, data)):
                     input_psnr[instance] = value
-        spec, measure = self.spec, self.runs[0].stop.measure
+        spec, first = self.spec, self.runs[0]
+        measure = "kkt" if first.instance.problem.name == "lp" else first.stop.measure
         plot = {
             "x": "epoch",
             "y": [_PLOTTED.get(measure, "gap")],

@@ -27,6 +27,7 @@ AXES = {
     "seconds": "solver's time (s)",
     "gap": "duality gap",
     "violation": "violation of the constraints",
+    "kkt": "relative KKT error",
     "tau": "primal step τ",
     "distance": "distance to the saddle point",
     "instant_rate": "ratio of steps, V-norm",

@@ -13,6 +13,7 @@ from pdbench._files import inert, replacing
 from pdbench.datasets._pictures.output import check_suffix
 from pdbench.datasets._pictures.output import quantised as quantised
 
+Columns = dict[str, NDArray[np.float64]]
 _TABLE_FORMATS = {".csv": ",", ".tsv": "\t", ".txt": "\t", ".npy": ""}
 
 
@@ -23,22 +24,20 @@ def check_format(path: Path, picture: bool) -> None:
         raise InputError(f"the output {path} must end in one of {', '.join(_TABLE_FORMATS)}")
 
 
-def coefficients_text(
-    x: NDArray[np.float64], names: Sequence[str] | None, separator: str = ","
-) -> str:
-    """Columns that have no names are numbered from 1."""
-    out = io.StringIO()
+def columns_text(columns: Columns, names: Sequence[str] | None, separator: str = ",") -> str:
+    """Rows that have no names are numbered from 1."""
+    out, values = io.StringIO(), [(each + 0.0).tolist() for each in columns.values()]
     writer = csv.writer(out, delimiter=separator, lineterminator="\n")
-    writer.writerow(["name", "coefficient"])
-    writer.writerows(
-        zip(map(inert, names) if names else range(1, len(x) + 1), map(float, x + 0.0), strict=True)
-    )
+    writer.writerow(["name", *columns])
+    labels = map(inert, names) if names else range(1, len(values[0]) + 1)
+    writer.writerows(zip(labels, *values, strict=True))
     return out.getvalue()
 
 
-def save_coefficients(path: Path, x: NDArray[np.float64], names: Sequence[str] | None) -> None:
+def save_columns(path: Path, columns: Columns, names: Sequence[str] | None) -> None:
+    """A .npy file holds only the first."""
     with replacing(path) as file:
         if separator := _TABLE_FORMATS[path.suffix.lower()]:
-            file.write(coefficients_text(x, names, separator).encode())
+            file.write(columns_text(columns, names, separator).encode())
         else:
-            np.save(file, x)
+            np.save(file, next(iter(columns.values())))
