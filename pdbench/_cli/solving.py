@@ -77,7 +77,7 @@ def solve(
         float | None, typer.Option(metavar="X", help="A limit on the time of each channel.")
     ] = None,
 ) -> None:
-    """Restore a picture, fit a table or solve a linear program, with no spec or tuning."""
+    """Solve one picture, table or linear program, with no tuning."""
     from pdbench._cli.one_problem import solve_one
 
     flags = {

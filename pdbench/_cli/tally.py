@@ -78,7 +78,8 @@ class Tally:
         if self._violation > 0:
             facts["violation"] = f"{self._violation:.3g}"
         if {Status.INFEASIBLE, Status.UNBOUNDED} & set(unsolved):  # it has no optimum
-            facts = {"status": unsolved[0]}
+            facts["status"] = unsolved[0]
+            del facts["objective"], facts["certified gap"]
         facts["time"] = f"{self._seconds:.3g} s, for {self._epochs:,} epochs of {self._algorithm}"
         print("\n".join(f"{name:15}{value}" for name, value in facts.items()))
         if self._message:
