@@ -11,6 +11,20 @@ class InputError(ValueError):
     """The user's input is at fault. The message names the cause."""
 
 
+class BadAnswer(ValueError):
+    """What a user's rule or algorithm gave cannot be used."""
+
+    def __init__(self, reason: str, source: Any, line: int | None = None) -> None:
+        function = getattr(source, "func", source)
+        code = getattr(function, "__code__", None) or getattr(function.__call__, "__code__", None)
+        self.reason, self.line = reason, line or (code.co_firstlineno if code else 1)
+        self.file = code.co_filename if code else ""
+        super().__init__(f"{self.file}, line {self.line}: {reason}" if code else reason)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ValueError, (str(self),)
+
+
 def known(kind: str, name: object, choices: Collection[str]) -> str:
     """The one of `choices` that `name` spells, whatever its case and its dashes."""
     if isinstance(name, str) and name in choices:

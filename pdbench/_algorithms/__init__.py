@@ -1,14 +1,23 @@
-"""`methods/` has a file for each algorithm, and here it has a line."""
+"""`methods/` or `rivals/` has a file for each algorithm, and here it has a line."""
 
 from pdbench._algorithms.method import Method
+from pdbench._algorithms.methods.ada_pdm import AdaPdm
 from pdbench._algorithms.methods.auto import Auto
+from pdbench._algorithms.methods.cp_accelerated import CpAccelerated
 from pdbench._algorithms.methods.fista import Fista
 from pdbench._algorithms.methods.halpern import Halpern
+from pdbench._algorithms.methods.malitsky_pock import MalitskyPock
 from pdbench._algorithms.methods.pure_cd import PureCd
 from pdbench._algorithms.methods.rapdhg import Rapdhg
 from pdbench._algorithms.methods.spdhg import Spdhg
 from pdbench._algorithms.methods.tri_pd import TriPd
 from pdbench._algorithms.methods.vu_condat import VuCondat
+from pdbench._algorithms.outside.generated import Generated
+from pdbench._algorithms.rivals.highs import Highs
+from pdbench._algorithms.rivals.pdlp import Pdlp
+from pdbench._algorithms.rivals.pyproximal import Pyproximal
+from pdbench._algorithms.rivals.scikit_image import ScikitImage
+from pdbench._algorithms.rivals.scikit_learn import ScikitLearn
 
 ALGORITHMS: dict[str, type[Method]] = {
     "vu-condat": VuCondat,
@@ -18,5 +27,18 @@ ALGORITHMS: dict[str, type[Method]] = {
     "fista": Fista,
     "halpern": Halpern,
     "spdhg": Spdhg,
+    "cp-accelerated": CpAccelerated,
+    "malitsky-pock": MalitskyPock,
+    "ada-pdm": AdaPdm,
     "auto": Auto,
+    "pdlp": Pdlp,
+    "highs": Highs,
+    "pyproximal": Pyproximal,
+    "scikit-image": ScikitImage,
+    "scikit-learn": ScikitLearn,
 }
+
+
+def kind_named(name: str) -> type[Method]:
+    """A user's own has a colon in its name."""
+    return Generated if ":" in name else ALGORITHMS[name]

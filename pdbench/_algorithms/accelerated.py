@@ -72,6 +72,7 @@ class Accelerated(Method):
     def restart(self) -> None:
         """Before the next step, so that a strategy may first change s."""
         self._changed = self.restarting = True
+        self.last_restart = self.epochs
 
     @property
     def next_pause(self) -> float:

@@ -1,5 +1,6 @@
 """What the loop and the strategies need of an algorithm."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar
@@ -23,6 +24,8 @@ class Start:
     seed: int = 0
     by_term: bool = False  # whether the strategy gives each term an s of its own
     metric: Metric | None = None  # if the run carries on from another
+    most_epochs: float = math.inf
+    most_seconds: float = math.inf
 
 
 class Method(ABC):
@@ -32,7 +35,12 @@ class Method(ABC):
     has_s: ClassVar[bool] = True
     updates_per_epoch = 1
     restarting: bool | None = None  # whether it has just restarted, if a change of s would do that
+    last_restart = 0  # the epoch
     metric: Metric
+    # For another solver, which may have to start again to go further, and may stop by itself.
+    resumes: ClassVar[bool] = True
+    own_seconds: float | None = None  # if the loop's clock would count those starts
+    has_ended = False
 
     @staticmethod
     def refusal(problem: Problem) -> str | None:
@@ -48,6 +56,10 @@ class Method(ABC):
     def s(self) -> float:
         """Of the last epoch."""
         return self.metric.s
+
+    @property
+    def iterations(self) -> int:
+        return self.epochs * self.updates_per_epoch
 
     @property
     def steered(self) -> "Method":

@@ -27,13 +27,16 @@ class Scaled(Method):
         point = space.point()
         space.place(point, given.x.array / self._u, [given.y_arrays[0] / self._v])
         self._inner = make(replace(start, space=space, measures=Measures(space), point=point))
-        self.metric, self.updates_per_epoch = self._inner.metric, self._inner.updates_per_epoch
-        self.random, self._point = self._inner.random, given
+        self.metric, self.random, self._point = self._inner.metric, self._inner.random, given
         self._unscaling: dict[Point, Program] = {}
 
     @property
     def steered(self) -> Method:
         return self._inner
+
+    @property
+    def iterations(self) -> int:
+        return self._inner.iterations
 
     def use(self, s: float) -> None:
         self._inner.use(s)

@@ -9,6 +9,7 @@ import typer
 
 from pdbench._checks import InputError
 from pdbench._cli.listing import list_names
+from pdbench._cli.ranking import rank
 from pdbench._cli.reproducing import reproduce
 from pdbench._cli.running import run
 from pdbench._cli.showing import plot, report, table
@@ -23,7 +24,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (solve, run, table, plot, report, reproduce):
+for command in (solve, run, rank, table, plot, report, reproduce):
     app.command()(command)
 app.command("list")(list_names)
 

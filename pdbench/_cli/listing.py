@@ -13,7 +13,8 @@ def list_names() -> None:
     from pdbench._experiments.instances import PROBLEMS
     from pdbench._experiments.spec import load_spec
     from pdbench._strategies import STRATEGIES
-    from pdbench.datasets._names import LIBSVM, PICTURES, PROGRAMS, TABLES
+    from pdbench.datasets._names import LIBSVM, PICTURES, TABLES
+    from pdbench.datasets._sources import PROGRAMS
 
     def summary(thing: object) -> str:
         return (thing.__doc__ or "").strip().partition("\n")[0]

@@ -60,7 +60,7 @@ def run(
             _print_plan(sweep, force)
         return
     failures = 0
-    with _workers(jobs, scheduler) as workers:
+    with chosen_workers(jobs, scheduler) as workers:
         for sweep in sweeps:
             with Display() as display:
                 store = sweep.run(display, force, workers)
@@ -81,7 +81,7 @@ def _nothing_to_collect() -> Iterator[None]:
 
 
 @contextmanager
-def _workers(jobs: int, scheduler: str | None) -> Iterator["Workers | None"]:
+def chosen_workers(jobs: int, scheduler: str | None) -> Iterator["Workers | None"]:
     if scheduler:
         from pdbench._experiments.cluster import Cluster
 

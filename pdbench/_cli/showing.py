@@ -69,7 +69,7 @@ def plot(
     if y and not any(each.has_values(y) for each in opened):
         cure = (
             "Not every problem has a certified gap: try --y primal_residual"
-            if y == "gap"
+            if y in ("gap", "relative_gap", "suboptimality")
             else "An extra column is stored if the spec's `log` asks for it"
         )
         raise InputError(f"no run has values of {y}. {cure}")

@@ -29,6 +29,7 @@ def execute(
     """`shared` says that other runs may be using the machine, which makes the time less sure."""
     try:
         problem, strategy = _build(run.instance), run.own.strategy() if run.own else run.strategy
+        algorithm = run.own_algorithm.algorithm() if run.own_algorithm else run.algorithm
         settings: dict[str, Any] = {
             "s": run.s,
             "stop": run.stop,
@@ -36,10 +37,10 @@ def execute(
             "columns": run.columns,
         }
         result = entry.run(
-            problem, run.algorithm, strategy, **settings, threads=threads, watcher=watcher
+            problem, algorithm, strategy, **settings, threads=threads, watcher=watcher
         )
     except (Exception, SystemExit) as error:  # one run's fault must not end the others
-        texts = [own.code.explain(error) for own in (run.own, run.instance.own) if own]
+        texts = [own.code.explain(error) for own in run.owns]
         return failed(run, max(texts, key=len, default=f"{type(error).__name__}: {error}"))
     outcome = {
         "status": str(result.status),

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import lru_cache
 from itertools import product
-from pathlib import Path
 from typing import Any, TypeVar
 
 from pdbench import _limits
@@ -23,7 +23,15 @@ from pdbench._experiments.spec import Spec, as_mapping, extra_columns, text_of, 
 from pdbench._experiments.yaml_reader import Located
 from pdbench._files import about
 from pdbench._options import Choice, choose
-from pdbench._solve.pairing import check_pairing, choose_algorithm, method_for, usable_stop
+from pdbench._solve.pairing import (
+    Mismatch,
+    as_for_rivals,
+    check_pairing,
+    choose_algorithm,
+    is_rival,
+    method_for,
+    usable_stop,
+)
 from pdbench._solve.settings import (
     Stop,
     checked_stop,
@@ -32,6 +40,7 @@ from pdbench._strategies import STRATEGIES
 
 T = TypeVar("T")
 
+_KEPT = 4  # problems, for the next entry of `runs`, which often has the same
 _DEFAULTS = {
     "algorithm": "auto",
     "strategy": "auto",
@@ -47,7 +56,7 @@ def expand(spec: Spec) -> tuple[list[Run], list[str]]:
     with about(spec.path):
         size = sum(math.prod(_count(group.get(key), key) for key in _AXES) for group in spec.groups)
         _limits.RUNS.check(size, f"the grid has {size:,} runs")
-        grid = _Grid(spec.path.parent)
+        grid = _Grid(spec)
         runs: dict[str, Run] = {}
         for group in spec.groups:
             for run in grid.runs(group):
@@ -58,35 +67,61 @@ def expand(spec: Spec) -> tuple[list[Run], list[str]]:
 
 
 class _Grid:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, spec: Spec) -> None:
+        folder, self._spec = spec.path.parent, spec
         self.library, self.files = Library(folder), Files(folder)
+        self._build = lru_cache(_KEPT)(Instance.build)
+        # Then all are judged as the rivals are, so that they can be compared.
+        self._has_rivals = any(
+            is_rival(algorithm)
+            for group in spec.groups
+            for algorithm, _ in _each(group, "algorithm", self._algorithm)
+        )
         self.order: dict[Instance, int] = {}
         self.notices: dict[str, None] = {}
 
     def runs(self, group: Located) -> Iterator[Run]:
-        algorithms = _each(group, "algorithm", choose_algorithm)
+        algorithms = _each(group, "algorithm", self._algorithm)
         strategies = _each(group, "strategy", self._strategy)
         starts = _each(group, "s", lambda given: number("s", given, positive=True))
         seeds = _each(group, "seeds", lambda given: whole("a seed", given))
         asked = _each(group, "stop", _stop)
-        columns = extra_columns(group)
+        asked = [as_for_rivals(stop) if self._has_rivals else stop for stop in asked]
+        columns, rivals = extra_columns(group), any(is_rival(each) for each, _ in algorithms)
         with group.at("label"):
             label = text_of(group, "label")
         for instance in self._instances(group):
             self.order.setdefault(instance, len(self.order))
             with group.at("problem"):
-                problem = instance.build()
+                problem = self._build(instance)
             for note in filter(None, (*instance.data.notes, instance.automatic_lambda)):
                 self.notices[f"{instance.name}: {note}"] = None
             with group.at("stop"):
-                stops, notices = zip(*(usable_stop(problem, stop) for stop in asked), strict=True)
+                stops, notices = zip(
+                    *(usable_stop(problem, stop, rivals) for stop in asked), strict=True
+                )
             self.notices |= {f"{instance.problem.name}: {text}": None for text in notices if text}
-            for algorithm, (strategy, own) in product(algorithms, strategies):
-                with group.at("strategy" if "strategy" in group else "algorithm"):
-                    check_pairing(problem, algorithm, strategy, columns)
+            for (algorithm, theirs), (strategy, own) in product(algorithms, strategies):
+                try:
+                    with group.at("strategy" if "strategy" in group else "algorithm"):
+                        check_pairing(problem, algorithm, strategy, columns)
+                except Mismatch:
+                    if self._spec.skips_mismatches:
+                        continue
+                    raise
                 _, method = method_for(problem, algorithm, strategy)
                 for stop, s, seed in product(stops, starts, seeds if method.random else seeds[:1]):
-                    yield Run(instance, algorithm, strategy, s, seed, stop, columns, label, own)
+                    yield Run(
+                        instance, algorithm, strategy, s, seed, stop, columns, label, own, theirs
+                    )
+
+    def _algorithm(self, given: Any) -> tuple[Choice, Own | None]:
+        if own := self.files.find(given):
+            own.check_algorithm()
+            options = own.choice.options.items()
+            kept = {key: value for key, value in options if (key, value) != ("scaled", False)}
+            return Choice(own.choice.name, kept), own
+        return choose_algorithm(given), None
 
     def _strategy(self, given: Any) -> tuple[Choice, Own | None]:
         if own := self.files.find(given):

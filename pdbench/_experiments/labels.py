@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from pdbench._algorithms import ALGORITHMS
+from pdbench._algorithms import kind_named
 from pdbench._experiments.run import Run
 from pdbench._options import Choice
 
@@ -16,20 +16,21 @@ def describe(runs: Sequence[Run]) -> list[dict[str, Any]]:
         rivals[run.label].append(run)
         rivals[run.label, run.instance].append(run)
     varied = {key: _varied(map(_parts, group)) for key, group in rivals.items()}
-    # Settings of `stop` may differ from one instance to the next without making a new method.
+    # These may differ from one instance to the next without making a new method.
+    by_instance = {"scaled", *vars(runs[0].stop)}
     stops = {label: set() for label in {run.label for run in runs}}  # type: dict[str | None, set[str]]
     for run in runs:
-        stops[run.label] |= varied[run.label, run.instance] & vars(run.stop).keys()
+        stops[run.label] |= varied[run.label, run.instance] & by_instance
     instance_options = _varied(_options(run) for run in runs)
 
     rows = []
     for run in runs:
-        parts, shown = _parts(run), varied[run.label] - vars(run.stop).keys() | stops[run.label]
+        parts, shown = _parts(run), varied[run.label] - by_instance | stops[run.label]
         if run.label is None:
             shown |= {"strategy"}
-        if not ALGORITHMS[run.algorithm.name].has_s:
+        if not kind_named(run.algorithm.name).has_s:
             shown -= {"strategy"}
-        words = list(dict.fromkeys(parts[key] for key in parts if key in shown))
+        words = list(dict.fromkeys(parts[key] for key in parts if key in shown and parts[key]))
         method = ", ".join(([run.label] if run.label else []) + words) or parts["algorithm"]
         options = _options(run)
         variant = (
@@ -58,7 +59,10 @@ def describe(runs: Sequence[Run]) -> list[dict[str, Any]]:
 
 def _parts(run: Run) -> dict[str, str]:
     stop = {key: _setting(key, value) for key, value in vars(run.stop).items()}
-    return {"algorithm": _spelled(run.algorithm), "strategy": _spelled(run.strategy), **stop}
+    options = dict(run.algorithm.options)
+    scaled = "scaled" if options.pop("scaled", False) else ""
+    algorithm = _spelled(Choice(run.algorithm.name, options))
+    return {"algorithm": algorithm, "scaled": scaled, "strategy": _spelled(run.strategy), **stop}
 
 
 def _options(run: Run) -> dict[str, str]:

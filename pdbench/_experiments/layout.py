@@ -60,8 +60,8 @@ EXTRA = (
     *("instant_rate", "euclidean_rate", "long_run_rate", "estimated_rate"),
     *("spectral_radius", "spectral_angle", "distance", "tau"),
 )
-# Logged where they apply.
-UNASKED = ("kkt",)
+# Logged where they apply, or else worked out when a log is read.
+UNASKED = ("kkt", "suboptimality", "relative_gap")
 X_AXES = ("iteration", "epoch", "seconds")
 Y_COLUMNS = tuple(name for name in (*LOG, *EXTRA, *UNASKED) if name not in (*X_AXES, "event"))
 _TERM_S = re.compile(r"s_\d+")

@@ -1,4 +1,4 @@
-"""`file.py:name` in a spec: a user's strategy or problem."""
+"""`file.py:name` in a spec: a user's algorithm, strategy or problem."""
 
 import hashlib
 import inspect
@@ -11,10 +11,10 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from pdbench._checks import InputError, known
+from pdbench._checks import BadAnswer, InputError, known
 from pdbench._files import about, read_bytes
 from pdbench._options import Choice
-from pdbench._strategies.own import BadAnswer
+from pdbench._solve.pairing import own_algorithm
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +52,7 @@ class Code:
         if isinstance(error, SyntaxError) and error.filename == self.path:
             lines, text = [error.lineno or 1], f"SyntaxError: {error.msg}"
         elif isinstance(error, BadAnswer):
-            lines, text = [error.line], str(error)
+            lines, text = [error.line] * (error.file == self.path), error.reason
         return f"{self.path}, line {lines[-1]}: {text}" if lines else text
 
 
@@ -68,6 +68,21 @@ class Own:
     def strategy(self) -> Callable[..., float]:
         target, options = self.code.load(self._name), self.choice.options
         return target(**options) if isinstance(target, type) else partial(target, **options)
+
+    def algorithm(self) -> Choice:
+        return own_algorithm(self.choice.name, self.code.load(self._name), self.choice.options)
+
+    def is_generator(self) -> bool:
+        return inspect.isgeneratorfunction(self.code.load(self._name))
+
+    def check_algorithm(self) -> None:
+        function = self.algorithm().options["function"]
+        try:
+            inspect.signature(function.func).bind(None, None, **function.keywords)
+        except TypeError as error:
+            raise InputError(
+                f"{self.choice.name} does not fit (problem, s) and its options: {error}"
+            ) from None
 
     def check_strategy(self) -> None:
         """What can be known to be wrong before the rule is called."""

@@ -7,6 +7,8 @@ from functools import cache, cached_property
 from importlib.metadata import version
 from typing import Any
 
+from pdbench._algorithms import kind_named
+from pdbench._algorithms.rivals.rival import Rival
 from pdbench._experiments.instances import Instance
 from pdbench._experiments.own_code import Own
 from pdbench._options import Choice
@@ -35,6 +37,7 @@ class Run:
     columns: tuple[str, ...]
     label: str | None  # the user's
     own: Own | None  # the strategy, if it is the user's
+    own_algorithm: Own | None = None
     twin: bool = False  # another run has the same settings, under another label
 
     def settings(self) -> dict[str, Any]:
@@ -52,8 +55,14 @@ class Run:
             "log": self.columns,
         }
 
+    @property
+    def owns(self) -> list[Own]:
+        return [own for own in (self.instance.own, self.own, self.own_algorithm) if own]
+
     def own_digests(self) -> dict[str, str]:
-        return {own.choice.name: own.code.digest for own in (self.instance.own, self.own) if own}
+        """With the version of a rival."""
+        digests = {own.choice.name: own.code.digest for own in self.owns}
+        return digests | _rival_version(self.algorithm.name)
 
     @cached_property
     def id(self) -> str:
@@ -64,6 +73,12 @@ class Run:
         )
         identity += repr(self.label) if self.twin else ""
         return hashlib.sha256(identity.encode()).hexdigest()[:16]
+
+
+@cache
+def _rival_version(name: str) -> dict[str, str]:
+    kind = kind_named(name)
+    return {kind.package: kind.installed_version() or ""} if issubclass(kind, Rival) else {}
 
 
 def computing_source() -> str:

@@ -30,6 +30,7 @@ class Spec:
     title: str
     plot: dict[str, Any]
     groups: list[Located]  # one for each entry of `runs`, with the top-level keys under it
+    skips_mismatches: bool = False  # whether a method that cannot run is left out, and not refused
 
 
 def load_spec(source: str, overrides: Sequence[str] = ()) -> Spec:
@@ -43,6 +44,11 @@ def load_spec(source: str, overrides: Sequence[str] = ()) -> Spec:
             raise InputError(f"cannot be read: {error.strerror}") from None
         _limits.SPEC_BYTES.check(len(data), "the spec is too long")
         text = decode(data)
+    return parse_spec(path, text, overrides)
+
+
+def parse_spec(path: Path, text: str, overrides: Sequence[str] = ()) -> Spec:
+    with about(path):
         document = parse_yaml(text)
         if document is None:
             raise InputError("line 1: the spec is empty. The least it needs is `problem: toy`")

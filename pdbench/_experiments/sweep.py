@@ -19,6 +19,7 @@ from pdbench._files import replacing
 
 _PLOTTED = {
     "kkt": "kkt",
+    "suboptimality": "suboptimality",
     "smoothed-gap": "smoothed_gap",
     "residual": "primal_residual",
     "relative-residual": "primal_residual",
@@ -107,7 +108,9 @@ class Sweep:
                 if data.instrument != "angles" and math.isfinite(value := psnr(data.picture, data)):
                     input_psnr[instance] = value
         spec, first = self.spec, self.runs[0]
-        measure = "kkt" if first.instance.problem.name == "lp" else first.stop.measure
+        measure = first.stop.measure
+        if first.instance.problem.name == "lp" and measure == "relative-residual":
+            measure = "kkt"
         plot = {
             "x": "epoch",
             "y": [_PLOTTED.get(measure, "gap")],

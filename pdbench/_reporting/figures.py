@@ -4,6 +4,7 @@ import re
 import zlib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,12 +14,19 @@ from pdbench._reporting import profiles
 from pdbench._reporting.canvas import legend, line_style, log_scale, panels, wrapped
 from pdbench._reporting.cells import cells
 from pdbench._reporting.comparison import comparison
+from pdbench._reporting.league import League
+from pdbench._reporting.made import Made
 from pdbench._reporting.results import Experiment, View, remark, with_logs
 from pdbench._reporting.style import SHARED, Look, looks
 
 
 def draw(experiment: Experiment, view: View, form: str) -> Iterator[Path]:
     """Draw every figure, and give its path."""
+    made = Made(experiment)
+    yield from map(made.add, _each_figure(experiment, view, form))
+
+
+def _each_figure(experiment: Experiment, view: View, form: str) -> Iterator[Path]:
     if across := profile(
         experiment.folder.figures / f"profile.{form}", experiment.title, [experiment], view.x
     ):
@@ -96,20 +104,34 @@ def profile(path: Path, title: str, experiments: Sequence[Experiment], x: str) -
     value = "seconds" if x == "seconds" else "epochs"
     if not (found := profiles.standings(experiments, value)):
         return None
-    widest = profiles.widest(found)
     shared = value == "seconds" and any(each.runs.shared.any() for each in experiments)
     with panels(path, f"{title}: performance profile", 1, 1, size=(8, 3.6)) as ((axes,),):
-        entries = [
-            (
-                axes.step(*each.steps(widest), where="post", **line_style(each.look))[0],
-                f"{each.method}: {each.geometric_mean:.3g}",
-            )
-            for each in found
-        ]
-        axes.set(xscale="log", xlim=(1, widest), ylim=(0, 1.02), ylabel="share of cases solved")
-        axes.set_xlabel(f"{value}, over the best method's{SHARED * shared}")
-        legend(axes, entries)
-        axes.get_legend().set_title(
-            f"geometric mean (unsolved: ×{profiles.PENALTY})", prop={"size": 8}
-        )
+        _draw_profile(axes, found, f"{value}, over the best method's{SHARED * shared}")
     return path
+
+
+def league_profiles(path: Path, league: League) -> Path:
+    """A row for each family, with the rules on the left."""
+    title = f"{league.title}: performance profiles"
+    with panels(path, title, len(league.families), 2, size=(6.4, 2.7)) as grid:
+        for row, family in zip(grid, league.families, strict=True):
+            for axes, kind in zip(row, ("rule", "algorithm"), strict=True):
+                found = sorted(league.standings(family, kind), key=lambda each: each.geometric_mean)
+                _draw_profile(axes, found, "passes, over the best method's")
+                axes.set_title(f"{kind}s on {family}")
+    return path
+
+
+def _draw_profile(axes: Any, found: list[profiles.Standing], x_label: str) -> None:
+    widest = profiles.widest(found)
+    entries = [
+        (
+            axes.step(*each.steps(widest), where="post", **line_style(each.look))[0],
+            f"{each.method}: {each.geometric_mean:.3g}",
+        )
+        for each in found
+    ]
+    axes.set(xscale="log", xlim=(1, widest), ylim=(0, 1.02), ylabel="share of cases solved")
+    axes.set_xlabel(x_label)
+    legend(axes, entries)
+    axes.get_legend().set_title(f"geometric mean (unsolved: ×{profiles.PENALTY})", prop={"size": 8})

@@ -3,9 +3,11 @@
 import math
 import re
 from collections.abc import Iterator
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from pdbench._checks import InputError, known
@@ -90,7 +92,25 @@ class Experiment:
         return self._about.get(run_id) or self.stored(run_id)[1]
 
     def log(self, run_id: str) -> pd.DataFrame:
-        return self.stored(run_id)[0].to_pandas()
+        return pd.DataFrame(self.columns(run_id))
+
+    def columns(self, run_id: str) -> dict[str, Any]:
+        """A run's log, with the columns that follow from it."""
+        table = self.stored(run_id)[0]
+        log = {name: table[name].to_numpy() for name in table.column_names}
+        P, gap, optimum = log["objective"], log["gap"], self._optima.get(run_id, math.nan)
+        with np.errstate(all="ignore"):
+            log["relative_gap"] = gap / (np.abs(P) + np.abs(P - gap))
+            log.setdefault("suboptimality", (P - optimum) / abs(optimum or math.nan))
+        return log
+
+    @cached_property
+    def _optima(self) -> dict[str, float]:
+        """For each run, the best lower bound that any has certified for its instance."""
+        runs = self.runs
+        bounds = (runs.objective - runs.gap).astype(float).where(runs.gap >= 0)
+        best = bounds.where(np.isfinite(bounds)).groupby(runs.instance).transform("max")
+        return dict(zip(runs.run_id, best, strict=True))
 
     def has_values(self, column: str) -> bool:
         logs = map(self.log, with_logs(self.runs).run_id)

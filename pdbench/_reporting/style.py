@@ -16,9 +16,11 @@ _COLOURS = {
     "strong-convexity": "#56B4E9",
     "spectral": "#E69F00",
     "auto": "#000000",
-    "": "#7B3294",
+    "fista": "#7B3294",
 }
 _SPARE = ("#882255", "#999933", "#332288", "#44AA99", "#8C564B", "#777777", "#EE3377", "#117733")
+
+_STEERED = "auto", "vu-condat", "tri-pd", "pure-cd", "spdhg", "rapdhg", "halpern"
 
 SHARED = " (runs shared the machine)"
 AXES = {
@@ -71,8 +73,8 @@ class Look(NamedTuple):
 
 
 def looks(runs: pd.DataFrame) -> dict[str, Look]:
-    """By method. The colour is the strategy's."""
-    strategies = runs.strategy.where(has_s(runs), "")
+    """By method. The colour is the strategy's, or the algorithm's if that takes none."""
+    strategies = runs.strategy.where(has_s(runs), runs.algorithm)
     methods = dict(zip(runs.method.tolist(), strategies.tolist(), strict=True))
     colours, used, result = dict(_COLOURS), Counter[str](), {}
     for method, strategy in methods.items():
@@ -88,7 +90,8 @@ def looks(runs: pd.DataFrame) -> dict[str, Look]:
 
 
 def has_s(runs: pd.DataFrame) -> pd.Series:
-    return runs.algorithm != "fista"
+    """Whether a strategy steers it."""
+    return runs.algorithm.isin(_STEERED)
 
 
 def axis_label(column: str) -> str:

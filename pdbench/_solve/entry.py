@@ -29,11 +29,13 @@ from pdbench._solve.pairing import (
     check_pairing,
     choose_algorithm,
     default_recipe,
+    is_rival,
     method_for,
     usable_stop,
 )
 from pdbench._solve.probes import Probes
 from pdbench._solve.rays import CANCELS
+from pdbench._solve.reference import reference_for
 from pdbench._solve.result import Result, Status
 from pdbench._solve.settings import Stop, checked_stop
 from pdbench._strategies import STRATEGIES, Rule, Step
@@ -48,7 +50,7 @@ from pdbench.problems._space import Space
 
 def solve(
     problem: Problem,
-    algorithm: str | Mapping[str, Any] = "auto",
+    algorithm: str | Mapping[str, Any] | Callable[..., Any] = "auto",
     strategy: str | Mapping[str, Any] | Callable[[Step], float] = "auto",
     s: float = 1.0,
     *,
@@ -66,10 +68,12 @@ def solve(
 
     Args:
         problem: a `Problem`, such as one from `pdbench.problems`.
-        algorithm: a name, or a dict of `name` and options.
-        strategy: how s changes. The same, or a callable `step -> s` that is called each epoch.
+        algorithm: a name, a generator `(problem, s)` that yields x and y, or a dict of one of those
+            as `name`, and options.
+        strategy: how s changes. A name, such a dict, or a callable `step -> s`, called each epoch.
         s: the first ratio of step sizes. The strategy "auto" uses it only with x0 or y0.
-        measure: "relative-gap", "gap", "smoothed-gap", "residual", "relative-residual" or "kkt".
+        measure: "relative-gap", "gap", "smoothed-gap", "residual", "relative-residual", "kkt" or
+            "suboptimality".
         tol: the value of the measure at which to stop.
         max_epochs: a limit on the passes over A.
         max_seconds: a limit on the solver's own time.
@@ -88,7 +92,7 @@ def solve(
     rule = strategy if callable(strategy) else choose("strategy", strategy, STRATEGIES)
     check_pairing(problem, method, rule)
     stop, notice = usable_stop(
-        problem, checked_stop(measure, tol, max_epochs, max_seconds, check_every)
+        problem, checked_stop(measure, tol, max_epochs, max_seconds, check_every), is_rival(method)
     )
     if notice:
         warnings.warn(f'{notice}. Pass measure="{stop.measure}" to agree', stacklevel=2)
@@ -123,6 +127,9 @@ def run(
     watcher: Watcher | None = None,
 ) -> Result:
     """`solve`, for arguments that have been checked."""
+    by_default = partial(_by_default, problem, threads=threads)
+    needs_optimum = stop.measure == "suboptimality"
+    reference = reference_for(problem, stop.tol, by_default) if needs_optimum else None
     began, recipe = clock(), default_recipe(problem, algorithm, strategy)
     name, kind = method_for(problem, algorithm, strategy)
     options = dict(algorithm.options)
@@ -134,6 +141,7 @@ def run(
     single = recipe is not None and cold and structure_of(problem).single
     point = space.point(np.float32 if single else np.float64)
     first = Start(space, Measures(space), point, s, seed, by_term=strategy == AUTO)
+    first.most_epochs, first.most_seconds = stop.max_epochs, stop.max_seconds or math.inf
     at_zero = first.measures.values(point)
     space.place(point, problem.first_x if x0 is None else x0, y0)
     method = SingleThenDouble(first, make) if single else make(first)
@@ -146,12 +154,19 @@ def run(
     if isinstance(steered, PureCd) and steered.safeguard:
         rule = Safeguard(rule, steered)
     is_default = recipe is not None
-    judge, pace = Judge(method, stop, at_zero, is_default), Pace(method, stop, is_default)
+    judge, pace = (
+        Judge(method, stop, at_zero, is_default, reference),
+        Pace(method, stop, is_default),
+    )
     loop = Loop(method, rule, judge, pace, Probes(method, columns), watcher)
     result = loop.run(name, set_up_seconds=clock() - began if recipe else 0.0)
     if result.status == Status.UNBOUNDED and isinstance(problem, LinearProgram):
         return _with_feasibility_settled(result, problem, stop, threads)
     return result
+
+
+def _by_default(problem: Problem, stop: Stop, threads: int | None) -> Result:
+    return run(problem, AUTO, AUTO, s=1.0, stop=stop, seed=0, threads=threads)
 
 
 def _with_feasibility_settled(
@@ -160,7 +175,7 @@ def _with_feasibility_settled(
     """Far along a ray, the rows' terms are so large that they may hide a conflict."""
     seconds = stop.max_seconds and max(0.0, stop.max_seconds - result.seconds)
     left = Stop("relative-residual", CANCELS, stop.max_epochs - result.epochs, seconds)
-    found = run(program.without_costs(), AUTO, AUTO, s=1.0, stop=left, seed=0, threads=threads)
+    found = _by_default(program.without_costs(), left, threads)
     spent = result.epochs + found.epochs, result.seconds + found.seconds
     result = replace(result, epochs=spent[0], seconds=spent[1])
     if found.status == Status.CONVERGED:

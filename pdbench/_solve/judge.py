@@ -10,7 +10,9 @@ from pdbench._algorithms.method import Method
 from pdbench._solve.certificate import Certificate
 from pdbench._solve.kkt import Kkt
 from pdbench._solve.rays import Rays
+from pdbench._solve.reference import Reference
 from pdbench._solve.relative import Relative
+from pdbench._solve.residual import worst_violation
 from pdbench._solve.result import Status
 from pdbench._solve.settings import Stop
 from pdbench._solve.stall import Stall
@@ -24,8 +26,17 @@ class Judge:
     measure = math.inf  # at the last verdict
     ray: Any = None
 
-    def __init__(self, method: Method, stop: Stop, at_zero: Values, is_default: bool) -> None:
+    def __init__(
+        self,
+        method: Method,
+        stop: Stop,
+        at_zero: Values,
+        is_default: bool,
+        reference: Reference | None,
+    ) -> None:
         self._method, self.stop, self._at_zero = method, stop, at_zero
+        self._reference, self._is_program = reference, isinstance(method.problem, LinearProgram)
+        self.columns = ("kkt",) * self._is_program + ("suboptimality",) * bool(reference)
         self._certificate = Certificate(method, stop, is_default)
         self._rays = Rays(method.space, may_fall=not at_zero.dual > -math.inf)
 
@@ -39,6 +50,10 @@ class Judge:
 
     def smoothed_gap(self) -> float:
         return self._method.measures.smoothed_gap(self._method.point)
+
+    def read(self) -> tuple[float, ...]:
+        """The log's `columns`."""
+        return tuple(self._measure(self.values, name) for name in self.columns)
 
     @cached_property
     def _relative(self) -> Relative:
@@ -59,28 +74,32 @@ class Judge:
             return Status.INFEASIBLE
         if method.epochs and not (math.isfinite(values.rounding) and values.objective > -math.inf):
             return Status.DIVERGED
-        self.measure = self._measure(values)
+        self.measure = self._measure(values, self.stop.measure)
         if 0 <= self.measure <= tol and self.point.is_exact:
             return Status.CONVERGED
         if shown := self._rays.look(method.point, values, method.epochs):
             status, self.ray = shown
             return status
+        if method.has_ended:
+            return Status.STALLED
         # With no tolerance, a set number of epochs is what was asked for.
         may_stall = tol and method.epochs and method.position.dtype == np.float64
         return (
             Status.STALLED if may_stall and self._stall.is_shown_by(self.measure, values) else None
         )
 
-    def _measure(self, values: Values) -> float:
-        match self.stop.measure:
+    def _measure(self, values: Values, name: str) -> float:
+        match name:
             case "gap":
                 return values.gap
             case "relative-gap":
                 return self._relative.gap(values)
             case "relative-residual":
                 found = self._relative.residual(values)
-                is_program = isinstance(self._method.problem, LinearProgram)
-                return max(found, self._kkt(self.point)) if is_program else found
+                return max(found, self._kkt(self.point)) if self._is_program else found
+            case "suboptimality" if self._reference:
+                found = self._reference.error(values.objective)
+                return max(found, self._broken(found)) if values.violation else found
             case "kkt":
                 return self._kkt(self.point)
             case "smoothed-gap":  # a warm start may lie outside the functions' domains
@@ -89,11 +108,21 @@ class Judge:
         # Before the first epoch, the residuals are not those of the starting point.
         return math.hypot(*self._method.residuals()) if self._method.epochs else math.inf
 
+    def _broken(self, error: float) -> float:
+        """An x that breaks a constraint may have any objective."""
+        if self._is_program:
+            return self._kkt.errors(self.point)[0]
+        if error > self.stop.tol:
+            return 0.0
+        return worst_violation(self._method.space, self.point, self.point.x.array, self.stop.tol)
+
     def message(self, status: Status) -> str:
         name, values = self.stop.measure.replace("-", " "), self.values
         reached = f"The {name} is {self.measure:.2g}, above the tolerance of {self.stop.tol:g}"
         if contradiction := self._method.problem.contradiction:
             return f"{contradiction}, which no x can meet. Mend those bounds."
+        if status == Status.STALLED and self._method.has_ended:
+            return f"{reached}, and the solver has stopped by itself."
         if status == Status.STALLED and values.gap < 0:
             return (
                 f"The gap is {values.gap:.2g}, and no true gap is below 0. Check that rmatvec is "

@@ -4,10 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from pdbench._arrays import length
 from pdbench._kernels.formulas import Operand, norm, sqrt, total
 from pdbench._kernels.program import Reading
-from pdbench.functions._linear import bound_sizes
 from pdbench.problems._point import Point
 from pdbench.problems._space import Space
 
@@ -16,19 +14,18 @@ class Kkt:
     def __init__(self, space: Space) -> None:
         problem: Any = space.problem
         self._space, self._f, self._g = space, problem.f, problem.g
-        self._b, self._c = length(bound_sizes(self._g, problem.A.shape[0])), length(self._f.c)
+        self._c, self._b = problem.sizes
         self._readings: dict[Point, Reading] = {}
 
     def __call__(self, point: Point) -> float:
+        return float(np.max(self.errors(point)))  # which keeps a NaN
+
+    def errors(self, point: Point) -> tuple[float, float, float]:
+        """Of Ax, of the reduced costs, and of the objective."""
         if point not in self._readings:
             self._readings[point] = self._space.reading(self._numbers(point))
         outside, unpriced, P, D = self._readings[point]()
-        errors = (
-            outside / (1 + self._b),
-            unpriced / (1 + self._c),
-            abs(P - D) / (1 + abs(P) + abs(D)),
-        )
-        return float(np.max(errors))  # which keeps a NaN
+        return outside / (1 + self._b), unpriced / (1 + self._c), abs(P - D) / (1 + abs(P) + abs(D))
 
     def _numbers(self, point: Point) -> list[Operand]:
         f, g, (y,), (Ax,) = self._f, self._g, point.y, point.Ax

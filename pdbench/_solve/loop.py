@@ -39,6 +39,7 @@ class Loop:
         method, rule, pace, step = self.method, self.rule, self.pace, Step(self.method.steered)
         observe = self.probes.observe if self.probes.every_step else None
         longest = 1 if observe else max(1, _WORK_BETWEEN_RETURNS // method.problem.work)
+        longest = longest if method.resumes else self.stop.max_epochs
         method.use(self.s)
         status, changed = self._check(logged=False), False
         ends = [self._row("start")._replace(epoch=0)]
@@ -51,12 +52,16 @@ class Loop:
             method.advance(int(min(ahead, longest)) if ahead > 1 else 1)
             if method.epochs >= rule.wake:
                 self.s = rule(step)
-            self.seconds += clock() - began
+            self.seconds = method.own_seconds or self.seconds + clock() - began
 
             if observe:
                 observe()
             changed = self.s != method.s or method.metric.shares != shares
-            due = pace.epochs >= pace.next_check or self.seconds >= self.max_seconds
+            due = (
+                pace.epochs >= pace.next_check
+                or self.seconds >= self.max_seconds
+                or method.has_ended
+            )
             series = self.changes if changed else self.checks
             logged = (changed or due) and pace.wants_row(changed, due) and series.wants_next()
             if due:
@@ -95,8 +100,9 @@ class Loop:
         method, values, shares = self.method, self.judge.values, self.method.metric.shares
         objective = method.problem.sense * values.objective + 0.0
         measured = objective, values.gap, self.judge.smoothed_gap(), *method.residuals()
-        where = method.epochs * method.updates_per_epoch, self.pace.epochs, self.seconds, self.s
-        extras = self.probes.read() + tuple(self.s * share for share in shares if len(shares) > 1)
+        where = method.iterations, self.pace.epochs, self.seconds, self.s
+        each_s = (self.s * share for share in shares if len(shares) > 1)
+        extras = (*self.probes.read(), *self.judge.read(), *each_s)
         return Row(*where, *measured, self.rule.rate, event, values.violation, extras)
 
     def _result(self, status: Status, ends: list[Row], algorithm: str) -> Result:
@@ -119,5 +125,5 @@ class Loop:
             _y=problem.shaped_y(point.y_arrays),
             ray=self.judge.ray,
             _rows=sorted(ends + self.checks.rows + self.changes.rows),
-            _extra_columns=(*self.probes.columns, *each_s),
+            _extra_columns=(*self.probes.columns, *self.judge.columns, *each_s),
         )

@@ -7,6 +7,7 @@ from pdbench._solve.settings import Stop
 from pdbench.problems._programs import LinearProgram
 
 _CHECK_EPOCHS, _CHECK_SHARE = 10, 0.05  # the most by which a run overshoots its stopping point
+_RERUN_SHARE = 0.1  # the same, where each check takes a whole run
 # A small linear program takes thousands of steps, each far cheaper than a check.
 _PROGRAM_EPOCHS, _WORK_OF_A_CHECK = 64, 1_000_000
 # A stencil's step is so cheap that a check costs more than one, and a row of the log several.
@@ -29,6 +30,9 @@ class Pace:
         if isinstance(method.problem, LinearProgram):
             as_costly = min(_PROGRAM_EPOCHS, _WORK_OF_A_CHECK // method.problem.work)
             self._shortest = max(_CHECK_EPOCHS, as_costly)
+        self._share = _CHECK_SHARE
+        if not method.resumes:
+            self._shortest, self._share = 1, _RERUN_SHARE
         self._check_passes = 0.0  # the most that a check has taken
         self.next_check = self._next_row = 0
         method.space.most_passes = stop.max_epochs if is_default else math.inf
@@ -56,7 +60,7 @@ class Pace:
         epochs, stop = self.epochs, self._stop
         if self._is_default and self._method.epochs:
             self._check_passes = max(self._check_passes, passes)
-        wait = stop.check_every or max(self._shortest, int(_CHECK_SHARE * epochs))
+        wait = stop.check_every or max(self._shortest, int(self._share * epochs))
         if self._few_rows and self._is_default:  # none is needed until it may succeed
             growth = growth_needed(measure / stop.tol if stop.tol else math.inf)
             longest = max(_STENCIL_EPOCHS, _STENCIL_CHECK_SHARE * epochs)

@@ -1,15 +1,17 @@
 """Which algorithms and strategies make sense together, and on which problems."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
-from pdbench._algorithms import ALGORITHMS
+from pdbench._algorithms import ALGORITHMS, kind_named
 from pdbench._algorithms.method import Method
 from pdbench._algorithms.recipes import Recipe, recipe_for
+from pdbench._algorithms.rivals.rival import Rival
 from pdbench._algorithms.structure import structure_of
-from pdbench._checks import InputError
+from pdbench._checks import InputError, flag
 from pdbench._options import Choice, choose
 from pdbench._solve.probes import OF_QUADRATICS
 from pdbench._solve.settings import Stop
@@ -23,8 +25,27 @@ _PLAIN_PDHG = ("vu-condat", "tri-pd")
 _OTHER_MATRIX = "it comes from the iteration matrix of vu-condat and tri-pd"
 
 
-def choose_algorithm(given: object) -> Choice:
-    return choose("algorithm", given, ALGORITHMS, flags=("scaled",))
+class Mismatch(InputError):
+    """Each of the choices is sound, but they do not go together."""
+
+
+def choose_algorithm(given: Any) -> Choice:
+    options = dict(given) if isinstance(given, Mapping) else {"name": given}
+    if not callable(function := options.pop("name", None)):
+        return choose("algorithm", given, ALGORITHMS, flags=("scaled",))
+    plain = getattr(function, "func", function)
+    name = getattr(plain, "__name__", type(plain).__name__)
+    return own_algorithm(f"{plain.__module__}:{name}", function, options)
+
+
+def own_algorithm(name: str, function: Callable[..., Any], options: dict[str, Any]) -> Choice:
+    theirs = {key: value for key, value in options.items() if key != "scaled"}
+    ours = {"scaled": True} if flag("scaled", options.get("scaled")) else {}
+    return Choice(name, {"function": partial(function, **theirs), **ours})
+
+
+def is_rival(algorithm: Choice) -> bool:
+    return issubclass(kind_named(algorithm.name), Rival)
 
 
 def default_recipe(problem: Problem, algorithm: Choice, strategy: object) -> Recipe | None:
@@ -37,14 +58,22 @@ def method_for(problem: Problem, algorithm: Choice, strategy: object) -> tuple[s
     """The name of what will run, and the kind of method that it is."""
     recipe = default_recipe(problem, algorithm, strategy)
     name = recipe.name if recipe else "vu-condat" if algorithm.name == AUTO.name else algorithm.name
-    return name, ALGORITHMS[name.partition(",")[0]]
+    return name, kind_named(name.partition(",")[0] if recipe else name)
 
 
-def usable_stop(problem: Problem, stop: Stop) -> tuple[Stop, str | None]:
+def as_for_rivals(stop: Stop) -> Stop:
+    """They need not give a y, so the default measure cannot judge them."""
+    return replace(stop, measure="suboptimality") if stop.measure == Stop.measure else stop
+
+
+def usable_stop(problem: Problem, stop: Stop, rivals: bool = False) -> tuple[Stop, str | None]:
     """A problem with no gap stops on its residual. The second value says so, if it is news."""
     is_program = isinstance(problem, LinearProgram)
     if stop.measure == "kkt" and not is_program:
         raise InputError("the measure kkt is for `problems.linear_program` and `problem: lp`")
+    stop = as_for_rivals(stop) if rivals else stop
+    if rivals and stop.measure not in ("suboptimality", "kkt"):
+        raise InputError(f"a rival is judged by suboptimality or kkt, and not by {stop.measure}")
     needs_gap = stop.measure in ("gap", "relative-gap")
     conjugates = all(g.has_conjugate for g, _ in problem.terms)
     unknown = needs_gap or (stop.measure == "smoothed-gap" and not conjugates)
@@ -55,6 +84,12 @@ def usable_stop(problem: Problem, stop: Stop) -> tuple[Stop, str | None]:
     return replace(stop, measure="relative-residual"), None if expected else notice
 
 
+def check_installed(algorithm: str) -> None:
+    if issubclass(kind := kind_named(algorithm), Rival) and not kind.installed_version():
+        cure = "Install it with: pip install 'pdbench[rivals]'"
+        raise InputError(f"the rival {algorithm} needs {kind.package}, which is missing. {cure}")
+
+
 def check_pairing(
     problem: Problem,
     algorithm: Choice,
@@ -62,15 +97,16 @@ def check_pairing(
     columns: Sequence[str] = (),
 ) -> None:
     name, method = method_for(problem, algorithm, strategy)
+    check_installed(algorithm.name)
     if reason := method.refusal(problem):
-        raise InputError(f"algorithm {algorithm.name} cannot solve this problem: {reason}")
+        raise Mismatch(f"algorithm {algorithm.name} cannot solve this problem: {reason}")
     if "scaled" in algorithm.options and not isinstance(problem, LinearProgram):
-        raise InputError("the option `scaled` is for linear programs")
+        raise Mismatch("the option `scaled` is for linear programs")
+    if "scaled" in algorithm.options and is_rival(algorithm):
+        raise Mismatch(f"{name} scales a program in its own way, and takes no `scaled`")
     rule = strategy if isinstance(strategy, Choice) else Choice("of your own", {})
     if reason := _strategy_refusal(problem, name, method, rule):
-        raise InputError(
-            f"strategy {rule.name} cannot be used here with {algorithm.name}: {reason}"
-        )
+        raise Mismatch(f"strategy {rule.name} cannot be used here with {algorithm.name}: {reason}")
     for column in columns:
         if reason := _column_refusal(problem, name, column):
             raise InputError(f"{column} cannot be logged here with {algorithm.name}: {reason}")
@@ -81,6 +117,8 @@ def _strategy_refusal(
 ) -> str | None:
     if not method.has_s and strategy.name not in ("constant", "auto"):
         return f"{algorithm} has no s to choose. Give it an entry of its own, with no strategy"
+    if strategy.name in ("pdlp-weight", "cupdlpx") and algorithm not in ("halpern", "rapdhg"):
+        return "it acts at the restarts of halpern or rapdhg"
     if strategy.name in STRATEGIES and "model" in strategy.options and not method.random:
         return "`model` is for the noisy rates of pure-cd and spdhg"
     if strategy.name == "spectral":

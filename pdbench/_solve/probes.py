@@ -1,4 +1,4 @@
-"""The extra columns that a spec may ask for, and a program's `kkt`. They are not timed."""
+"""The extra columns that a spec may ask for. They are worked out with the clock stopped."""
 
 import cmath
 import math
@@ -8,9 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pdbench._solve.kkt import Kkt
 from pdbench._strategies.rate import RateEstimate
-from pdbench.problems._programs import LinearProgram
 from pdbench.problems._quadratic import Quadratic
 
 OF_QUADRATICS = ("distance", "spectral_radius", "spectral_angle")
@@ -23,8 +21,7 @@ class Probes:
     instant_rate = euclidean_rate = long_run_rate = estimated_rate = math.nan
 
     def __init__(self, method: Any, columns: Sequence[str]) -> None:
-        is_program = isinstance(method.problem, LinearProgram)
-        self._method, self.columns = method, (*columns, "kkt") if is_program else columns
+        self._method, self.columns = method, columns
         self.every_step = any(column in _OF_EVERY_STEP for column in columns)
         self._s = self._length = math.nan
         self._window = RateEstimate()
@@ -50,14 +47,6 @@ class Probes:
 
     def read(self) -> tuple[float, ...]:
         return tuple(getattr(self, column) for column in self.columns)
-
-    @cached_property
-    def _kkt(self) -> Kkt:
-        return Kkt(self._method.space)
-
-    @property
-    def kkt(self) -> float:
-        return self._kkt(self._method.point)
 
     @cached_property
     def _quadratic(self) -> Quadratic:

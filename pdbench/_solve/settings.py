@@ -6,7 +6,15 @@ from typing import Any
 
 from pdbench._checks import known, number, whole
 
-MEASURES = ("gap", "relative-gap", "smoothed-gap", "residual", "relative-residual", "kkt")
+MEASURES = (
+    "gap",
+    "relative-gap",
+    "smoothed-gap",
+    "residual",
+    "relative-residual",
+    "kkt",
+    "suboptimality",
+)
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,10 @@ from pdbench._strategies import samples
 from pdbench._strategies.balance import Balance
 from pdbench._strategies.combined import BalanceOrMonitor, BalanceThenTrial
 from pdbench._strategies.constant import Constant
+from pdbench._strategies.controller import Controller
 from pdbench._strategies.monitor import Monitor
 from pdbench._strategies.movement import Movement
+from pdbench._strategies.primal_weight import PrimalWeight
 from pdbench._strategies.rule import Rule
 from pdbench._strategies.spectral import best_s
 from pdbench._strategies.step import Step
@@ -51,6 +53,16 @@ def _spectral(method: Method) -> Rule:
     return Constant(best_s(method.problem, _matched_s(method)))
 
 
+def _pdlp_weight(method: Method) -> Rule:
+    """PDLP's primal weight: at a restart, go half way to ‖Δy‖/‖Δx‖."""
+    return PrimalWeight(method)
+
+
+def _cupdlpx(method: Method) -> Rule:
+    """cuPDLPx's controller: at a restart, go nearly all the way."""
+    return Controller(method)
+
+
 def _auto(method: Method) -> Rule:
     """Find s from the data and from how far x and y move. It needs no first s."""
     return (
@@ -82,5 +94,7 @@ STRATEGIES: dict[str, Callable[..., Rule]] = {
     "balance+monitor": _both,
     "strong-convexity": _strong_convexity,
     "spectral": _spectral,
+    "pdlp-weight": _pdlp_weight,
+    "cupdlpx": _cupdlpx,
     "auto": _auto,
 }

@@ -48,4 +48,3 @@ _NETLIB = (
 )
 NETLIB = tuple(_NETLIB.split())
 SAMPLE_PROGRAM = "bakery"  # made up, and comes with pdbench
-PROGRAMS = (SAMPLE_PROGRAM, *NETLIB)

@@ -17,14 +17,16 @@ from pdbench._files import about, decode, read_bytes
 from pdbench.datasets._delimited import parse_delimited
 from pdbench.datasets._download import locate
 from pdbench.datasets._libsvm import looks_like_libsvm, parse_libsvm
+from pdbench.datasets._made_up import MAKERS, made_up
 from pdbench.datasets._mps import Program, parse_mps
-from pdbench.datasets._names import LIBSVM, NETLIB, PICTURES, PROGRAMS, SAMPLE_PROGRAM, TABLES
+from pdbench.datasets._names import LIBSVM, NETLIB, PICTURES, SAMPLE_PROGRAM, TABLES
 from pdbench.datasets._numpy_files import is_numpy_file, parse_numpy_table
 from pdbench.datasets._pictures import Picture, check_pixels, parse_picture
 from pdbench.datasets._table import Table
 from pdbench.problems._programs import LinearProgram
 
 Source = str | os.PathLike[str]
+PROGRAMS = (SAMPLE_PROGRAM, *MAKERS, *NETLIB)
 NAMES = {"table": (*TABLES, *LIBSVM), "picture": PICTURES, "program": PROGRAMS}
 ALL_NAMES = tuple(name for names in NAMES.values() for name in names)
 
@@ -104,6 +106,8 @@ def load_mps(source: Source, relax: bool = False) -> LinearProgram:
 
 def read_program(source: Source, relax: bool = False) -> Program:
     found, relaxed = resolve(source, PROGRAMS), bool(flag("relax", relax))
+    if found in MAKERS:
+        return made_up(str(found))
     path = file_of(found)
     with about(path):
         return parse_mps(decode(read_bytes(path)), relaxed)

@@ -2,6 +2,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pdbench._kernels.formulas import Formula, Operand, total
+from pdbench.functions._base import Function
 from pdbench.functions._box import Box
 
 
@@ -29,7 +30,7 @@ class Linear(Box):
         return super().conjugate_prox_of(v - self.c, step) + self.c
 
 
-def bound_sizes(box: Box, size: int) -> np.ndarray:
+def bound_sizes(box: Function, size: int) -> np.ndarray:
     """For each entry, its larger finite bound in size, or 0."""
     lower, upper = (
         np.where(np.isfinite(each), np.abs(each), 0.0) for each in (box.lower, box.upper)

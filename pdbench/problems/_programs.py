@@ -2,17 +2,18 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
-from pdbench._arrays import real_array
+from pdbench._arrays import length, real_array
 from pdbench._checks import InputError
 from pdbench._kernels.formulas import Array
 from pdbench.functions._box import INFINITE, Box
-from pdbench.functions._linear import Linear
+from pdbench.functions._linear import Linear, bound_sizes
 from pdbench.operators._matrix import Matrix
 from pdbench.problems._problem import Problem
 
@@ -56,6 +57,12 @@ class LinearProgram(Problem):
     def reduced_costs(self, y: ArrayLike) -> Array:
         """The same for each variable: c − Aᵀ duals."""
         return 0.0 + self.sense * (self.f.c + self.A.rmatvec(y))
+
+    @cached_property
+    def sizes(self) -> tuple[float, float]:
+        """‖c‖ and ‖b‖, where b has each row's larger finite bound."""
+        (m, n), g = self.A.shape, self.terms[0].g
+        return length(np.broadcast_to(self.f.c, n)), length(bound_sizes(g, m))
 
     def scaled(self, u: Array, v: Array) -> "LinearProgram":
         """The same program in the variables x/u and y/v."""

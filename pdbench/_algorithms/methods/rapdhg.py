@@ -40,4 +40,4 @@ class Rapdhg(VuCondat):
                     _ = self.residuals(), self.step_norm()  # of the step, and not of the jump
                     self.point.copy_from(average.point)
                 self._anchor.copy_from(self.point)
-                average.count = 0
+                average.count, self.last_restart = 0, self.epochs

@@ -19,6 +19,7 @@ from plotly.offline import get_plotlyjs
 from pdbench._experiments.layout import X_AXES, Y_COLUMNS, each_s
 from pdbench._reporting import profiles, tables
 from pdbench._reporting.cells import cells
+from pdbench._reporting.grids import Grid
 from pdbench._reporting.results import Experiment, best_runs, with_logs
 from pdbench._reporting.style import axis_label, has_s, is_rate, looks
 from pdbench._version import __version__
@@ -28,7 +29,7 @@ _POINTS, _PIXELS = 80_000, 3_000_000
 _VALUES = ("epochs", "iterations", "seconds")
 
 
-def page(experiments: Sequence[Experiment]) -> str:
+def page(experiments: Sequence[Experiment], league: Sequence[Grid] = ()) -> str:
     points = int(np.clip(_POINTS / sum(len(each.runs) for each in experiments), 6, 1000))
     pictures = sum(
         len(best_runs(runs)) + 1
@@ -50,6 +51,7 @@ def page(experiments: Sequence[Experiment]) -> str:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment.from_string(here.joinpath("report.html").read_text("utf-8")).render(
         experiments=[(each, _provenance(each)) for each in experiments],
+        league=league,
         data=data,
         version=__version__,
         style=here.joinpath("report.css").read_text("utf-8"),
@@ -105,14 +107,13 @@ def _run(experiment: Experiment, run: Any, points: int) -> dict[str, Any]:
     }
     if run.status == "missing":
         return entry | {"why": "It has not been run yet.", "log": {}}
-    table, about = experiment.stored(run.run_id)
-    rows = np.unique(
-        np.linspace(0, table.num_rows - 1, min(points, table.num_rows)).round().astype(int)
-    )
+    columns, about = experiment.columns(run.run_id), experiment.about(run.run_id)
+    count = len(columns["epoch"])
+    rows = np.unique(np.linspace(0, count - 1, min(points, count)).round().astype(int))
     log = {}
-    for name in {*X_AXES, *Y_COLUMNS, *each_s(table.column_names)}.intersection(table.column_names):
+    for name in {*X_AXES, *Y_COLUMNS, *each_s(columns)}.intersection(columns):
         digits = {"objective": 9, "iteration": 15, "epoch": 15}.get(name, 5 if is_rate(name) else 3)
-        values = [_finite(value, digits) for value in table[name].to_numpy()[rows].tolist()]
+        values = [_finite(value, digits) for value in columns[name][rows].tolist()]
         if any(value is not None for value in values) and (name != "violation" or any(values)):
             log[name] = values
     return entry | {"why": _why(run, about["settings"]["stop"]), "log": dict(sorted(log.items()))}
@@ -129,7 +130,7 @@ def _why(run: Any, stop: dict[str, Any]) -> str:
         "diverged": "Its iterates overflowed",
         "infeasible": "A ray showed that no x meets the constraints",
         "unbounded": "A ray showed that the objective falls without end",
-        "stalled": f"Rounding kept its {measure} above {stop['tol']:g}",
+        "stalled": f"It came to rest with its {measure} above {stop['tol']:g}",
     }[run.status]
     gap = "no certified gap" if math.isnan(run.gap) else f"gap {run.gap:.2g}"
     chosen = f"; it chose {run.chosen}" * (run.algorithm == "auto")

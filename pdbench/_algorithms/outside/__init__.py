@@ -1,0 +1,1 @@
+"""Methods that hand their iterates in from Python: generators, and other solvers."""

@@ -1,0 +1,1 @@
+"""Other people's solvers. They are imported only when they are run."""

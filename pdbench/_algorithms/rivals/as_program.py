@@ -1,0 +1,61 @@
+"""The problems that a solver of linear programs can take."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from pdbench.functions import L1, Hinge
+from pdbench.operators._matrix import Matrix
+from pdbench.problems._problem import Problem
+from pdbench.problems._programs import LinearProgram
+
+
+class Arrays(NamedTuple):
+    c: Any
+    A: Any  # CSC
+    row_lower: Any
+    row_upper: Any
+    lower: Any
+    upper: Any
+    offset: float
+
+
+class Found(NamedTuple):
+    x: Any
+    duals: Any
+    iterations: int
+    status: str  # by the solver's own test: converged, infeasible or unsolved
+
+
+def arrays_of(c: Any, A: Any, *bounds: Any, offset: float = 0.0) -> Arrays:
+    m, n = A.shape
+    full = (np.zeros(size) + each for size, each in zip((n, m, m, n, n), (c, *bounds), strict=True))
+    return Arrays._make((next(full), sp.csc_matrix(A), *full, offset))
+
+
+def program_refusal(problem: Problem) -> str | None:
+    is_svm = isinstance(problem.f, L1) and problem.f.centred and isinstance(problem.g, Hinge)
+    if isinstance(problem, LinearProgram) or (
+        is_svm and isinstance(problem.A, Matrix) and not problem.loss
+    ):
+        return None
+    return "it takes lp and sparse-svm"
+
+
+def as_program(problem: Any) -> Arrays:
+    f, g, A = problem.f, problem.g, problem.A.sparse()
+    if isinstance(problem, LinearProgram):
+        return arrays_of(f.c, A, g.lower, g.upper, f.lower, f.upper, offset=f.offset)
+    # The variables are x⁺, x⁻ and a slack for each row.
+    (m, n), signed = A.shape, sp.diags_array(g.b) @ A
+    c = np.concatenate([np.tile(np.zeros(n) + f.weight, 2), np.ones(m)])
+    return arrays_of(c, sp.hstack([signed, -signed, sp.eye_array(m)]), 1, np.inf, 0, np.inf)
+
+
+def from_program(problem: Any, found: Found) -> tuple[Any, Any]:
+    """Our x and y."""
+    if isinstance(problem, LinearProgram):
+        return found.x, -found.duals
+    n = problem.A.shape[1]
+    return found.x[:n] - found.x[n : 2 * n], -problem.g.b * found.duals

@@ -1,0 +1,34 @@
+from typing import Any
+
+import numpy as np
+
+from pdbench._algorithms.method import Start
+from pdbench._algorithms.rivals.rival import Answer, Rival
+from pdbench._algorithms.rivals.shapes import is_denoising
+from pdbench.functions import SquaredDistance
+from pdbench.problems._problem import Problem
+
+
+class ScikitImage(Rival):
+    """A rival: scikit-image's `denoise_tv_chambolle`."""
+
+    package, resumes = "scikit-image", False
+
+    @staticmethod
+    def refusal(problem: Problem) -> str | None:
+        if is_denoising(problem) and isinstance(problem.f, SquaredDistance):
+            return None
+        return "it takes tv-l2, in grey with even spacing"
+
+    def __init__(self, start: Start) -> None:
+        from skimage.restoration import denoise_tv_chambolle
+
+        super().__init__(start)
+        problem: Any = self.problem
+        self._denoise = denoise_tv_chambolle
+        self._image = problem.layout.shaped(np.zeros(problem.layout.size) + problem.f.b)
+        self._weight = problem.g.weight / problem.f.weight  # of TV, beside ½‖x − image‖²
+
+    def run(self, iterations: int) -> Answer:
+        x = self._denoise(self._image, weight=self._weight, eps=0, max_num_iter=iterations)
+        return Answer(x, None, iterations)
