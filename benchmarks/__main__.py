@@ -19,6 +19,7 @@ SECTIONS = (
     "lambdas",
     "programs",
     "large_programs",
+    "ranking",
     "ablation",
     "files",
     "sweeps",

@@ -3,7 +3,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
+from functools import cache, partial
 from itertools import chain
 from typing import Any
 
@@ -11,6 +11,9 @@ import numpy as np
 
 import pdbench
 from pdbench import datasets
+from pdbench._algorithms.method import Start
+from pdbench.problems._measures import Measures
+from pdbench.problems._space import Space
 
 libsvm = cache(datasets.load_libsvm)
 
@@ -41,6 +44,13 @@ def epochs_of(
     """A whole `solve` call, with its set-up and its checks."""
     options = {"threads": 1} | options
     return lambda: pdbench.solve(problem, algorithm, strategy, tol=0, max_epochs=count, **options)
+
+
+def rival_epochs(problem: Any, kind: Any, count: int, **options: Any) -> Callable[[], object]:
+    """A rival's iterations alone."""
+    space = Space(problem)
+    space.place(point := space.point(), problem.first_x, None)
+    return partial(kind(Start(space, Measures(space), point, s=1.0), **options).run, count)
 
 
 def two_threads(name: str, problem: pdbench.Problem, epochs: int) -> None:

@@ -8,9 +8,18 @@ import numpy as np
 import scipy.sparse as sp
 
 import pdbench
-from benchmarks.common import at_least, at_most, command, epochs_of, libsvm, process, side_by_side
-from benchmarks.tv_peers import pyproximal_constant
+from benchmarks.common import (
+    at_least,
+    at_most,
+    command,
+    epochs_of,
+    libsvm,
+    process,
+    rival_epochs,
+    side_by_side,
+)
 from pdbench import datasets, problems
+from pdbench._algorithms.rivals.pyproximal import Pyproximal
 
 SIZES = (256, 256), (574, 650)
 TABLE_PROBLEMS = problems.ridge, problems.lasso, problems.sparse_svm, problems.sqrt_lasso
@@ -67,7 +76,7 @@ def images(shape: tuple[int, int]) -> None:
     at_least(f"TV-L1 at {size}, faster than OpenCV", theirs / ours[0], 2, 5)
     at_least("the same, with `tri-pd`", theirs / ours[1], 2, 5)
     theirs, mine = side_by_side(
-        lambda: pyproximal_constant(image, 5, 1, 100),
+        rival_epochs(problems.tv_l2(image), Pyproximal, 100, adaptive=False),
         epochs_of(problems.tv_l2(image), 300),
     )
     at_least(f"TV-L2 at {size}, faster than PyProximal", (theirs / 100) / (mine / 300), 15, 30)

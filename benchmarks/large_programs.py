@@ -13,7 +13,10 @@ import scipy.sparse as sp
 
 import pdbench
 from benchmarks.common import at_least, at_most, process, seconds
-from benchmarks.lp_rivals import by_highs, by_hipdlp, by_pdlp
+from benchmarks.programs import by_hipdlp
+from pdbench._algorithms.rivals.as_program import arrays_of
+from pdbench._algorithms.rivals.highs import by_highs
+from pdbench._algorithms.rivals.pdlp import by_pdlp
 
 DAMPING, LINKS = 0.85, 3
 TOL, PASSES = 1e-4, 200_000
@@ -77,13 +80,13 @@ def against_rivals(name: str, arrays: Any, targets: tuple[Any, Any] = ((), ())) 
     ours(arrays, passes=60)  # compiles
     mine = seconds(partial(ours, arrays))
     at_most(f"{name}, {arrays[1].nnz:,} non-zeros", mine, unit=" s")
-    best = PATIENCE * mine
-    pdlp = within(best, partial(by_pdlp, arrays, 0.0, TOL, PASSES))
+    best, arrays = PATIENCE * mine, arrays_of(*arrays)
+    pdlp = within(best, partial(by_pdlp, arrays, TOL, PASSES))
     at_least(f"faster than PDLP, which is stopped at {PATIENCE}", pdlp / mine, *targets[0])
     for solve in (
-        partial(by_highs, arrays, 0.0, solver="simplex"),
-        partial(by_highs, arrays, 0.0, solver="ipm", run_crossover="off", kkt_tolerance=TOL),
-        partial(by_hipdlp, arrays, 0.0, TOL, PASSES),
+        partial(by_highs, arrays, threads=1, solver="simplex"),
+        partial(by_highs, arrays, threads=1, solver="ipm", run_crossover="off", kkt_tolerance=TOL),
+        partial(by_hipdlp, arrays, TOL, PASSES),
     ):
         best = within(best, solve)
     at_least("than the best of HiGHS's three methods, likewise", best / mine, *targets[1])

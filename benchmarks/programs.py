@@ -9,7 +9,9 @@ from typing import Any
 import pdbench
 from benchmarks.common import at_least, at_most, seconds, summary, table
 from benchmarks.generated import SET_ASIDE
-from benchmarks.lp_rivals import by_highs, by_hipdlp, by_pdlp
+from pdbench._algorithms.rivals.as_program import Arrays, arrays_of
+from pdbench._algorithms.rivals.highs import by_highs
+from pdbench._algorithms.rivals.pdlp import by_pdlp
 from pdbench.datasets._names import NETLIB
 from pdbench.datasets._sources import read_program
 from pdbench.problems._programs import LinearProgram
@@ -19,9 +21,19 @@ PASSES = 200_000
 Timed = dict[str, tuple[Any, float]]
 
 
-def ours(arrays: Any, offset: float, tol: float, passes: int, measure: str = "kkt") -> Any:
-    program = LinearProgram(*arrays, offset)
+def ours(arrays: Arrays, tol: float, passes: int, measure: str = "kkt") -> Any:
+    program = LinearProgram(*arrays)
     return pdbench.solve(program, measure=measure, tol=tol, max_epochs=passes, threads=1)
+
+
+def by_hipdlp(arrays: Arrays, tol: float, passes: int) -> Any:
+    limits = {"kkt_tolerance": tol, "pdlp_iteration_limit": passes}
+    return by_highs(arrays, solver="hipdlp", presolve="off", threads=1, **limits)
+
+
+def loaded(source: str | Path) -> Arrays:
+    arrays, keywords = read_program(source)
+    return arrays_of(*arrays, offset=keywords["offset"])
 
 
 by_default = partial(ours, measure="relative-gap")
@@ -33,7 +45,7 @@ def timed(solve: Callable[..., Any], program: Any, *settings: Any) -> tuple[Any,
     found = []
 
     def call() -> None:
-        found.append(solve(program.arrays, program.keywords["offset"], *settings))
+        found.append(solve(program, *settings))
 
     spent = seconds(call)
     return found[0], seconds(call) if spent < 1 or solve is ours else spent
@@ -44,8 +56,10 @@ def solved(results: Timed) -> set[str]:
 
 
 def run() -> None:
-    programs = {name: read_program(name) for name in NETLIB}
-    exact = {name: timed(by_highs, program) for name, program in programs.items()}
+    programs = {name: loaded(name) for name in NETLIB}
+    exact = {
+        name: timed(partial(by_highs, threads=1), program) for name, program in programs.items()
+    }
     loose: dict[str, Timed] = {solver: {} for solver in (*SOLVERS, "default")}
     tight: dict[str, Timed] = {solver: {} for solver in SOLVERS}
     for name, program in programs.items():
@@ -55,7 +69,10 @@ def run() -> None:
             tight[solver][name] = timed(solve, program, 1e-8, PASSES)
 
     def wrong(results: Timed) -> int:
-        pairs = ((results[name][0].objective, exact[name][0].objective) for name in solved(results))
+        def objective(name: str, of: Timed) -> float:
+            return programs[name].c @ of[name][0].x + programs[name].offset
+
+        pairs = ((objective(name, results), objective(name, exact)) for name in solved(results))
         return sum(abs(found - optimum) > 1e-3 * abs(optimum) for found, optimum in pairs)
 
     for solver in SOLVERS:
@@ -88,15 +105,16 @@ def run() -> None:
 
 
 def shown(found: Any, spent: float) -> str:
-    return f"{found.epochs:,}, {spent:.3g}" if found.status == "converged" else "unsolved"
+    passes = getattr(found, "epochs", found.iterations)
+    return f"{passes:,}, {spent:.3g}" if found.status == "converged" else "unsolved"
 
 
 def infeasible() -> None:
     files = sorted(Path(os.environ.get("PDBENCH_DATA", "datasets"), "infeasible").glob("*.mps*"))
-    programs = [read_program(file).arrays for file in files]
+    programs = list(map(loaded, files))
     solvers, theirs = {"PDLP": by_pdlp, "hipdlp": by_hipdlp, "pdbench": by_default}, 0
     for name, solve in solvers.items() if files else ():
-        statuses = [solve(arrays, 0.0, 1e-4, PASSES).status for arrays in programs]
+        statuses = [solve(arrays, 1e-4, PASSES).status for arrays in programs]
         found, is_ours = statuses.count("infeasible"), name == "pdbench"
         targets = (theirs, len(files)) if is_ours else ()
         at_least(f"{name}: of {len(files)} infeasible programs, found", found, *targets, unit="")

@@ -7,10 +7,19 @@ import numpy as np
 from numpy.typing import NDArray
 from skimage.data import binary_blobs
 
-from benchmarks import tv_peers
-from benchmarks.common import at_least, at_most, epochs_of, process, side_by_side, two_threads
-from benchmarks.peers import good_enough, ours
+import pdbench
+from benchmarks.common import (
+    at_least,
+    at_most,
+    epochs_of,
+    process,
+    rival_epochs,
+    side_by_side,
+    two_threads,
+)
+from benchmarks.peers import ACCURACY, ours
 from pdbench import problems
+from pdbench._algorithms.rivals.scikit_image import ScikitImage
 
 LAMBDA, NOISE, BLOB_VOXELS = 5.0, 0.1, 12
 SIDE, CROP = 128, 32
@@ -47,13 +56,10 @@ def run() -> None:
 
 def against_chambolle(volume: NDArray[np.float64]) -> None:
     crop = volume[:CROP, :CROP, :CROP].copy()
-    needed = tv_peers.chambolle_need(crop, LAMBDA, good_enough(problems.tv_l2(crop, LAMBDA)))
-    theirs, mine = side_by_side(
-        lambda: tv_peers.chambolle(volume, LAMBDA, CHAMBOLLE_ITERATIONS),
-        ours(problems.tv_l2, volume, LAMBDA),
-        rounds=3,
-        warm=True,
-    )
+    needed = pdbench.solve(problems.tv_l2(crop, LAMBDA), "scikit-image", tol=ACCURACY).epochs
+    needed = int(needed / 1.1)  # as its budgets grow by a tenth
+    each = rival_epochs(problems.tv_l2(volume, LAMBDA), ScikitImage, CHAMBOLLE_ITERATIONS)
+    theirs, mine = side_by_side(each, ours(problems.tv_l2, volume, LAMBDA), rounds=3, warm=True)
     at_least(
         f"a {SIDE}³ volume to a proven 1e-4, faster than scikit-image (the {needed:,} iterations "
         f"that it needs on a {CROP}³ part, at its time for one on the whole)",

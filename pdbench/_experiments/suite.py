@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from importlib.resources import files
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,7 +16,7 @@ from pdbench._options import Choice
 from pdbench._solve.pairing import check_installed, is_rival
 from pdbench._strategies import STRATEGIES
 
-NAME = "rank"
+NAME, DEFINITION = "rank", Path(__file__).with_name("suite.yaml")
 
 
 class Suite(NamedTuple):
@@ -28,9 +27,9 @@ class Suite(NamedTuple):
 
 
 def suite(names: Sequence[str], full: bool) -> Suite:
-    known_suite = yaml.safe_load(files(__package__).joinpath("suite.yaml").read_text("utf-8"))
-    methods = known_suite["rules"] | known_suite["algorithms"]
-    kinds = {name: "rule" if name in known_suite["rules"] else "algorithm" for name in methods}
+    defined = yaml.safe_load(DEFINITION.read_text("utf-8"))
+    methods = defined["rules"] | defined["algorithms"]
+    kinds = {name: "rule" if name in defined["rules"] else "algorithm" for name in methods}
     newcomers = []
     for given in names:
         name, kind, method = _entrant(given)
@@ -40,16 +39,16 @@ def suite(names: Sequence[str], full: bool) -> Suite:
     size = "full" if full else "quick"
     document = {
         "name": NAME,
-        "title": f"The {size} suite, version {known_suite['version']}",
+        "title": f"The {size} suite, version {defined['version']}",
         "runs": [
             instances | _fitted(method, instances) | {"label": name}
-            for instances in known_suite["quick"] + known_suite["full"] * full
+            for instances in defined["quick"] + defined["full"] * full
             for name, method in methods.items()
         ],
     }
     text = yaml.safe_dump(document, sort_keys=False, default_flow_style=None, allow_unicode=True)
     spec = replace(parse_spec(Path(NAME), text), skips_mismatches=True)
-    return Suite(spec, kinds, known_suite["families"], list(dict.fromkeys(newcomers)))
+    return Suite(spec, kinds, defined["families"], list(dict.fromkeys(newcomers)))
 
 
 def _entrant(given: str) -> tuple[str, str, dict[str, str]]:
