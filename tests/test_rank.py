@@ -62,9 +62,10 @@ def test_the_league_is_what_the_runs_say(small, cli):
     by_family = np.log(own.ratio).groupby(own.problem).mean()
 
     league = table(out, "over all")
-    kind, count, _, mean, interval, _ = league["balance"]
+    kind, count, _, mean, interval, _, tuned = league["balance"]
     assert (kind, count, mean) == ("rule", "5", f"{np.exp(by_family.mean()):.3g}")
     low, high = map(float, interval.split("–"))
+    assert float(tuned) < float(mean)
     assert low < float(mean) < high
     assert table(out, ": tables")["balance"][3] == f"{np.exp(by_family.lasso):.3g}"
     assert league["my_own.py:same"] == league["constant"]
@@ -99,7 +100,7 @@ def test_a_bad_name_is_refused(name, message, cli):
 def test_a_version_of_the_suite_never_changes():
     definition = yaml.safe_load(suite.DEFINITION.read_text("utf-8"))
     digest = hashlib.sha256(yaml.safe_dump(definition).encode()).hexdigest()[:12]
-    assert (definition["version"], digest) == (1, "DIGEST")
+    assert (definition["version"], digest) == (1, "313d200b12a6")
 
 
 def test_the_quick_suite_needs_no_data_and_has_every_family(monkeypatch, cli):

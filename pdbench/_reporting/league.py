@@ -18,7 +18,8 @@ _NOTES = (
     f"took there; a run that did not converge is charged {PENALTY} times its limit.",
     "Means are geometric. Each instance counts once, and so does each family. Cases that nobody "
     "solved count only in the share solved.",
-    "The interval holds 95% of the means over resampled instances.",
+    "The interval holds 95% of the means over resampled instances. Under best s is the mean if each "
+    "instance starts from the first s that suits the method best.",
     "* could not run on every instance, so its figures are of other problems than the rest's.",
 )
 
@@ -39,7 +40,8 @@ class League:
             family=runs.problem.map(family_of), solved=solved, best=best, score=np.log(cost / best)
         )
         by_instance = self.cases.groupby(["method", "family", "instance"], sort=False)
-        self._scores = by_instance[["score", "solved"]].mean().reset_index()
+        means = {name: (name, "mean") for name in ("score", "solved")}
+        self._scores = by_instance.agg(**means, tuned=("score", "min")).reset_index()
 
     def tables(self) -> list[Grid]:
         """One for each family, and then the whole."""
@@ -54,9 +56,10 @@ class League:
             share, is_partial = own.groupby("family").solved.mean().mean(), len(own) < count
             kind = self.kinds[str(method)] + "*" * is_partial
             figures = _shown(mean), f"{_shown(low)}–{_shown(high)}", _shown(_median(own))
-            row = [str(method), kind, str(len(own)), f"{share:.0%}", *figures]
+            tuned = _mean_and_interval(own.assign(score=own.tuned))[0]
+            row = [str(method), kind, str(len(own)), f"{share:.0%}", *figures, _shown(tuned)]
             ranked.append(((is_partial, kind != "rule", np.nan_to_num(mean, nan=np.inf)), row))
-        header = "method", "kind", "instances", "solved", "mean", "interval", "median"
+        header = "method", "kind", "instances", "solved", "mean", "interval", "median", "best s"
         rows = [row for _, row in sorted(ranked)]
         return Grid(f"{self.title}: {name}", header, rows, text_columns=2)
 
