@@ -73,4 +73,6 @@ def whole(name: str, value: object, *, least: int = 0) -> int:
 def flag(name: str, value: object) -> bool | None:
     if value is None or isinstance(value, bool):
         return value
+    if type(value).__module__ == "numpy" and value in (True, False):
+        return bool(value)
     raise InputError(f"{name} must be true or false, not {brief(value)}")

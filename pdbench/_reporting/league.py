@@ -18,8 +18,8 @@ _NOTES = (
     f"took there; a run that did not converge is charged {PENALTY} times its limit.",
     "Means are geometric. Each instance counts once, and so does each family. Cases that nobody "
     "solved count only in the share solved.",
-    "The interval holds 95% of the means over resampled instances. Under best s is the mean if each "
-    "instance starts from the first s that suits the method best.",
+    "The interval holds 95% of the means over resampled instances. Under best s is the mean if "
+    "each instance starts from the first s that suits the method best.",
     "* could not run on every instance, so its figures are of other problems than the rest's.",
 )
 

@@ -96,7 +96,7 @@ def solve(
     )
     if notice:
         warnings.warn(f'{notice}. Pass measure="{stop.measure}" to agree', stacklevel=2)
-    x = _start("x0", x0, problem.layout.shape, real=not problem.layout.complex)
+    x = _start("x0", x0, problem.x_shape, real=not problem.layout.complex)
     y = _start("y0", y0, problem.y_shape, real=not any(A.range.complex for _, A in problem.terms))
     return run(
         problem,
@@ -106,7 +106,7 @@ def solve(
         stop=stop,
         seed=whole("seed", seed),
         start=(
-            None if x is None else problem.layout.flat(x),
+            None if x is None else problem.flat_x(x),
             None if y is None else problem.split_y(y),
         ),
         threads=None if threads is None else whole("threads", threads, least=1),
@@ -127,9 +127,9 @@ def run(
     watcher: Watcher | None = None,
 ) -> Result:
     """`solve`, for arguments that have been checked."""
-    by_default = partial(_by_default, problem, threads=threads)
+    search = partial(by_default, problem, threads=threads)
     needs_optimum = stop.measure == "suboptimality"
-    reference = reference_for(problem, stop.tol, by_default) if needs_optimum else None
+    reference = reference_for(problem, stop.tol, search) if needs_optimum else None
     began, recipe = clock(), default_recipe(problem, algorithm, strategy)
     name, kind = method_for(problem, algorithm, strategy)
     options = dict(algorithm.options)
@@ -165,8 +165,8 @@ def run(
     return result
 
 
-def _by_default(problem: Problem, stop: Stop, threads: int | None) -> Result:
-    return run(problem, AUTO, AUTO, s=1.0, stop=stop, seed=0, threads=threads)
+def by_default(problem: Problem, stop: Stop, s: float = 1.0, **settings: Any) -> Result:
+    return run(problem, AUTO, AUTO, s=s, stop=stop, seed=0, **settings)
 
 
 def _with_feasibility_settled(
@@ -175,7 +175,7 @@ def _with_feasibility_settled(
     """Far along a ray, the rows' terms are so large that they may hide a conflict."""
     seconds = stop.max_seconds and max(0.0, stop.max_seconds - result.seconds)
     left = Stop("relative-residual", CANCELS, stop.max_epochs - result.epochs, seconds)
-    found = _by_default(program.without_costs(), left, threads)
+    found = by_default(program.without_costs(), left, threads=threads)
     spent = result.epochs + found.epochs, result.seconds + found.seconds
     result = replace(result, epochs=spent[0], seconds=spent[1])
     if found.status == Status.CONVERGED:

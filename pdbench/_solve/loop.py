@@ -121,7 +121,7 @@ class Loop:
             epochs=self.pace.epochs if method.epochs else 0,
             seconds=self.seconds,
             message=self.judge.message(status),
-            x=problem.layout.shaped(point.x.array.astype(np.float64, copy=False)),
+            x=problem.shaped_x(point.x.array.astype(np.float64, copy=False)),
             _y=problem.shaped_y(point.y_arrays),
             ray=self.judge.ray,
             _rows=sorted(ends + self.checks.rows + self.changes.rows),

@@ -27,7 +27,7 @@ class Step:
     @property
     def x(self) -> Array:
         """A copy of x, in the result's shape."""
-        return _frozen(self._method.problem.layout.shaped(self._method.position.x.array))
+        return _frozen(self._method.problem.shaped_x(self._method.position.x.array))
 
     @property
     def y(self) -> Array:

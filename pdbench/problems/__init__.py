@@ -2,7 +2,15 @@
 
 from pdbench.problems._pictures import deblur, inpaint, tomography, tv_l1, tv_l2
 from pdbench.problems._programs import linear_program
-from pdbench.problems._tables import fused_lasso, lasso, ridge, sparse_svm, sqrt_lasso, toy
+from pdbench.problems._tables import (
+    fused_lasso,
+    lasso,
+    quantile,
+    ridge,
+    sparse_svm,
+    sqrt_lasso,
+    toy,
+)
 
 __all__ = [
     "deblur",
@@ -10,6 +18,7 @@ __all__ = [
     "inpaint",
     "lasso",
     "linear_program",
+    "quantile",
     "ridge",
     "sparse_svm",
     "sqrt_lasso",

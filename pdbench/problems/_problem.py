@@ -70,6 +70,17 @@ class Problem:
         ).ravel()
 
     @property
+    def x_shape(self) -> tuple[int, ...]:
+        """Of the answer. This and the next two lead between it and the solver's x."""
+        return self.layout.shape
+
+    def shaped_x(self, x: Array) -> NDArray[Any]:
+        return self.layout.shaped(x)
+
+    def flat_x(self, x: NDArray[Any]) -> Array:
+        return self.layout.flat(x)
+
+    @property
     def y_shape(self) -> tuple[int, ...]:
         """A gradient's components keep the picture's shape, if g takes them together."""
         (g, A), *others = self.terms

@@ -1,16 +1,17 @@
 """The named problems on tables, and the toy."""
 
-import math
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pdbench._arrays import real_vector
-from pdbench._checks import InputError, number, whole
-from pdbench._kernels.formulas import Array
+from pdbench._arrays import length
+from pdbench._checks import number, whole
 from pdbench.functions import L1, L2, Hinge, LeastSquares, SquaredDistance
-from pdbench.operators._matrix import Matrix, differences
+from pdbench.functions._pinball import Pinball, checked_quantile
+from pdbench.operators._matrix import differences
+from pdbench.problems._design import Design, Fit, l1, squares
 from pdbench.problems._problem import Problem
 
 
@@ -22,52 +23,74 @@ def toy(n: int = 30) -> Problem:
     return Problem(f, g, A).starting_at(1.0)
 
 
-def ridge(A: Any, b: ArrayLike, lam: float = 1e-3) -> Problem:
+def ridge(
+    A: Any, b: ArrayLike, lam: float = 1e-3, *, intercept: bool = False, standardize: bool = False
+) -> Problem:
     """½‖Ax − b‖² + λ/(2n) ‖x‖², for n features."""
-    A, b = _table(A, b)
-    return Problem(SquaredDistance(weight=_weight(lam) / A.shape[1]), SquaredDistance(b), A)
+    D = Design(A, b, intercept, standardize, np.mean)
+    return Fit(D, squares, lam, SquaredDistance(D.b))
 
 
-def lasso(A: Any, b: ArrayLike, lam: float | None = None) -> Problem:
+def lasso(
+    A: Any,
+    b: ArrayLike,
+    lam: float | None = None,
+    *,
+    intercept: bool = False,
+    standardize: bool = False,
+) -> Problem:
     """½‖Ax − b‖² + λ‖x‖₁. By default λ = ‖Aᵀb‖∞ / 100."""
-    A, b = _table(A, b)
-    lam = _correlation(A, b) / 100 if lam is None else lam
-    return Problem(L1(_weight(lam)), SquaredDistance(b), A)
+    D = Design(A, b, intercept, standardize, np.mean)
+    lam = D.correlation(D.b) / 100 if lam is None else lam
+    return Fit(D, l1, lam, SquaredDistance(D.b))
 
 
-def sparse_svm(A: Any, b: ArrayLike, lam: float = 1.0) -> Problem:
+def sparse_svm(
+    A: Any, b: ArrayLike, lam: float = 1.0, *, intercept: bool = False, standardize: bool = False
+) -> Problem:
     """Σ max(0, 1 − b_i a_i·x) + λ‖x‖₁. The larger of the two labels is +1."""
-    A, b = _table(A, b)
-    return Problem(L1(_weight(lam)), Hinge(b), A)
+    D = Design(A, b, intercept, standardize, lambda labels: 0.0)
+    return Fit(D, l1, lam, Hinge(D.b))
 
 
-def sqrt_lasso(A: Any, b: ArrayLike, lam: float | None = None) -> Problem:
+def sqrt_lasso(
+    A: Any,
+    b: ArrayLike,
+    lam: float | None = None,
+    *,
+    intercept: bool = False,
+    standardize: bool = False,
+) -> Problem:
     """‖Ax − b‖₂ + λ‖x‖₁. By default λ = ‖Aᵀb‖∞ / (1.1‖b‖₂)."""
-    A, b = _table(A, b)
-    if lam is None:
-        lam = _correlation(A, b) / (1.1 * math.sqrt((b * b).sum()) or 1.0)
-    return Problem(L1(_weight(lam)), L2(b=b), A)
+    D = Design(A, b, intercept, standardize, np.mean)
+    lam = D.correlation(D.b) / (1.1 * length(D.b) or 1.0) if lam is None else lam
+    return Fit(D, l1, lam, L2(b=D.b))
 
 
-def fused_lasso(A: Any, b: ArrayLike, lam: float = 1.0, lam_tv: float = 1.0) -> Problem:
+def fused_lasso(
+    A: Any,
+    b: ArrayLike,
+    lam: float = 1.0,
+    lam_tv: float = 1.0,
+    *,
+    intercept: bool = False,
+    standardize: bool = False,
+) -> Problem:
     """½‖Ax − b‖² + λ‖x‖₁ + λ_tv Σ|x_{i+1} − x_i|."""
-    B, b = _table(A, b)
-    D = -differences(B.shape[1])
-    return Problem(L1(_weight(lam)), L1(number("lam_tv", lam_tv)), D, f2=LeastSquares(B, b))
+    D = Design(A, b, intercept, standardize, np.mean)
+    steps = -differences(D.A.shape[1])[: D.features - 1]
+    return Fit(D, l1, lam, L1(number("lam_tv", lam_tv)), steps, LeastSquares(D.A, D.b))
 
 
-def _weight(lam: object) -> float:
-    return number("lam", lam)
-
-
-def _table(A: Any, b: ArrayLike) -> tuple[Matrix, Array]:
-    matrix = Matrix(A)
-    m, n = matrix.shape
-    if m == 0 or n == 0:
-        raise InputError(f"A is empty: it has shape {matrix.shape}")
-    return matrix, real_vector("b", b, m, f"A has {m} rows")
-
-
-def _correlation(A: Matrix, b: Array) -> float:
-    # If it is 0, so is x for any λ, and λ > 0 keeps the certificate.
-    return float(np.abs(A.rmatvec(b)).max()) or 1.0
+def quantile(
+    A: Any,
+    b: ArrayLike,
+    lam: float = 1.0,
+    q: float = 0.5,
+    *,
+    intercept: bool = False,
+    standardize: bool = False,
+) -> Problem:
+    """Σ pinball(b − Ax) + λ‖x‖₁, for the quantile q. By default that is the median."""
+    D = Design(A, b, intercept, standardize, partial(np.quantile, q=checked_quantile(q)))
+    return Fit(D, l1, lam, Pinball(D.b, q))

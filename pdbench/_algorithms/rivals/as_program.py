@@ -6,6 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from pdbench.functions import L1, Hinge
+from pdbench.functions._pinball import Pinball
 from pdbench.operators._matrix import Matrix
 from pdbench.problems._problem import Problem
 from pdbench.problems._programs import LinearProgram
@@ -35,27 +36,33 @@ def arrays_of(c: Any, A: Any, *bounds: Any, offset: float = 0.0) -> Arrays:
 
 
 def program_refusal(problem: Problem) -> str | None:
-    is_svm = isinstance(problem.f, L1) and problem.f.centred and isinstance(problem.g, Hinge)
+    is_l1 = isinstance(problem.f, L1) and problem.f.centred
+    is_kinked = is_l1 and isinstance(problem.g, Hinge | Pinball)
     if isinstance(problem, LinearProgram) or (
-        is_svm and isinstance(problem.A, Matrix) and not problem.loss
+        is_kinked and isinstance(problem.A, Matrix) and not problem.loss
     ):
         return None
-    return "it takes lp and sparse-svm"
+    return "it takes lp, sparse-svm and quantile"
 
 
 def as_program(problem: Any) -> Arrays:
     f, g, A = problem.f, problem.g, problem.A.sparse()
     if isinstance(problem, LinearProgram):
         return arrays_of(f.c, A, g.lower, g.upper, f.lower, f.upper, offset=f.offset)
-    # The variables are x⁺, x⁻ and a slack for each row.
-    (m, n), signed = A.shape, sp.diags_array(g.b) @ A
-    c = np.concatenate([np.tile(np.zeros(n) + f.weight, 2), np.ones(m)])
-    return arrays_of(c, sp.hstack([signed, -signed, sp.eye_array(m)]), 1, np.inf, 0, np.inf)
+    # The variables are x⁺, x⁻ and the rows' slacks.
+    (m, n), eye = A.shape, sp.eye_array(A.shape[0])
+    costs = np.tile(np.zeros(n) + f.weight, 2)
+    if isinstance(g, Pinball):
+        c = np.concatenate([costs, np.repeat([g.q, 1 - g.q], m)])
+        return arrays_of(c, sp.hstack([A, -A, eye, -eye]), g.b, g.b, 0, np.inf)
+    signed = sp.diags_array(g.b) @ A
+    c = np.concatenate([costs, np.ones(m)])
+    return arrays_of(c, sp.hstack([signed, -signed, eye]), 1, np.inf, 0, np.inf)
 
 
 def from_program(problem: Any, found: Found) -> tuple[Any, Any]:
     """Our x and y."""
     if isinstance(problem, LinearProgram):
         return found.x, -found.duals
-    n = problem.A.shape[1]
-    return found.x[:n] - found.x[n : 2 * n], -problem.g.b * found.duals
+    n, signs = problem.A.shape[1], problem.g.b if isinstance(problem.g, Hinge) else 1
+    return found.x[:n] - found.x[n : 2 * n], -signs * found.duals

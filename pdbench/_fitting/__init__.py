@@ -1,0 +1,1 @@
+"""Fitting tables: a path of λ, its cross-validation, and working sets."""
