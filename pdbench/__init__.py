@@ -1,6 +1,6 @@
 """Primal-dual solvers for min f(x) + f2(x) + g(Ax), and rules for their ratio of step sizes.
 
-The names in `__all__`, here and in the four modules that it lists, are public. The rest is private.
+The names in `__all__`, here and in the five modules that it lists, are public. The rest is private.
 """
 
 from importlib import import_module as _import_module
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from pdbench._version import __version__
 
 if TYPE_CHECKING:
-    from pdbench import datasets, functions, operators, problems
+    from pdbench import datasets, estimators, functions, operators, problems
     from pdbench._solve import Result, Status, solve
     from pdbench._strategies.step import Step
     from pdbench.problems._problem import Problem
@@ -21,6 +21,7 @@ __all__ = [
     "Step",
     "__version__",
     "datasets",
+    "estimators",
     "functions",
     "operators",
     "problems",

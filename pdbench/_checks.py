@@ -3,6 +3,7 @@
 import difflib
 import math
 from collections.abc import Collection
+from contextlib import suppress
 from numbers import Real
 from typing import Any
 
@@ -23,6 +24,16 @@ class BadAnswer(ValueError):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return ValueError, (str(self),)
+
+
+class Quoted(str):
+    """Text that a spec has in quotes. Where a number is wanted, it may be one."""
+
+
+def _unquoted(value: object) -> object:
+    with suppress(ValueError):
+        return float(value) if isinstance(value, Quoted) else value
+    return value
 
 
 def known(kind: str, name: object, choices: Collection[str]) -> str:
@@ -50,6 +61,7 @@ def brief(value: object) -> str:
 
 def number(name: str, value: object, *, positive: bool = False) -> float:
     """A finite float that is at least 0, or above 0 if `positive`."""
+    value = _unquoted(value)
     if isinstance(value, Real) and not isinstance(value, bool):
         try:
             found = float(value)
@@ -63,6 +75,7 @@ def number(name: str, value: object, *, positive: bool = False) -> float:
 
 def whole(name: str, value: object, *, least: int = 0) -> int:
     """An integer, which may be written as 1e5."""
+    value = _unquoted(value)
     if isinstance(value, Real) and not isinstance(value, bool) and least <= value < 2**63:  # type: ignore[operator]
         given: Any = value
         if int(given) == given:

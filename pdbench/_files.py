@@ -59,6 +59,9 @@ def _expand(stream: IO[bytes], raw: IO[bytes]) -> bytes:
         parts.append(part)
         size += len(part)
         check_expansion(size, raw.tell())
+        if size > _ALWAYS_FINE:  # the parts and their sum are both held
+            whole = size * max(1.0, os.fstat(raw.fileno()).st_size / raw.tell())
+            _limits.check_memory(2 * whole - size, f"it expands to about {whole / 1e9:,.1f} GB")
     return b"".join(parts)
 
 

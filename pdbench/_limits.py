@@ -1,9 +1,17 @@
 """Limits that stop a damaged or hostile file from taking all memory."""
 
+import math
 import os
+import re
+import sys
+from contextlib import suppress
+from pathlib import Path
 from typing import NamedTuple
 
 from pdbench._checks import InputError
+
+_SURELY_THERE = 2**28  # bytes
+_AVAILABLE = "MemAvailable", "SwapFree"
 
 
 class Limit(NamedTuple):
@@ -25,6 +33,31 @@ class Limit(NamedTuple):
                 f"{subject}, and the limit is {self.value:,} {self.unit}. "
                 f"Set PDBENCH_MAX_{self.name} to raise it."
             )
+
+
+def check_memory(needed: float, subject: str) -> None:
+    if needed > _SURELY_THERE and needed > (free := _free_memory()):
+        raise InputError(
+            f"{subject}, so it needs at least {needed / 1e9:,.1f} GB of memory, and "
+            f"{free / 1e9:,.1f} GB is free. Use a part of it, or a larger machine"
+        )
+
+
+def _free_memory() -> float:
+    """Within the machine's, the process's and the container's limits, where Linux tells them."""
+
+    def number_in(file: str, pattern: str) -> float:
+        with suppress(OSError):
+            if match := re.search(pattern, Path(file).read_text()):
+                return float(match[1])
+        return math.inf
+
+    used = min(1024 * number_in("/proc/self/status", r"VmSize:\s*(\d+)"), sys.maxsize)
+    return min(
+        1024 * sum(number_in("/proc/meminfo", rf"{key}:\s*(\d+)") for key in _AVAILABLE),
+        number_in("/proc/self/limits", r"Max address space +(\d+)") - used,
+        number_in("/sys/fs/cgroup/memory.max", r"^(\d+)"),
+    )
 
 
 FEATURES = Limit("FEATURES", 200_000_000, "features")

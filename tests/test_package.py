@@ -14,7 +14,8 @@ from pdbench import _source
 ROOT = Path(__file__).parents[1]
 # Each may import only those after it. docs/architecture.md has the same list.
 LAYERS = """
-    __main__ __init__ _cli _reporting _experiments datasets _solve _strategies _algorithms
+    __main__ __init__ _cli _reporting _experiments estimators datasets _fitting
+    _solve _strategies _algorithms
     problems functions operators _kernels _options _arrays _files _limits _checks _source
     _version
     """.split()
@@ -50,6 +51,7 @@ def test_every_public_name_is_documented():
     for module in (
         pdbench,
         pdbench.datasets,
+        pdbench.estimators,
         pdbench.functions,
         pdbench.operators,
         pdbench.problems,

@@ -61,6 +61,10 @@ def main() -> None:
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)
+    except MemoryError as error:
+        cause = f" {error}." * bool(str(error))
+        print(f"error: out of memory.{cause} Use less data, or a larger machine", file=sys.stderr)
+        sys.exit(1)
     except OSError as error:
         place = f"{os.fsdecode(error.filename)}: " if error.filename else ""
         print(f"error: {place}{error.strerror or error}", file=sys.stderr)

@@ -1,11 +1,10 @@
 """What `pdbench solve` checks before it reads any data, and where it sends the job."""
 
 import os
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from pdbench._checks import InputError, known
+from pdbench._checks import InputError, Quoted, known
 from pdbench._cli.one_picture import restore
 from pdbench._cli.one_program import optimise
 from pdbench._cli.one_table import fit
@@ -18,6 +17,7 @@ from pdbench._solve.settings import Stop, checked_stop
 from pdbench.datasets import _saving as saving
 from pdbench.datasets._download import PUBLISHED
 from pdbench.datasets._sources import NAMES, file_of, resolve
+from pdbench.datasets._tables import OPTIONS as TABLE_OPTIONS
 
 _JOBS: dict[str, Any] = {"picture": restore, "table": fit, "program": optimise}
 _RECONSTRUCTION_TOL = 1e-4  # the eye sees no further digit, and these problems' last are slow
@@ -62,8 +62,7 @@ def _sorted_flags(name: str, flags: dict[str, Any]) -> tuple[Choice, dict[str, A
         if value is None:
             continue
         if key in entry.options:
-            with suppress(ValueError):  # it may be a word, such as auto
-                value = float(value)
+            value = Quoted(value) if isinstance(value, str) else value  # a number, or auto
             given.put(key, value, key)
         elif key in _data_flags(entry):
             data_flags[key] = value
@@ -79,7 +78,7 @@ def _data_flags(entry: Entry) -> tuple[str | None, ...]:
         return entry.instrument, "centre" if entry.instrument == "angles" else "join_channels"
     if entry.data == "program":
         return "relax", "duals"
-    return ("target", "header") if entry.data else ()
+    return TABLE_OPTIONS if entry.data else ()
 
 
 def _check_output(output: Path, is_picture: bool) -> None:

@@ -1,13 +1,15 @@
 """`pdbench solve` on a table, or on no data."""
 
 from pathlib import Path
+from typing import Any
 
 from pdbench._cli.shared import say
 from pdbench._cli.tally import Tally
 from pdbench._experiments.instances import Data, Instance
 from pdbench._options import Choice
 from pdbench._reporting.grids import printable
-from pdbench.datasets._sources import read_table
+from pdbench.datasets._tables import read_table
+from pdbench.problems._design import Fit
 
 
 def fit(
@@ -15,19 +17,25 @@ def fit(
     source: str | Path,
     output: Path | None,
     tally: Tally,
-    target: str | None = None,
-    header: bool | None = None,
+    **options: Any,
 ) -> None:
-    table = read_table(source, target=target, header=header) if source else None
+    table = read_table(source, **options) if source else None
+    instance = Instance(chosen, Data(Choice(str(source), {}), table[:2] if table else (), ""))
+    for note in table.notes if table else ():
+        say(printable(note))
     if table:
         say("{:,} rows and {:,} features".format(*table.A.shape))
     if table and table.classes:
         say(printable("the label {!r} is −1, and {!r} is +1".format(*table.classes)))
-    instance = Instance(chosen, Data(Choice(str(source), {}), table[:2] if table else (), ""))
     problem = instance.build()
-    if table and "lambda" not in chosen.options:
-        weight = instance.default_lambda or vars(problem.f)["weight"]
-        say(f"λ = {weight:.6g}, the default. --lambda sets it")
+    for line in instance.advice("--{}"):
+        say(line)
+    if instance.automatic_lambda:
+        say(instance.automatic_lambda)
+    elif isinstance(problem, Fit) and "lambda" not in chosen.options:
+        say(f"λ = {problem.lam:.6g}, the default. --lambda sets it, and --lambda auto searches")
     x, names = tally.solve(problem, chosen.name).x, table and table.names
+    if chosen.options.get("intercept"):
+        names = [*(names or map(str, range(1, len(x)))), "(intercept)"]
     if not tally.diverged:
         tally.deliver({"coefficient": x}, names, output)

@@ -17,7 +17,7 @@ def solve(
         typer.Option(
             "--lambda",
             metavar="X|auto",
-            help="The problem's λ. For a picture, auto takes it from the noise.",
+            help="The problem's λ. auto takes it from a picture's noise, or by cross-validation.",
         ),
     ] = None,
     output: Annotated[
@@ -57,6 +57,29 @@ def solve(
         bool | None,
         typer.Option("--header/--no-header", help="If the first row leaves it in doubt."),
     ] = None,
+    intercept: Annotated[
+        bool, typer.Option("--intercept", help="Fit one, with no penalty.")
+    ] = False,
+    standardize: Annotated[
+        bool,
+        typer.Option("--standardize", help="Penalise all columns alike, whatever their units."),
+    ] = False,
+    q: Annotated[
+        float | None, typer.Option("--q", metavar="X", help="The quantile, by default 0.5.")
+    ] = None,
+    drop: Annotated[
+        list[str] | None, typer.Option(metavar="COLUMN", help="Leave it out. May be repeated.")
+    ] = None,
+    missing: Annotated[
+        str | None,
+        typer.Option(metavar="drop|mean", help="Leave out rows with gaps, or fill those."),
+    ] = None,
+    decimal: Annotated[
+        str | None, typer.Option(metavar="point|comma", help="If the numbers leave it in doubt.")
+    ] = None,
+    sheet: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Of a workbook. By default, the first.")
+    ] = None,
     relax: Annotated[
         bool, typer.Option("--relax", help="Let lp's integer variables take any value.")
     ] = False,
@@ -91,6 +114,13 @@ def solve(
         "centre": centre,
         "target": target,
         "header": header,
+        "intercept": intercept or None,
+        "standardize": standardize or None,
+        "q": q,
+        "drop": drop or None,
+        "missing": missing,
+        "decimal": decimal,
+        "sheet": sheet,
         "relax": relax or None,
         "duals": duals,
     }

@@ -94,7 +94,10 @@ class _Grid:
             self.order.setdefault(instance, len(self.order))
             with group.at("problem"):
                 problem = self._build(instance)
-            for note in filter(None, (*instance.data.notes, instance.automatic_lambda)):
+            for note in filter(
+                None,
+                (*instance.data.notes, *instance.advice("`{}: true`"), instance.automatic_lambda),
+            ):
                 self.notices[f"{instance.name}: {note}"] = None
             with group.at("stop"):
                 stops, notices = zip(
@@ -175,9 +178,9 @@ def _each(group: Located, key: str, check: Callable[..., T]) -> list[T]:
 
 
 def _is_grid(value: Any, key: str) -> bool:
-    # A shape is itself a list.
+    # A shape is itself a list, and so are the columns to drop.
     return isinstance(value, list) and (
-        key != "shape" or any(isinstance(each, list) for each in value)
+        key not in ("shape", "drop") or any(isinstance(each, list) for each in value)
     )
 
 

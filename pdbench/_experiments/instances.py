@@ -5,7 +5,7 @@ import inspect
 import json
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,11 +13,13 @@ import numpy as np
 import scipy.sparse as sp
 
 from pdbench import problems
-from pdbench._checks import InputError, brief, known, number, whole
+from pdbench._checks import InputError, brief, flag, known, number, whole
 from pdbench._experiments.own_code import Own
 from pdbench._experiments.spec import text_of, with_keys
 from pdbench._experiments.yaml_reader import Located
 from pdbench._files import about
+from pdbench._fitting.advice import advice
+from pdbench._fitting.validation import cross_validated
 from pdbench._options import Choice
 from pdbench.datasets._scenes import OPTIONS, SIMULATED, load_scene
 from pdbench.datasets._sources import (
@@ -26,9 +28,10 @@ from pdbench.datasets._sources import (
     kind_of,
     matching,
     read_program,
-    read_table,
     resolve,
 )
+from pdbench.datasets._tables import OPTIONS as TABLE_OPTIONS
+from pdbench.datasets._tables import read_table
 from pdbench.problems import _lambdas as lambdas
 from pdbench.problems._noise import is_wiped_out
 from pdbench.problems._pictures import NOISES
@@ -45,13 +48,21 @@ class Entry(NamedTuple):
 
 
 _LAMBDA = {"lambda": "lam"}
+_FLAGS = {"intercept": "intercept", "standardize": "standardize"}
+
+
+def _fit(build: Callable[..., Problem], **options: str) -> Entry:
+    return Entry(build, "table", _LAMBDA | _FLAGS | options, None, partial(cross_validated, build))
+
+
 PROBLEMS = {
     "toy": Entry(problems.toy, None, {"n": "n"}),
-    "ridge": Entry(problems.ridge, "table", _LAMBDA),
-    "lasso": Entry(problems.lasso, "table", _LAMBDA),
-    "sparse-svm": Entry(problems.sparse_svm, "table", _LAMBDA),
-    "sqrt-lasso": Entry(problems.sqrt_lasso, "table", _LAMBDA),
-    "fused-lasso": Entry(problems.fused_lasso, "table", _LAMBDA | {"lambda_tv": "lam_tv"}),
+    "ridge": _fit(problems.ridge),
+    "lasso": _fit(problems.lasso),
+    "sparse-svm": _fit(problems.sparse_svm),
+    "sqrt-lasso": _fit(problems.sqrt_lasso),
+    "fused-lasso": _fit(problems.fused_lasso, lambda_tv="lam_tv"),
+    "quantile": _fit(problems.quantile, q="q"),
     "tv-l1": Entry(problems.tv_l1, "picture", _LAMBDA, None, lambdas.for_tv_l1),
     "tv-l2": Entry(problems.tv_l2, "picture", _LAMBDA, None, lambdas.for_tv_l2),
     "deblur": Entry(
@@ -62,7 +73,7 @@ PROBLEMS = {
     "lp": Entry(LinearProgram, "program", {}),
 }
 _DATA_OPTIONS = {
-    "table": ("n_features", "zero_based", "target", "header"),
+    "table": ("n_features", "zero_based", *TABLE_OPTIONS),
     "picture": OPTIONS,
     "program": ("relax",),
 }
@@ -131,17 +142,29 @@ class Instance:
 
     @cached_property
     def automatic_lambda(self) -> lambdas.Chosen | None:
-        """The λ that the noise suggests, if it was asked for or there is no other."""
+        """The λ that the data suggests, if it was asked for or there is no other."""
         if self.own or not (choose := PROBLEMS[self.problem.name].choose_lambda):
             return None
         keywords = self._keywords()
-        if keywords.pop("lam", self.default_lambda) not in ("auto", None):
+        is_needed = self.data.picture is not None and self.default_lambda is None
+        if keywords.pop("lam", "auto" if is_needed else None) != "auto":
             return None
         return choose(*self.data.arrays, **keywords)
 
+    def advice(self, spelling: str) -> list[str]:
+        """On a user's own table, the options that would change the fit, and were not decided."""
+        if (
+            self.own
+            or PROBLEMS[self.problem.name].data != "table"
+            or self.data.choice.name in ALL_NAMES
+        ):
+            return []
+        lines = advice(*self.data.arrays, **{key: key in self.problem.options for key in _FLAGS})
+        return [line.format(**{key: spelling.format(key) for key in _FLAGS}) for line in lines]
+
     def warning(self, x: Any) -> str:
         """What is wrong with an answer, though it may be the optimum."""
-        if self.own or not PROBLEMS[self.problem.name].choose_lambda:
+        if self.own or self.data.picture is None or not PROBLEMS[self.problem.name].choose_lambda:
             return ""
         data = self.data
         # A sinogram's values are sums along the slice's side.
@@ -177,24 +200,21 @@ def checked_problem(given: Located) -> Choice:
     options: dict[str, Any] = {}
     for word, value in with_keys(given, keys, "problem").items():
         if (key := keys[word]) != "name":
-            options[key] = _checked_option(name, key, value)
+            options[key] = _checked_option(key, value)
     return Choice(name, dict(sorted(options.items())))
 
 
-def _checked_option(problem: str, key: str, value: Any) -> Any:
+def _checked_option(key: str, value: Any) -> Any:
     if key == "n":
         return whole(key, value, least=2)
+    if key in _FLAGS:
+        return flag(key, value)
     if key == "noise":
         return known("kind of noise", value, NOISES)
     if key == "lambda" and isinstance(value, str):
-        is_auto, has_auto = value.strip().lower() == "auto", PROBLEMS[problem].choose_lambda
-        if is_auto and has_auto:
+        if value.strip().lower() == "auto":
             return "auto"
-        if is_auto:
-            raise InputError(
-                f"lambda auto is for pictures. Give {problem} a number, or none for its default"
-            )
-        if has_auto:
+        if not any(map(str.isdigit, value)):
             raise InputError(f"lambda must be a number or auto, not {brief(value)}")
     return number(key, value)
 
@@ -239,8 +259,8 @@ class Library:
 
     def _read(self, source: str | Path, choice: Choice, kind: str) -> Data:
         if kind == "table":
-            arrays = read_table(source, **choice.options)[:2]
-            return Data(choice, arrays, _digest(arrays))
+            table = read_table(source, **choice.options)
+            return Data(choice, table[:2], _digest(table[:2]), notes=table.notes)
         if kind == "program":
             arrays, keywords = read_program(source, **choice.options)
             objective = np.array([keywords["offset"], keywords["maximise"]])

@@ -12,10 +12,12 @@ from typing import Any
 import yaml
 
 from pdbench import _limits
-from pdbench._checks import InputError, brief
+from pdbench._checks import InputError, Quoted, brief
 from pdbench._files import about
 
-_TEXT_KEYS = {"name", "title", "label", "path", "target", "dataset"}
+_TEXT_KEYS = {"name", "title", "label", "path", "target", "dataset", "drop", "sheet"}
+# A web page or a word processor puts no-break spaces where YAML needs plain ones.
+_AROUND_A_KEY = re.compile(r"(?m)^[ \xa0-]*[\w-]+[ \xa0]*:\xa0*|[{,][ \xa0]*[\w-]+:\xa0*")
 _WORDS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _INTEGER = re.compile(r"[+-]?[0-9][0-9_]{0,60}")
 _FLOAT = re.compile(r"[+-]?([0-9][0-9_]*(\.[0-9_]*)?|\.[0-9][0-9_]*)([eE][+-]?[0-9]+)?")
@@ -47,6 +49,7 @@ class Located(dict[str, Any]):
 
 def parse_yaml(text: str, key: str = "", place: str | None = None) -> Any:
     """`key` is the key that the text is the value of, and `place` stands in for line numbers."""
+    text = _AROUND_A_KEY.sub(lambda match: match[0].replace("\xa0", " "), text)
     try:
         events = yaml.parse(text, Loader=yaml.SafeLoader)
         documents = [
@@ -106,7 +109,7 @@ class _Builder:
             )
         if isinstance(event, yaml.ScalarEvent):
             quoted = event.style or (event.tag or "").endswith("str")
-            return event.value if quoted else _scalar(event.value, key)
+            return Quoted(event.value) if quoted else _scalar(event.value, key)
         self.depth += 1
         _limits.NESTING.check(self.depth, f"{self.where(event)}: the nesting is too deep")
         if isinstance(event, yaml.SequenceStartEvent):

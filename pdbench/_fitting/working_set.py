@@ -36,7 +36,7 @@ def fitted(problem: Fit, stop: Stop, warm: Warm | None = None) -> Result:
     x, y = (warm.x, warm.y) if warm else (np.zeros(n), problem.slope_at_zero())
     chosen, pull, epochs = np.flatnonzero(x), _pull(A, y), 0
     while True:
-        count = min(n, max(FEWEST, GROWTH * np.count_nonzero(x)))
+        count = min(n, max(FEWEST, GROWTH * int(np.count_nonzero(x))))
         chosen = np.union1d(chosen, np.argpartition(pull, n - count)[n - count :])
         part = Problem(f.restricted(chosen), problem.g, A[:, chosen])
         left = replace(stop, max_epochs=stop.max_epochs - epochs)

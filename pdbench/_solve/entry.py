@@ -125,6 +125,7 @@ def run(
     threads: int | None = None,
     columns: Sequence[str] = (),
     watcher: Watcher | None = None,
+    keeps_log: bool = True,
 ) -> Result:
     """`solve`, for arguments that have been checked."""
     search = partial(by_default, problem, threads=threads)
@@ -158,7 +159,7 @@ def run(
         Judge(method, stop, at_zero, is_default, reference),
         Pace(method, stop, is_default),
     )
-    loop = Loop(method, rule, judge, pace, Probes(method, columns), watcher)
+    loop = Loop(method, rule, judge, pace, Probes(method, columns), watcher, keeps_log)
     result = loop.run(name, set_up_seconds=clock() - began if recipe else 0.0)
     if result.status == Status.UNBOUNDED and isinstance(problem, LinearProgram):
         return _with_feasibility_settled(result, problem, stop, threads)
@@ -166,7 +167,8 @@ def run(
 
 
 def by_default(problem: Problem, stop: Stop, s: float = 1.0, **settings: Any) -> Result:
-    return run(problem, AUTO, AUTO, s=s, stop=stop, seed=0, **settings)
+    """For an answer alone."""
+    return run(problem, AUTO, AUTO, s=s, stop=stop, seed=0, keeps_log=False, **settings)
 
 
 def _with_feasibility_settled(

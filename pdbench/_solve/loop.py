@@ -16,6 +16,8 @@ from pdbench._strategies import Rule, Step
 
 _WORK_BETWEEN_RETURNS = 200_000_000  # so that Ctrl-C and the time limit are noticed soon
 
+_UNKNOWN = math.nan, math.nan, math.nan
+
 Watcher = Callable[[int, float], None]  # told the epoch and the stopping measure, at each check
 
 
@@ -28,7 +30,9 @@ class Loop:
         pace: Pace,
         probes: Probes,
         watcher: Watcher | None,
+        keeps_log: bool,
     ) -> None:
+        self.keeps_log = keeps_log
         self.method, self.rule, self.judge, self.stop = method, rule, judge, judge.stop
         self.pace, self.probes, self.watcher = pace, probes, watcher
         self.s, self.seconds = rule.first or method.s, 0.0
@@ -63,7 +67,8 @@ class Loop:
                 or method.has_ended
             )
             series = self.changes if changed else self.checks
-            logged = (changed or due) and pace.wants_row(changed, due) and series.wants_next()
+            wanted = self.keeps_log and (changed or due) and pace.wants_row(changed, due)
+            logged = wanted and series.wants_next()
             if due:
                 status = self._check(logged, changed)
             elif logged:
@@ -99,7 +104,8 @@ class Loop:
     def _row(self, event: str) -> Row:
         method, values, shares = self.method, self.judge.values, self.method.metric.shares
         objective = method.problem.sense * values.objective + 0.0
-        measured = objective, values.gap, self.judge.smoothed_gap(), *method.residuals()
+        rest = (self.judge.smoothed_gap(), *method.residuals()) if self.keeps_log else _UNKNOWN
+        measured = objective, values.gap, *rest
         where = method.iterations, self.pace.epochs, self.seconds, self.s
         each_s = (self.s * share for share in shares if len(shares) > 1)
         extras = (*self.probes.read(), *self.judge.read(), *each_s)

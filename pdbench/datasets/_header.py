@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from pdbench._checks import InputError, brief
 from pdbench.datasets._numbers import is_missing, is_number
+from pdbench.datasets._sheet import Sheet, looks_like_units
 
 SAMPLE_ROWS = 200
 
@@ -16,27 +17,65 @@ class Row(NamedTuple):
 
 
 def split_header(
-    rows: list[Row], comment: list[str] | None, header: bool | None, target: object
-) -> tuple[list[str] | None, list[Row]]:
-    """The columns' names, if they have any, and the data. `comment` is the line above the rows."""
-    first, *body = rows = _without_title(rows)
+    rows: list[Row],
+    comment: list[str] | None,
+    header: bool | None,
+    target: object,
+    quoted: bool = False,
+) -> tuple[list[str] | None, list[Row], list[str]]:
+    """The columns' names, if they have any, the data, and notes.
+
+    `comment` is the line above the rows. `quoted` is whether their first cells are.
+    """
+    titled, rows = rows, _without_title(rows)
+    (first, *body), notes = rows, [_skipped(row, "a title") for row in titled[: -len(rows)][:3]]
     in_comment = comment and len(comment) == len(first.cells) and not any(map(is_number, comment))
     if in_comment and header is not False and any(map(is_number, first.cells)):
-        return comment, rows
+        return comment, rows, notes
     if not (_is_header(first, body) if header is None else header):
-        return None, rows
+        return None, rows, notes
     # A second row of words is the header under a title, or units under the header.
-    while body and header is None and _is_words(first) and _is_words(body[0]):
-        first, body = first if target in first.cells else body[0], body[1:]
+    while body and _is_words(first) and _is_words(body[0]) and _is_over_numbers(body[0], body[1:]):
+        second, *body = body
+        if header or target in first.cells or looks_like_units(second.cells):
+            notes.append(_skipped(second, "units"))
+        else:
+            notes.append(_skipped(first, "a title"))
+            first = second
     if not body:
         raise InputError("it has a header, but no rows of numbers")
     names = first.cells
     if all(len(row.cells) == len(names) + 1 for row in body):
         if not any(row.cells[-1] for row in body):
-            return [*names, ""], body
-        if _are_row_names(_column(body, 0)):  # R gives them no cell in the header
-            return ["", *names], body
-    return names, body
+            return [*names, ""], body, notes
+        if quoted or _are_row_names(_column(body, 0)):  # R gives them no cell in the header
+            return ["", *names], body, notes
+    return names, body, notes
+
+
+def as_sheet(names: list[str] | None, rows: list[Row], notes: list[str]) -> Sheet:
+    width = len(names or rows[0].cells)
+    for line, cells in rows:
+        if len(cells) != width:
+            raise InputError(f"line {line}: there are {len(cells)} cells, but {width} columns")
+    columns = list(zip(*(row.cells for row in rows), strict=True))
+    # A separator at the end of each line makes a column of nothing.
+    while len(columns) > 1 and not any(columns[-1]) and not (names and names[len(columns) - 1]):
+        columns.pop()
+    return Sheet(columns, names and names[: len(columns)], [row.line for row in rows], notes=notes)
+
+
+def _skipped(row: Row, kind: str) -> str:
+    return f"line {row.line} is skipped, as {kind}: {brief(', '.join(filter(None, row.cells)))}"
+
+
+def _is_over_numbers(row: Row, body: list[Row]) -> bool:
+    """Whether it has a word where the rows below have numbers."""
+    words = (k for k, cell in enumerate(row.cells) if not is_missing(cell))
+    return any(
+        2 * sum(map(is_number, _column(body[:SAMPLE_ROWS], k))) >= min(len(body), SAMPLE_ROWS) > 0
+        for k in words
+    )
 
 
 def _without_title(rows: list[Row]) -> list[Row]:
@@ -59,8 +98,11 @@ def _are_row_names(cells: list[str]) -> bool:
 
 
 def _is_header(first: Row, body: list[Row]) -> bool:
-    if _is_words(first) or not body:
+    if not body:
         return _is_words(first)
+    if _is_words(first):  # where all is text, a row of data has words that come again
+        again = [cell in _column(body, k) for k, cell in enumerate(first.cells)]
+        return _is_over_numbers(first, body) or 2 * sum(again) <= len(again)
     # Text above more text says nothing: it may be a class label, or a row's name.
     below = body[:SAMPLE_ROWS]
     telling = [cell for k, cell in enumerate(first.cells) if any(map(is_number, _column(below, k)))]

@@ -96,8 +96,9 @@ def _is_number(token: str) -> bool:
 
 
 def looks_like_libsvm(data: bytes) -> bool:
-    start = data[:65536].replace(b"\0", b"")
-    return (
-        re.search(rb"(?m)(?:^|\r)\W{0,8}[\d.eE+-]{1,40}[ \t\xc2\xa0]+(?:qid|\d+):", start)
-        is not None
-    )
+    """Most of its words, after each line's first, are pairs. A table may have times, as 12:30."""
+    start = data[:65536].replace(b"\0", b"").replace(b"\xc2\xa0", b" ")
+    if not re.search(rb"(?m)(?:^|\r)\W{0,8}[\d.eE+-]{1,40}[ \t\xa0]+(?:qid|\d+):", start):
+        return False
+    words = [word for line in start.splitlines() for word in line.partition(b"#")[0].split()[1:]]
+    return 2 * sum(b":" in word for word in words) > len(words) or len(words) < 3

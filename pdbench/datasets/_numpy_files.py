@@ -1,4 +1,4 @@
-"""`.npy` and `.npz` files."""
+"""`.npy` and `.npz` files, and named arrays from anywhere."""
 
 import io
 import zipfile
@@ -10,6 +10,7 @@ import scipy.sparse as sp
 from pdbench._arrays import real_array, real_vector
 from pdbench._checks import InputError
 from pdbench._files import check_expansion
+from pdbench.datasets._sheet import Sheet
 from pdbench.datasets._table import Table, target_column
 
 _PAIRS = [("a", "b"), ("x", "y"), ("data", "target"), ("arr_0", "arr_1")]
@@ -26,7 +27,7 @@ def read_arrays(data: bytes) -> dict[str, Any]:
             return {"": np.load(io.BytesIO(data))}
         members = zipfile.ZipFile(io.BytesIO(data)).infolist()
         if not all(member.filename.endswith(".npy") for member in members):
-            raise InputError("it is a zip archive or a spreadsheet. Unpack it, or save it as CSV")
+            raise InputError("it is a zip archive. Unpack it")
         check_expansion(sum(member.file_size for member in members), len(data))
         with np.load(io.BytesIO(data)) as archive:
             if "format" in archive and "shape" in archive:
@@ -40,37 +41,40 @@ def read_arrays(data: bytes) -> dict[str, Any]:
         raise InputError(f"NumPy cannot read it as an array of numbers: {error}") from None
 
 
-def parse_numpy_table(data: bytes, target: str | int | None) -> Table:
-    arrays = read_arrays(data)
-    if len(arrays) == 1:
-        return _split(arrays.popitem()[1], target)
+def paired(arrays: dict[str, Any], target: str | int | None) -> Table:
     for left, right in _PAIRS:
         right = right if target is None else str(target).lower()
         if left in arrays and right in arrays:
-            A = _matrix(left, arrays[left])
-            return Table(A, real_vector(right, arrays[right], len(A), f"{left} has {len(A)} rows"))
+            A = arrays[left]
+            A = sp.csr_array(A) if sp.issparse(A) else real_array(left, _matrix(left, A))
+            m = A.shape[0]
+            return Table(A, real_vector(right, arrays[right], m, f"{left} has {m} rows"))
     raise InputError(f"it must hold one table, or A and b, or X and y, not: {', '.join(arrays)}")
 
 
-def _split(array: Any, target: str | int | None) -> Table:
+def split_sparse(array: Any, target: str | int | None) -> Table:
+    table = sp.csr_array(array)
+    goal = target_column(target, None, table.shape[1])
+    A = sp.hstack([table[:, :goal], table[:, goal + 1 :]])
+    return Table(A, table[:, [goal]].toarray().ravel())
+
+
+def array_sheet(array: Any) -> Sheet:
     names = list(array.dtype.names or [])
-    if names:
-        array = np.column_stack([real_array(name, array[name]).ravel() for name in names])
-    table = sp.csr_array(array) if sp.issparse(array) else _matrix("the table", array)
-    goal = target_column(target, names, table.shape[1])
-    if sp.issparse(table):
-        return Table(
-            sp.hstack([table[:, :goal], table[:, goal + 1 :]]), table[:, [goal]].toarray().ravel()
+    parts = [array[name].ravel() for name in names] or list(_matrix("the table", array).T)
+    if not len(array) or any(len(part) != len(array) for part in parts):
+        raise InputError(
+            f"the table needs rows, with one value in each field. It has shape {array.shape}"
         )
-    features = names[:goal] + names[goal + 1 :] or None
-    return Table(np.delete(table, goal, axis=1), table[:, goal].copy(), features)
+    if bad := [part.dtype for part in parts if part.dtype.kind not in "biufU"]:
+        raise InputError(f"the table must be of real numbers or text, not of {bad[0]}")
+    columns = [
+        tuple(part.tolist()) if part.dtype.kind == "U" else part.astype(float) for part in parts
+    ]
+    return Sheet(columns, names or None, range(1, len(array) + 1), "row")
 
 
 def _matrix(name: str, array: Any) -> Any:
     if array.ndim != 2:
         raise InputError(f"{name} must have two dimensions, not shape {array.shape}")
-    if array.dtype.kind == "f" and len(bad := np.argwhere(~np.isfinite(array))):
-        raise InputError(
-            f"row {bad[0, 0] + 1}, column {bad[0, 1] + 1} of {name} is NaN or infinite"
-        )
-    return real_array(name, array)
+    return array

@@ -11,18 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from pdbench import _limits
 from pdbench._checks import InputError, brief, flag, known, number, whole
 from pdbench._files import about, decode, read_bytes
-from pdbench.datasets._delimited import parse_delimited
 from pdbench.datasets._download import locate
-from pdbench.datasets._libsvm import looks_like_libsvm, parse_libsvm
 from pdbench.datasets._made_up import MAKERS, made_up
 from pdbench.datasets._mps import Program, parse_mps
 from pdbench.datasets._names import LIBSVM, NETLIB, PICTURES, SAMPLE_PROGRAM, TABLES
-from pdbench.datasets._numpy_files import is_numpy_file, parse_numpy_table
 from pdbench.datasets._pictures import Picture, check_pixels, parse_picture
-from pdbench.datasets._table import Table
 from pdbench.problems._programs import LinearProgram
 
 Source = str | os.PathLike[str]
@@ -58,27 +53,6 @@ def matching(pattern: str, names: Collection[str], folder: Path) -> list[str]:
     if not found:
         raise InputError(f"no data set or file matches {brief(pattern)}")
     return found
-
-
-def load_libsvm(
-    source: Source, n_features: int | None = None, zero_based: bool | None = None
-) -> tuple[Any, NDArray[np.float64]]:
-    """A set of the LIBSVM collection, by name or path, as a sparse A and its labels b.
-
-    Indices count from 1 unless there is a 0 among them, or `zero_based` says otherwise.
-    """
-    return _libsvm(resolve(source, LIBSVM), None, n_features, zero_based)[:2]
-
-
-def load_table(
-    source: Source, target: str | int | None = None, header: bool | None = None
-) -> tuple[Any, NDArray[np.float64]]:
-    """One of scikit-learn's tables, or a CSV, TSV, .npy or .npz file, as features A and target b.
-
-    `target` is a column's name, or its number from 1; by default the last. Give `header` only if
-    the first row does not show whether it is one.
-    """
-    return read_table(source, target=target, header=header)[:2]
 
 
 def load_image(
@@ -173,53 +147,3 @@ def read_picture(source: Source) -> Picture:
     if pixels.dtype == np.uint8:
         return Picture.plain(pixels)
     return Picture.plain(pixels.astype(np.float64))._replace(bits=8)
-
-
-def read_table(
-    source: Source,
-    *,
-    n_features: int | None = None,
-    zero_based: bool | None = None,
-    target: str | int | None = None,
-    header: bool | None = None,
-) -> Table:
-    """Features and a target, from any name or file that has them."""
-    found = resolve(source, (*TABLES, *LIBSVM))
-    for_libsvm = {"n_features": n_features, "zero_based": zero_based}
-    for_tables = {"target": target, "header": flag("header", header)}
-    if found in TABLES:
-        import sklearn.datasets
-
-        _refuse(for_libsvm | for_tables, found)
-        bunch = getattr(sklearn.datasets, f"load_{found}")()
-        return Table(
-            bunch.data, bunch.target.astype(np.float64), list(map(str, bunch.feature_names))
-        )
-    with about(found):
-        data = read_bytes(found) if isinstance(found, Path) else None
-        if data is not None and (is_numpy_file(data) or not looks_like_libsvm(data)):
-            _refuse(for_libsvm, "a table")
-            if is_numpy_file(data):
-                table = parse_numpy_table(data, target)
-                _limits.FEATURES.check(table.A.shape[1], f"it has {table.A.shape[1]:,} features")
-                return table
-            return parse_delimited(decode(data), target, header)
-        _refuse(for_tables, "LIBSVM data")
-    return _libsvm(found, data, n_features, zero_based)
-
-
-def _libsvm(
-    found: str | Path, data: bytes | None, n_features: int | None, zero_based: bool | None
-) -> Table:
-    n_features = None if n_features is None else whole("n_features", n_features, least=1)
-    path, width = (found, 0) if isinstance(found, Path) else (locate(found), LIBSVM[found].features)
-    with about(path):
-        return parse_libsvm(
-            data or read_bytes(path), n_features, flag("zero_based", zero_based), width
-        )
-
-
-def _refuse(options: dict[str, Any], what: object) -> None:
-    for name, value in options.items():
-        if value is not None:
-            raise InputError(f"the option {name} does not apply to {what}")

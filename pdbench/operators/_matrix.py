@@ -24,8 +24,8 @@ class Matrix(Operator):
 
     has_entries = True
 
-    def __init__(self, A: Any, name: str = "A") -> None:
-        entries = checked_entries(A, name, real=True)
+    def __init__(self, A: Any, name: str = "A", is_checked: bool = False) -> None:
+        entries = A if is_checked else checked_entries(A, name, real=True)
         m, n = entries.shape
         self.domain, self.range = Layout((n,)), Layout((m,))
         self.nonzeros = entries.nnz if sp.issparse(entries) else int(np.count_nonzero(entries))

@@ -11,12 +11,15 @@ from numpy.typing import ArrayLike
 from pdbench._arrays import real_vector
 from pdbench._checks import InputError, flag, number
 from pdbench._kernels.formulas import Array
+from pdbench._limits import check_memory
 from pdbench.functions import L1, SquaredDistance
 from pdbench.functions._base import Function
 from pdbench.operators._matrix import Matrix, checked_entries
 from pdbench.problems._problem import Problem
 
-_FULL = 0.5  # a sparse column with that share of entries is centred, which at most doubles them
+# A sparse column is centred only if its mean is so many deviations. It then has hardly a zero.
+_OFFSET = 5
+_BYTES_A_LINE = 120  # the least that a solve takes, for each row and each column
 _LONG_STEP = 1e100
 _CONSTANT = 1e-13  # a deviation, over the mean
 
@@ -34,6 +37,9 @@ class Design:
     ) -> None:
         self.intercept = intercept = bool(flag("intercept", intercept))
         standardize = bool(flag("standardize", standardize))
+        if sp.issparse(A):
+            subject = "A has shape ({:,}, {:,})".format(*A.shape[:1], A.shape[-1])
+            check_memory(_BYTES_A_LINE * sum(A.shape), subject)
         entries = checked_entries(A, "A", real=True) if intercept or standardize else Matrix(A)
         m, n = entries.shape
         if m == 0 or n == 0:
@@ -51,8 +57,8 @@ class Design:
         if standardize:
             self._scales = np.where(deviations > 0, deviations, 1.0)
         if self.intercept:
-            counts = np.bincount(A.indices, minlength=n) if sp.issparse(A) else m
-            self._means = np.where(counts >= _FULL * m, means, 0.0)
+            is_full = np.abs(means) >= _OFFSET * deviations if sp.issparse(A) else True
+            self._means = np.where(is_full, means, 0.0)
             self._level = float(level(self.b))
             self.b = self.b - self._level
             # For squares, the best intercept of centred data is 0 whatever the rest is.
@@ -63,7 +69,7 @@ class Design:
         if not sp.issparse(A):
             A -= self._means  # it is our own copy
             A *= gains
-            return Matrix(np.hstack([A, ones]) if self.has_ones else A)
+            return Matrix(np.hstack([A, ones]) if self.has_ones else A, is_checked=True)
         A = A - sp.csr_array(np.ones((m, 1))) @ sp.csr_array(self._means[None])
         return Matrix(sp.hstack([A @ sp.diags_array(gains), sp.csr_array(ones)], "csr"))
 

@@ -113,7 +113,9 @@ def rgb_of_inks(inks: list[NDArray[np.float64]]) -> list[NDArray[np.float64]]:
 
 
 def check_pixels(*sides: int) -> None:
-    _limits.PIXELS.check(math.prod(sides), f"the picture has {shown(sides)} pixels")
+    count, subject = math.prod(sides), f"the picture has {shown(sides)} pixels"
+    _limits.PIXELS.check(count, subject)
+    _limits.check_memory(16 * count, subject)  # it and an answer, in double precision
 
 
 def shown(sides: tuple[int, ...]) -> str:

@@ -1,0 +1,65 @@
+"""A table's columns as its file has them, and the rows and columns that are not data."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from pdbench._checks import brief
+from pdbench.datasets._numbers import is_number
+
+_UNNAMED = re.compile(r"|Unnamed: 0(\.\d+)?|row[._ ]?names?|__index_level_\d+__", re.IGNORECASE)
+_ID = re.compile(r"(?i:(.*[\W_])?id|index|idx|row|no\.?|nr\.?|obs|#)|.*[a-z]I[Dd]")
+_SUMMARY = re.compile(
+    r"(grand |sub)?(totals?|sum|summe|gesamt|mean|average|median):?", re.IGNORECASE
+)
+
+
+@dataclass
+class Sheet:
+    columns: list[Any]  # each is a sequence of text, or an array of numbers
+    names: list[str] | None
+    lines: Sequence[int]  # of each row
+    unit: str = "line"  # or row
+    decimal: str | None = "."  # None if it is to be worked out
+    semicolons: bool = False  # which go with decimal commas
+    notes: list[str] = field(default_factory=list)
+
+    def label(self, k: int) -> str:
+        return brief(self.names[k]) if self.names and self.names[k] else str(k + 1)
+
+    def place(self, row: int) -> str:
+        return f"{self.unit} {self.lines[row]}"
+
+    def skip_summaries(self) -> None:
+        """Last rows such as Total. A word that its column has elsewhere too is a category."""
+        while len(self.lines) > 1:
+            text = (cells for cells in self.columns if not isinstance(cells, np.ndarray))
+            found = [c[-1] for c in text if _SUMMARY.fullmatch(c[-1]) and c.count(c[-1]) == 1]
+            if not found:
+                return
+            self.notes.append(f"{self.place(-1)} is skipped, as it says {brief(found[0])}")
+            self.columns, self.lines = [cells[:-1] for cells in self.columns], self.lines[:-1]
+
+    def skip_row_names(self) -> list[str]:
+        skipped = []
+        while self.names and len(self.columns) > 1 and _UNNAMED.fullmatch(self.names[0]):
+            self.notes.append(f"column {self.label(0)} is skipped, as it names the rows")
+            skipped.append(self.names[0])
+            self.names, self.columns = self.names[1:], self.columns[1:]
+        return skipped
+
+    def may_be_id(self, k: int) -> bool:
+        return bool(self.names and _ID.fullmatch(self.names[k]))
+
+
+def looks_like_units(cells: Sequence[str]) -> bool:
+    units = (
+        r"[(\[].*[)\]]|.*[/%°µ²³$€£].*|[-1]?|[kcmnMG]?(m|g|l|L|s|Pa|W|Wh|V|A|J|N|Hz|mol|bar|B)[23]?"
+        r"|EUR|USD|GBP|CHF|JPY|[CFKht]|min|sec|hr|ft|in|lbs?|mph|rpm|pp[mb]|dB|deg|pcs"
+        r"|(year|month|week|day|hour|second|unit|count)s?"
+    )
+    fitting = [cell for cell in cells if re.fullmatch(units, cell) and not is_number(cell)]
+    return 2 * len(fitting) >= len(cells)
