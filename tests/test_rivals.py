@@ -20,15 +20,16 @@ PROBLEMS = {
     "lasso": lambda: problems.lasso(A, b, 3),
     "sparse lasso": lambda: problems.lasso(sparse, b, 0.3),
     "svm": lambda: problems.sparse_svm(A, b > 0, 2),
+    "quantile": lambda: problems.quantile(A, b + 3, 2, 0.7, intercept=True),
     "tv-l1": lambda: problems.tv_l1(image, 1.2),
     "tv-l2": lambda: problems.tv_l2(image, 3),
     "volume": lambda: problems.tv_l2(image.reshape(3, 3, 12), 3),
     "lp": lambda: datasets.load_mps("bakery"),
 }
 TAKES = {
-    "pdlp": {"svm", "lp"},
-    "highs": {"svm", "lp"},
-    "pyproximal": PROBLEMS.keys() - {"svm", "lp"},
+    "pdlp": {"svm", "quantile", "lp"},
+    "highs": {"svm", "quantile", "lp"},
+    "pyproximal": PROBLEMS.keys() - {"svm", "quantile", "lp"},
     "scikit-image": {"tv-l2", "volume"},
     "scikit-learn": {"ridge", "lasso", "sparse lasso"},
 }

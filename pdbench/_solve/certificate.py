@@ -5,9 +5,9 @@ from functools import cached_property
 
 from pdbench._algorithms.method import Method
 from pdbench._solve.pace import growth_needed
-from pdbench._solve.repair import Repair, repair_for
 from pdbench._solve.settings import Stop
 from pdbench.problems._measures import Values
+from pdbench.problems._mending import Repair, repair_for
 from pdbench.problems._point import Point
 
 # A picture's repair costs several steps. So the default's next one waits until the gap may have met

@@ -52,7 +52,7 @@ class Design:
         )
 
     def _changed(self, A: Any, standardize: bool, level: Callable[[Array], Any]) -> Matrix:
-        m, n = A.shape
+        m = A.shape[0]
         means, deviations = moments(A)
         if standardize:
             self._scales = np.where(deviations > 0, deviations, 1.0)

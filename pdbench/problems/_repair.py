@@ -1,7 +1,7 @@
 """Whether a dual point can be mended for an f that neither bounds x nor grows in all directions.
 
 The dual is then finite only if Aᵀy is 0, or of one sign, on some entries. No scaling of y gives
-that. `_solve.repair` does the mending.
+that. `_mending` does the mending.
 """
 
 from collections.abc import Sequence

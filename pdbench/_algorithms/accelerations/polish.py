@@ -15,6 +15,7 @@ from pdbench._algorithms.momentum import Momentum
 from pdbench._kernels.formulas import Stored, Variable, assign, clip, total
 from pdbench.functions import L1
 from pdbench.functions._base import inverse
+from pdbench.problems._mending import Repair, repair_for
 from pdbench.problems._point import Point
 
 FROM_EPOCH, SHARE = 400, 0.2
@@ -29,12 +30,13 @@ class Polish(Acceleration):
         super().__init__(method)
         self._f: Any = method.problem.f
         self._bound = -math.inf
-        if isinstance(self._f, L1) and self._f.coercive:
+        self._repair: Repair | None = None
+        if isinstance(self._f, L1) and not method.problem.no_certificate:
             self.pause = FIRST_PAUSE
             self._best, self._trial = method.space.point(), method.space.point()
 
     def best(self, point: Point) -> Point:
-        if self._bound == -math.inf or self.method.measures.values(point).dual >= self._bound:
+        if self._bound == -math.inf or self._values(point)[1] >= self._bound:
             return point
         return _with_x_of(point, self._best)
 
@@ -72,9 +74,17 @@ class Polish(Acceleration):
                 if loss <= rest / _WORTHWHILE:
                     return
 
+    def _values(self, point: Point) -> tuple[float, float]:
+        """The objective and a dual bound. An intercept has no weight, so y is mended."""
+        objective, dual, *_ = self.method.measures.values(point)
+        if self._f.coercive:
+            return objective, dual
+        self._repair = self._repair or repair_for(self.method.space)
+        return objective, max([dual, *self._repair.bounds(point)])
+
     def _assess(self, point: Point) -> tuple[float, float, float]:
         """The objective, the part of the gap that scaling y causes, and the rest."""
-        objective, dual, *_ = self.method.measures.values(point)
+        objective, dual = self._values(point)
         if dual > self._bound:
             self._best.copy_from(point)
             self._bound = dual
