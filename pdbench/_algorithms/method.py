@@ -106,3 +106,21 @@ class Method(ABC):
         if (point := self.position) not in self._sizes:
             self._sizes[point] = self.space.reading([self.metric.length(point.x, point.y)])
         return self._sizes[point]()[0]
+
+
+class Wrapper(Method):
+    """Stands for another method, whose steps it leaves as they are."""
+
+    _inner: Method
+
+    def use(self, s: float) -> None:
+        self._inner.use(s)
+
+    def residuals(self) -> tuple[float, float]:
+        return self._inner.residuals()
+
+    def step_norm(self) -> float:
+        return self._inner.step_norm()
+
+    def size(self) -> float:
+        return self._inner.size()

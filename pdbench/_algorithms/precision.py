@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pdbench._algorithms.method import Method, Start
+from pdbench._algorithms.method import Method, Start, Wrapper
 from pdbench.problems._point import Point
 
 # Single precision holds a run back once a step is as short as a rounding, or is within so many and
@@ -17,7 +17,7 @@ FIRST_LOOK, SECOND_LOOK, GROWTH = 3, 40, 1.7  # the first is for data with a lar
 STEPS, OBJECTIVE = (1e-10, 1e10), (1e-8, 1e12)
 
 
-class SingleThenDouble(Method):
+class SingleThenDouble(Wrapper):
     """Stands for the method that `make` gives, and makes it anew in double when it is time.
 
     That time depends on the iterates alone, and not on the stopping tests.
@@ -77,12 +77,3 @@ class SingleThenDouble(Method):
     @property
     def position(self) -> Point:
         return self._inner.position
-
-    def residuals(self) -> tuple[float, float]:
-        return self._inner.residuals()
-
-    def step_norm(self) -> float:
-        return self._inner.step_norm()
-
-    def size(self) -> float:
-        return self._inner.size()

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pdbench._algorithms.accelerations.rescaling import balanced
-from pdbench._algorithms.method import Method, Start
+from pdbench._algorithms.method import Method, Start, Wrapper
 from pdbench._kernels.formulas import assign
 from pdbench._kernels.program import Program
 from pdbench.problems._measures import Measures
@@ -15,7 +15,7 @@ from pdbench.problems._point import Point
 from pdbench.problems._space import Space
 
 
-class Scaled(Method):
+class Scaled(Wrapper):
     """The method and its strategy see the scaled program. The judge sees the user's."""
 
     def __init__(self, start: Start, make: Callable[[Start], Method]) -> None:
@@ -38,9 +38,6 @@ class Scaled(Method):
     def iterations(self) -> int:
         return self._inner.iterations
 
-    def use(self, s: float) -> None:
-        self._inner.use(s)
-
     def advance(self, epochs: int) -> None:
         self._inner.advance(epochs)
         self.epochs = self._inner.epochs
@@ -55,12 +52,3 @@ class Scaled(Method):
             self._unscaling[theirs] = self.space.program(stages)
         self._unscaling[theirs].run()
         return ours
-
-    def residuals(self) -> tuple[float, float]:
-        return self._inner.residuals()
-
-    def step_norm(self) -> float:
-        return self._inner.step_norm()
-
-    def size(self) -> float:
-        return self._inner.size()

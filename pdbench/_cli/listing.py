@@ -10,7 +10,7 @@ def list_names() -> None:
     """
     from pdbench._algorithms import ALGORITHMS
     from pdbench._experiments.bundled import bundled_specs
-    from pdbench._experiments.instances import PROBLEMS
+    from pdbench._experiments.catalogue import PROBLEMS
     from pdbench._experiments.spec import load_spec
     from pdbench._strategies import STRATEGIES
     from pdbench.datasets._names import LIBSVM, PICTURES, TABLES

@@ -9,7 +9,9 @@ import numpy as np
 from pdbench._checks import InputError
 from pdbench._cli.shared import check_not_input, say
 from pdbench._cli.tally import Tally
-from pdbench._experiments.instances import PROBLEMS, Data, Instance
+from pdbench._experiments.catalogue import PROBLEMS
+from pdbench._experiments.instances import Instance
+from pdbench._experiments.library import Data
 from pdbench._options import Choice
 from pdbench.datasets._instruments import read_instrument
 from pdbench.datasets._pictures import Output, Picture

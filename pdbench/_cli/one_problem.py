@@ -10,7 +10,7 @@ from pdbench._cli.one_program import optimise
 from pdbench._cli.one_table import fit
 from pdbench._cli.shared import check_not_input
 from pdbench._cli.tally import Tally
-from pdbench._experiments.instances import PROBLEMS, Entry, checked_problem
+from pdbench._experiments.catalogue import PROBLEMS, Entry, checked_problem
 from pdbench._experiments.yaml_reader import Located
 from pdbench._options import Choice
 from pdbench._solve.settings import Stop, checked_stop

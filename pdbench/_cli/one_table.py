@@ -5,7 +5,8 @@ from typing import Any
 
 from pdbench._cli.shared import say
 from pdbench._cli.tally import Tally
-from pdbench._experiments.instances import Data, Instance
+from pdbench._experiments.instances import Instance
+from pdbench._experiments.library import Data
 from pdbench._options import Choice
 from pdbench._reporting.grids import printable
 from pdbench.datasets._tables import read_table

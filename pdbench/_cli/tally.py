@@ -9,7 +9,7 @@ from pdbench._cli.shared import say
 from pdbench._kernels.machine import clock
 from pdbench._options import Choice
 from pdbench._reporting.grids import printable
-from pdbench._solve import Result, Status, entry
+from pdbench._solve import Result, Status, running
 from pdbench._solve.pairing import usable_stop
 from pdbench._solve.settings import Stop
 from pdbench.datasets._saving import Columns, columns_text, save_columns
@@ -43,7 +43,7 @@ class Tally:
         with Display() as display:
             display.start(caption, announce=True)
             began = clock()
-            result = entry.run(
+            result = running.run(
                 problem, _AUTO, _AUTO, s=1.0, stop=stop, seed=0, watcher=display.check
             )
         self._seconds += clock() - began

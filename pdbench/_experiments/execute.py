@@ -16,7 +16,7 @@ from pdbench._experiments.layout import LOG, OUTCOME
 from pdbench._experiments.previews import psnr, result_png
 from pdbench._experiments.run import Run, code_digest
 from pdbench._experiments.store import Finished, parquet_bytes
-from pdbench._solve import Result, Status, entry
+from pdbench._solve import Result, Status, running
 from pdbench._solve.loop import Watcher
 from pdbench._version import __version__
 
@@ -36,7 +36,7 @@ def execute(
             "seed": run.seed,
             "columns": run.columns,
         }
-        result = entry.run(
+        result = running.run(
             problem, algorithm, strategy, **settings, threads=threads, watcher=watcher
         )
     except (Exception, SystemExit) as error:  # one run's fault must not end the others

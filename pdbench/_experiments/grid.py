@@ -9,14 +9,9 @@ from typing import Any, TypeVar
 
 from pdbench import _limits
 from pdbench._checks import InputError, number, whole
-from pdbench._experiments.instances import (
-    NO_DATA,
-    PROBLEMS,
-    Data,
-    Instance,
-    Library,
-    checked_problem,
-)
+from pdbench._experiments.catalogue import PROBLEMS, checked_problem
+from pdbench._experiments.instances import Instance
+from pdbench._experiments.library import NO_DATA, Data, Library
 from pdbench._experiments.own_code import Files, Own
 from pdbench._experiments.run import Run
 from pdbench._experiments.spec import Spec, as_mapping, extra_columns, text_of, with_keys
@@ -78,6 +73,7 @@ class _Grid:
             for algorithm, _ in _each(group, "algorithm", self._algorithm)
         )
         self.order: dict[Instance, int] = {}
+        self._known: dict[Instance, Instance] = {}
         self.notices: dict[str, None] = {}
 
     def runs(self, group: Located) -> Iterator[Run]:
@@ -90,7 +86,8 @@ class _Grid:
         columns, rivals = extra_columns(group), any(is_rival(each) for each, _ in algorithms)
         with group.at("label"):
             label = text_of(group, "label")
-        for instance in self._instances(group):
+        for given in self._instances(group):
+            instance = self._known.setdefault(given, given)  # which has any λ that was searched for
             self.order.setdefault(instance, len(self.order))
             with group.at("problem"):
                 problem = self._build(instance)

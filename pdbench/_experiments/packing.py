@@ -5,7 +5,7 @@ import pickle
 from typing import Any
 
 from pdbench._experiments.execute import execute
-from pdbench._experiments.instances import Data
+from pdbench._experiments.library import Data
 from pdbench._experiments.own_code import Code
 from pdbench._experiments.run import Run
 from pdbench._experiments.store import Finished

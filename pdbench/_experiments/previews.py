@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from pdbench._experiments.instances import Data
+from pdbench._experiments.library import Data
 from pdbench.datasets._saving import quantised
 
 

@@ -23,6 +23,7 @@ _COMPUTING_PARTS = (
     "_algorithms",
     "_strategies",
     "_solve",
+    "_fitting",
 )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from pdbench._kernels.formulas import Array
 from pdbench._solve import Result, Status
-from pdbench._solve.entry import by_default
+from pdbench._solve.running import by_default
 from pdbench._solve.settings import Stop
 from pdbench.functions import L1
 from pdbench.problems._design import Fit

@@ -83,8 +83,11 @@ class Design:
 
     def in_own_units(self, x: Array) -> Array:
         coefficients = x[: self.features] / self._scales
-        intercept = self._level + x[self.features :].sum() - (self._means * coefficients).sum()
-        return np.append(coefficients, intercept) if self.intercept else coefficients
+        if not self.intercept:
+            return coefficients
+        with np.errstate(all="ignore"):  # the run may have diverged
+            shift = (self._means * coefficients).sum()
+            return np.append(coefficients, self._level + x[self.features :].sum() - shift)
 
     def for_solver(self, x: Array) -> Array:
         coefficients = x[: self.features]

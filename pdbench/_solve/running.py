@@ -1,0 +1,119 @@
+"""One run, put together from arguments that have been checked."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from pdbench._algorithms.method import Method, Start
+from pdbench._algorithms.methods.pure_cd import PureCd
+from pdbench._algorithms.precision import SingleThenDouble
+from pdbench._algorithms.scaled import Scaled
+from pdbench._algorithms.structure import structure_of
+from pdbench._kernels.formulas import Array
+from pdbench._kernels.machine import clock
+from pdbench._kernels.threads import available_cores
+from pdbench._options import Choice
+from pdbench._solve.judge import Judge
+from pdbench._solve.loop import Loop, Watcher
+from pdbench._solve.pace import Pace
+from pdbench._solve.pairing import (
+    AUTO,
+    default_recipe,
+    method_for,
+)
+from pdbench._solve.probes import Probes
+from pdbench._solve.rays import CANCELS
+from pdbench._solve.reference import reference_for
+from pdbench._solve.result import Result, Status
+from pdbench._solve.settings import Stop
+from pdbench._strategies import STRATEGIES, Rule, Step
+from pdbench._strategies.movement import Movement
+from pdbench._strategies.own import Own
+from pdbench._strategies.safeguard import Safeguard
+from pdbench.problems._measures import Measures
+from pdbench.problems._problem import Problem
+from pdbench.problems._programs import LinearProgram
+from pdbench.problems._space import Space
+
+
+def run(
+    problem: Problem,
+    algorithm: Choice,
+    strategy: Choice | Callable[[Step], float],
+    *,
+    s: float,
+    stop: Stop,
+    seed: int,
+    start: tuple[Array | None, list[Array] | None] = (None, None),
+    threads: int | None = None,
+    columns: Sequence[str] = (),
+    watcher: Watcher | None = None,
+    keeps_log: bool = True,
+) -> Result:
+    search = partial(by_default, problem, threads=threads)
+    needs_optimum = stop.measure == "suboptimality"
+    reference = reference_for(problem, stop.tol, search) if needs_optimum else None
+    began, recipe = clock(), default_recipe(problem, algorithm, strategy)
+    name, kind = method_for(problem, algorithm, strategy)
+    make = recipe.make if recipe else _maker(kind, **algorithm.options)
+    (x0, y0), space = start, Space(problem, threads or available_cores())
+    cold = x0 is None and y0 is None  # a warm start may be better than single precision can hold
+    single = recipe is not None and cold and structure_of(problem).single
+    point = space.point(np.float32 if single else np.float64)
+    first = Start(space, Measures(space), point, s, seed, by_term=strategy == AUTO)
+    first.most_epochs, first.most_seconds = stop.max_epochs, stop.max_seconds or math.inf
+    at_zero = first.measures.values(point)
+    space.place(point, problem.first_x if x0 is None else x0, y0)
+    method = SingleThenDouble(first, make) if single else make(first)
+    del first, point  # so that the method may free them
+
+    steered = method.steered
+    rule = Movement(method, recipe.response) if recipe else _rule(strategy, steered)
+    if isinstance(rule, Movement) and cold:
+        rule.guess()
+    if isinstance(steered, PureCd) and steered.safeguard:
+        rule = Safeguard(rule, steered)
+    is_default = recipe is not None
+    judge = Judge(method, stop, at_zero, is_default, reference)
+    pace = Pace(method, stop, is_default)
+    loop = Loop(method, rule, judge, pace, Probes(method, columns), watcher, keeps_log)
+    result = loop.run(name, set_up_seconds=clock() - began if recipe else 0.0)
+    if result.status == Status.UNBOUNDED and isinstance(problem, LinearProgram):
+        return _with_feasibility_settled(result, problem, stop, threads)
+    return result
+
+
+def by_default(problem: Problem, stop: Stop, s: float = 1.0, **settings: Any) -> Result:
+    """For an answer alone."""
+    return run(problem, AUTO, AUTO, s=s, stop=stop, seed=0, keeps_log=False, **settings)
+
+
+def _with_feasibility_settled(
+    result: Result, program: LinearProgram, stop: Stop, threads: int | None
+) -> Result:
+    """Far along a ray, the rows' terms are so large that they may hide a conflict."""
+    seconds = stop.max_seconds and max(0.0, stop.max_seconds - result.seconds)
+    left = Stop("relative-residual", CANCELS, stop.max_epochs - result.epochs, seconds)
+    found = by_default(program.without_costs(), left, threads=threads)
+    spent = result.epochs + found.epochs, result.seconds + found.seconds
+    result = replace(result, epochs=spent[0], seconds=spent[1])
+    if found.status == Status.CONVERGED:
+        return result
+    undecided = "It is unbounded if any x meets the constraints, but none was found. Allow more."
+    message = undecided if found.ray is None else found.message
+    return replace(result, status=found.status, ray=found.ray, message=message)
+
+
+def _maker(kind: Any, scaled: bool = False, **options: Any) -> Callable[[Start], Method]:
+    make = partial(kind, **options)
+    return partial(Scaled, make=make) if scaled else make
+
+
+def _rule(strategy: Choice | Callable[[Step], float], method: Method) -> Rule:
+    if isinstance(strategy, Choice):
+        return STRATEGIES[strategy.name](method, **strategy.options)
+    return Own(strategy() if isinstance(strategy, type) else strategy)
