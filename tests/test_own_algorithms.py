@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from distributed import LocalCluster
 from test_programs import optimum, random_program
 
 import pdbench
@@ -150,6 +151,15 @@ def test_a_fault_fails_its_own_run_with_its_line(jobs, cli, spec):
     for name, message in FAULTS.items():
         assert f"methods.py, {message}" in runs.error[f"methods.py:{name}"]
     cli("plot", "mine")
+
+
+def test_one_runs_on_a_dask_cluster(cli, spec):
+    Path("methods.py").write_text(METHODS)
+    path = spec("problem: toy\nalgorithm: [vu-condat, methods.py:vu_condat]\nstrategy: constant")
+    with LocalCluster(n_workers=1, host="127.0.0.1", dashboard_address=None) as cluster:
+        cli("run", path, "--scheduler", cluster.scheduler_address)
+    ours, users = pd.read_parquet("results/mine/summary.parquet").itertuples()
+    assert (users.status, users.epochs, users.shared) == ("converged", ours.epochs, True)
 
 
 def test_what_does_not_fit_is_refused_before_any_run(cli, spec):

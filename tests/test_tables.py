@@ -279,6 +279,12 @@ def test_a_table_of_words_alone(header, file):
     assert (A.tolist(), b.tolist()) == ([[1, 1], [0, 0], [1, 0], [0, 1]], [1, -1, -1, 1])
 
 
+def test_two_spellings_of_a_category(file):
+    table = read_table(file("town,y\nKöln,1\nKo\u0308ln,2\nOslo,3\nOSLO,4\nOslo,5\n"))
+    assert table.names == ["town=Köln", "town=OSLO", "town=Oslo"]
+    assert "'OSLO' and 'Oslo' count as two" in table.notes[1]
+
+
 def test_a_category_called_total_is_data(file):
     assert len(read_table(file("kind,y\ntotal,1\npartial,2\ntotal,3\n")).b) == 3
 

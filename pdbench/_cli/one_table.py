@@ -25,7 +25,8 @@ def fit(
     for note in table.notes if table else ():
         say(printable(note))
     if table:
-        say("{:,} rows and {:,} features".format(*table.A.shape))
+        goal = f", to fit column {printable(table.target)}" * bool(table.target)
+        say("{:,} rows and {:,} features".format(*table.A.shape) + goal)
     if table and table.classes:
         say(printable("the label {!r} is −1, and {!r} is +1".format(*table.classes)))
     problem = instance.build()

@@ -1,7 +1,9 @@
 """What a column of text holds: numbers, categories, dates or names."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -59,11 +61,22 @@ def column_of(cells: Any, reader: NumberReader) -> Column:
         return Column("numbers", values[codes], (), unit and f"it is in {brief(unit)}", fault)
     if 2 * sum(bool(_DATE.fullmatch(word)) for word in present) > len(present):
         return Column("dates", None)
-    levels, rows = sorted(present), counts.sum()
+    words = [unicodedata.normalize("NFC", word) for word in words]
+    levels, rows = sorted(set(compress(words, filled))), counts.sum()
     is_names = len(levels) == rows > 2 or len(levels) > max(_FEW, rows / 2)
     index = {level: k for k, level in enumerate(levels)}
     values = np.array([index.get(word, np.nan) for word in words])[codes]
     return Column("names" if is_names else "categories", values, levels)
+
+
+def lookalikes(levels: Sequence[str]) -> list[str]:
+    """The first two that may be one category in two spellings."""
+    seen: dict[str, str] = {}
+    for level in levels:
+        first = seen.setdefault(unicodedata.normalize("NFKC", level).casefold().rstrip("."), level)
+        if first != level:
+            return [first, level]
+    return []
 
 
 def _is_figures(word: str) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from pdbench._checks import InputError, brief
-from pdbench.datasets._columns import Column, column_of
+from pdbench.datasets._columns import Column, column_of, lookalikes
 from pdbench.datasets._numbers import NumberReader
 from pdbench.datasets._sheet import Sheet
 from pdbench.datasets._table import Table, column_number, target_column
@@ -44,7 +44,8 @@ def encoded(
     A, names = _features(
         sheet, {k: each._replace(values=each.values[rows]) for k, each in columns.items()}
     )
-    return Table(A, b, names, (levels[0], levels[1]) if levels else None, tuple(sheet.notes))
+    classes = (levels[0], levels[1]) if levels else None
+    return Table(A, b, names, classes, tuple(sheet.notes), sheet.label(goal))
 
 
 def _note(sheet: Sheet, what: str, columns: Sequence[int]) -> None:
@@ -167,6 +168,8 @@ def _features(sheet: Sheet, columns: dict[int, Column]) -> tuple[Any, list[str] 
             f"1 for {brief(levels[1])}" if first else f"a column for each of {len(levels):,} values"
         )
         sheet.notes.append(f"column {sheet.label(k)} is encoded as categories: {how}")
+        if alike := lookalikes(levels):
+            sheet.notes.append(f"warning: {' and '.join(map(brief, alike))} count as two of them")
     _note(sheet, "missing cells are filled with the column's mean", filled)
     if not parts:
         raise _nothing_to_fit(sheet)

@@ -12,6 +12,7 @@ class Table(NamedTuple):
     names: list[str] | None = None  # of A's columns
     classes: tuple[str, str] | None = None  # the text labels that became −1 and +1
     notes: tuple[str, ...] = ()  # of what was skipped, dropped or encoded
+    target: str = ""  # its column, as a message names it
 
 
 def target_column(target: str | int | None, names: list[str] | None, width: int) -> int:
