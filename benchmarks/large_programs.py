@@ -12,7 +12,7 @@ import numpy as np
 import scipy.sparse as sp
 
 import pdbench
-from benchmarks.common import at_least, at_most, process, seconds
+from benchmarks.common import at_least, at_most, process, seconds, side_by_side
 from benchmarks.programs import by_hipdlp
 from pdbench._algorithms.rivals.as_program import arrays_of
 from pdbench._algorithms.rivals.highs import by_highs
@@ -76,7 +76,7 @@ def within(limit: float, solve: Callable[[], Any]) -> float:
     return spent if finished else limit
 
 
-def against_rivals(name: str, arrays: Any, targets: tuple[Any, Any] = ((), ())) -> float:
+def against_rivals(name: str, arrays: Any, targets: tuple[Any, Any] = ((), ())) -> None:
     ours(arrays, passes=60)  # compiles
     mine = seconds(partial(ours, arrays))
     at_most(f"{name}, {arrays[1].nnz:,} non-zeros", mine, unit=" s")
@@ -90,14 +90,20 @@ def against_rivals(name: str, arrays: Any, targets: tuple[Any, Any] = ((), ())) 
     ):
         best = within(best, solve)
     at_least("than the best of HiGHS's three methods, likewise", best / mine, *targets[1])
-    return mine
 
 
 def run() -> None:
     against_rivals("transport", transport(1e6))
     arrays = pagerank(1e7)
-    one = against_rivals("PageRank", arrays, ((2, 5), (1, 10)))
-    at_least("two threads against one", one / seconds(partial(ours, arrays, 2)), 1.4, 1.8)
+    against_rivals("PageRank", arrays, ((2, 5), (1, 10)))
+    threads_and_memory(arrays)
+
+
+def threads_and_memory(arrays: Any) -> None:
+    one, two = side_by_side(
+        *(partial(ours, arrays, count) for count in (1, 2)), rounds=3, warm=True
+    )
+    at_least("two threads against one", one / two, 1.4, 1.8)
     with tempfile.NamedTemporaryFile() as file:
         pickle.dump(arrays, file)
         file.flush()
