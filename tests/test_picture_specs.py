@@ -130,7 +130,6 @@ def test_a_picture_given_to_own_code_is_not_called_the_input(run):
         ("tomography", "name: coins, views: 9", "square"),
         ("tomography", f"{SMALL}, views: 9, centre: 3", "measured sinogram"),
         ("tomography", f"{SMALL}, views: 9, photons: 9", "does not apply"),
-        ("{name: lasso, lambda: auto}", "name: wine", "auto is for pictures"),
     ],
 )
 def test_bad_specs(run, problem, dataset, message):

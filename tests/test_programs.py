@@ -193,6 +193,7 @@ def test_bad_arguments(arguments, message):
         (([1, -2], np.zeros((1, 2)), -1, 1, 0, 3), -6),
         ((0, [[1, 1]], 1, 1), 0),
         (([1, 1], [[1, -1]], 0, 0), 0),
+        (([-2, 2], [[1, 0], [0, 3], [-1, -3]], [0, -inf, -inf], 0, -inf, inf), 0),
         (([1], [[2]], 4, 1e30, -1e20), 2),
     ],
 )
@@ -201,6 +202,22 @@ def test_corner_cases(arguments, best):
     assert result.status == "converged"
     assert result.objective == pytest.approx(best, abs=1e-5)
     assert result.violation < 1e-5
+
+
+def test_a_small_cost_beside_large_ones_is_not_overlooked():
+    A = np.array([[0.0, 3, -2], [0, 0, -2], [1, -3, 0]])
+    arrays = [3e6, -3, 3e6], A, -inf, [3e8, -2000, 3000], 0, inf
+    assert pdbench.solve(problems.linear_program(*arrays)).objective == pytest.approx(
+        optimum(*arrays), rel=1e-5
+    )
+    falling = problems.linear_program([-3e6, -1], [[1, 0], [0, -3]], -inf, [2, -2])
+    assert pdbench.solve(falling).status == "unbounded"
+
+
+def test_an_empty_row_that_cannot_be_met():
+    A = [[0, 0], [0, 3], [3, -3]]
+    result = pdbench.solve(problems.linear_program([-1, 0], A, [-inf, 5, 1], [-1, inf, 1]))
+    assert (result.status, np.flatnonzero(result.ray).tolist()) == ("infeasible", [0])
 
 
 def test_a_warm_start_at_the_answer_stops_at_once():

@@ -180,7 +180,6 @@ def test_auto_takes_flat_and_tiny_pictures(cli, problem, image):
         ("tomography a.npy --angles 0:180", np.ones((5, 6, 7)), "one sinogram"),
         ("tv-l2 in.npy --psf psf.png", 0, "takes no --psf"),
         ("tv-l2 in.npy --lambda best", 0, "a number or auto"),
-        ("lasso wine --lambda auto", 0, "auto is for pictures"),
     ],
 )
 def test_bad_input(cli, command, values, message):

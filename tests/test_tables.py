@@ -67,6 +67,13 @@ WITH_NAMES = {
             [pd.date_range("2020", periods=3), list("abc")], names=["day", "who"]
         )
     ).to_csv(),
+    "a total with no label": CLEAN + "1233.75,10,0.5\n",
+    "a total at the top": FRAME.set_axis(list("abc"))
+    .to_csv()
+    .replace("\na,", "\nTotal (all),1,2,3\na,"),
+    "statistics": FRAME.set_axis(list("abc")).to_csv() + "Mean,1,2,3\nSD,4,5,6\n",
+    "footnote": CLEAN + "\nSource: the census\n",
+    "a row put out of use": CLEAN + "#7,8,9\n",
     "amounts": FRAME.assign(y=["$0.5", "$1", "-$1"]).to_csv(index=False),
     "xlsx": saved(FRAME.to_excel, startrow=2, startcol=1),
     "parquet": saved(FRAME.set_axis([4, 1, 9]).to_parquet),
@@ -144,6 +151,13 @@ def test_a_header_in_doubt_is_refused_until_the_user_says(file):
         ("a,b,y\n1,2,3\n#N/A,5,6\nNaN,5,\n", "line 3, column 'a' and 1 more; line 4, column 'y'"),
         ("x;y\n1;1.200\n2;950\n3;12.500\n", "mark in '1.200' means.*--decimal"),
         ("who,y\nAda,1\nBo,2\nCy,3\n", "no column of numbers or categories"),
+        ("gene,1,2,3\na,5,7,1\nb,4,9,2\n", "may be data, or the columns' names"),
+        ("z,y\nNone,1\nNone,2\n2.5,3\nNone,4\n3.7,5\n", "'None' is not a finite number"),
+        ("z,y\n(1.5),1\n(2.5),2\n(3),3\n", r"'\(1.5\)' is not"),
+        ("a,ip,y\n1.125,192.168.100.101,3\n2.250,192.168.100.102,4\n", "column 'ip'"),
+        ('a,list,y\n1.125,"1,2",3\n2.250,"3,4",4\n', "mark in '1.125'"),
+        (",y\n0,1\n1,3\n2,5\n", "one column"),
+        (saved(scipy.io.savemat, {"A": VALUES, "a": VALUES, "b": VALUES[0]}), "only in case"),
         (b"PAR1 and no more", "cannot be read as Parquet"),
         ("a,b,y\n1,2,3\n4,5\n7,8,9\n", "line 3: there are 2 cells, but 3 columns"),
         ("a,y\n1,cat\n2,dog\n3,hen\n", "or two words"),
@@ -217,6 +231,7 @@ def test_scikit_learns_tables(name):
         ("an id that counts", "left out, as the rows' numbers: 'ID'"),
         ("dates and names", "left out, as dates or times: 'day'"),
         ("dates and names", "left out, as names, which seldom repeat: 'who'"),
+        ("a row put out of use", "start with # are skipped, from line 5"),
         ("amounts", "it is in '$'"),
         ("European thousands", "1.234,5 is 1234.5"),
     ],
@@ -235,13 +250,23 @@ def test_a_clean_table_gets_no_note(file):
     [
         ("x;y\n1,5;1.200\n2;950\n", {}, [1200, 950]),
         ("x;y\n1.000.000;1.200\n2;950\n", {}, [1200, 950]),
+        ('x,y\n1,"$1,200"\n2,"$12,500.50"\n3,0\n', {}, [1200, 12500.5, 0]),
+        ("country,2018,2019\nChad,1,7\nPeru,5,2\n", {}, [7, 2]),
+        ("tag,x,y\nfood,1,2\n#travel,3,4\nfood,5,7\n", {}, [2, 4, 7]),
+        ("rating,y\nGood,1\nPoor,2\nGood,3\nAverage,4\n", {}, [1, 2, 3, 4]),
+        ("1.5\t2\t3\n4\t\t5\t6\n7\t8\t9\n", {}, [3, 6, 9]),
+        (
+            '18.0  8  1\t"ford a"\n15.0  6  2\t"fiat b"\n9.0  4  7\t"vw c"\n',
+            {"target": 1},
+            [18, 15, 9],
+        ),
         ("x;y\n0.5;1.200\n2;950\n", {}, [1.2, 950]),
         ("x;y\n1;1.200\n2;950\n", {"decimal": "comma"}, [1200, 950]),
         ("x;y\n1;1.200\n2;950\n", {"decimal": "point"}, [1.2, 950]),
         ('x,y\n1,"1,234"\n2,5\n', {"decimal": "point"}, [1234, 5]),
     ],
 )
-def test_thousands_are_read_where_something_shows_them(content, options, b, file):
+def test_doubtful_forms_are_read_where_something_shows_how(content, options, b, file):
     assert datasets.load_table(file(content), **options)[1].tolist() == b
 
 

@@ -9,6 +9,7 @@ from pdbench.problems._design import moments
 _OFF_CENTRE, _UNEVEN = 0.25, 10  # a mean, over its deviation; and one deviation, over another
 
 
+@np.errstate(all="ignore")  # the solver will tell of data that overflows
 def advice(A: Any, b: Any, intercept: bool, standardize: bool) -> list[str]:
     means, deviations = moments(A)
     varied, lines = deviations > 0, []

@@ -16,6 +16,7 @@ from pdbench._solve.residual import worst_violation
 from pdbench._solve.result import Status
 from pdbench._solve.settings import Stop
 from pdbench._solve.stall import Stall
+from pdbench.operators._base import EPSILON
 from pdbench.problems._measures import Values
 from pdbench.problems._point import Point
 from pdbench.problems._programs import LinearProgram
@@ -25,6 +26,7 @@ class Judge:
     values: Values  # the last that were taken
     measure = math.inf  # at the last verdict
     ray: Any = None
+    _largest_x = 0.0
 
     def __init__(
         self,
@@ -96,7 +98,7 @@ class Judge:
                 return self._relative.gap(values)
             case "relative-residual":
                 found = self._relative.residual(values)
-                return max(found, self._kkt(self.point)) if self._is_program else found
+                return self._of_program(found) if self._is_program else found
             case "suboptimality" if self._reference:
                 found = self._reference.error(values.objective)
                 return max(found, self._broken(found)) if values.violation else found
@@ -107,6 +109,15 @@ class Judge:
                 return self.smoothed_gap() if usable else math.inf
         # Before the first epoch, the residuals are not those of the starting point.
         return math.hypot(*self._method.residuals()) if self._method.epochs else math.inf
+
+    def _of_program(self, residual: float) -> float:
+        point, tol = self.point, self.stop.tol
+        size = float(np.abs(point.x.array).max())
+        self._largest_x = max(self._largest_x, size)
+        # Where x = 0 is the answer, nothing in x or Ax has a size to be judged by.
+        has_vanished = size < EPSILON * self._largest_x and not self._at_zero.violation
+        found = max(0.0 if has_vanished else residual, self._kkt(point))
+        return found if found > tol else max(found, self._kkt.worst_cost(point, tol))
 
     def _broken(self, error: float) -> float:
         """An x that breaks a constraint may have any objective."""

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from pdbench._kernels.formulas import Operand, norm, sqrt, total
-from pdbench._kernels.program import Reading
+from pdbench._kernels.program import Reading, evaluated
+from pdbench._solve.residual import column_sizes, negligible
 from pdbench.problems._point import Point
 from pdbench.problems._space import Space
 
@@ -26,6 +27,17 @@ class Kkt:
             self._readings[point] = self._space.reading(self._numbers(point))
         outside, unpriced, P, D = self._readings[point]()
         return outside / (1 + self._b), unpriced / (1 + self._c), abs(P - D) / (1 + abs(P) + abs(D))
+
+    def worst_cost(self, point: Point, tol: float) -> float:
+        """Each wrong-signed reduced cost, over its own terms. Large costs hide it in a norm."""
+        f, y = self._f, np.abs(point.y_arrays[0])
+        wrong = np.abs(evaluated(f.unpriced_of(point.descent - f.c), len(point.x.array)))
+        if not wrong.any():
+            return 0.0
+        y += negligible(y, tol)
+        sizes = np.abs(f.c) + column_sizes(self._space, self._space.problem.A, y)
+        with np.errstate(divide="ignore"):
+            return float((wrong[wrong > 0] / sizes[wrong > 0]).max())
 
     def _numbers(self, point: Point) -> list[Operand]:
         f, g, (y,), (Ax,) = self._f, self._g, point.y, point.Ax

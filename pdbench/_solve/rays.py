@@ -22,6 +22,7 @@ from pdbench.functions._own import Own
 from pdbench.operators._base import Products
 from pdbench.problems._measures import Values
 from pdbench.problems._point import Point
+from pdbench.problems._programs import LinearProgram
 from pdbench.problems._space import Space
 
 CANCELS = 1e-8  # a sum is 0 if it is at most this share of its terms
@@ -61,9 +62,15 @@ class Rays:
                 return Status.INFEASIBLE, self._problem.shaped_y(rays)
         if self._may_fall and values.objective < before.objective:
             ray = self._primal_ray(x - last_x, point)
-            if ray is not None and worst_violation(self._space, point, x, CANCELS) <= 100 * CANCELS:
+            if ray is not None and self._may_be_feasible(point, x):
                 return Status.UNBOUNDED, self._problem.layout.shaped(ray)
         return None
+
+    def _may_be_feasible(self, point: Point, x: Array) -> bool:
+        """A linear program's constraints are solved afterwards, on their own."""
+        if isinstance(self._problem, LinearProgram):
+            return True
+        return worst_violation(self._space, point, x, CANCELS) <= 100 * CANCELS
 
     def _dual_ray(self, moves: list[Array], x: Array) -> list[Array] | None:
         """A y with ⟨y, Ax⟩ above, for every x within its bounds, all that the constraints allow."""

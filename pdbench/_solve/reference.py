@@ -41,6 +41,8 @@ def _reference(problem: Problem, tol: float, by_default: Callable[[Stop], Result
     certified = not problem.no_certificate
     measure, aim = ("relative-gap", _AIM) if certified else ("relative-residual", _UNCERTIFIED_AIM)
     result = by_default(Stop(measure, max(aim * tol, _TIGHTEST), _MOST_EPOCHS))
+    if result.status in (Status.INFEASIBLE, Status.UNBOUNDED):
+        raise InputError(f"suboptimality needs the optimum, but the problem is {result.status}")
     objective, gap = problem.sense * result.objective, result.gap if certified else 0.0
     size = abs(objective - gap)
     if result.status == Status.CONVERGED and not gap < _ENOUGH * size:  # an optimum of 0

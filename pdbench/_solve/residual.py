@@ -90,9 +90,14 @@ def column_sizes(space: Space, A: Operator, y: Array) -> Array:
     return np.sqrt(A.column_squares(np.square(y, dtype=np.float64)))
 
 
+def negligible(v: Array, tol: float) -> float:
+    """What each entry counts as at least, so that terms which vanish can meet the tolerance."""
+    return float(np.abs(v).max()) * min(1.0, _OF_THE_LARGEST / max(tol, EPSILON))
+
+
 def worst_violation(space: Space, point: Point, x: Array, tol: float) -> float:
     """Each row's, over its own bound and the size of its terms at x."""
-    worst, least = 0.0, np.abs(x).max() * min(1.0, _OF_THE_LARGEST / max(tol, EPSILON))
+    worst, least = 0.0, negligible(x, tol)
     for (g, A), Ax in zip(space.problem.terms, point.Ax, strict=True):
         if g.constrained:
             given, nearest = (evaluated(each, A.range.size) for each in (Ax, g.nearest_of(Ax)))

@@ -20,7 +20,7 @@ _DAY = (
     rf"|(?:\d{{1,2}}[- ])?{_MONTH}[- ](?:\d{{1,2}},? )?\d{{2,4}}"
 )
 _DATE = re.compile(rf"(?:{_DAY})(?:[ t]{_TIME}.*)?|{_TIME}", re.IGNORECASE)
-_FIGURES = re.compile(r"[-+−]?\d[\d .,]*")
+_FIGURES = re.compile(r"\(?[-+−]?([$€£¥]?\d[\d .,]*(D[-+]?\d+)?|inf(inity)?)[%)]?", re.IGNORECASE)
 _FEW = 20  # distinct words, which are categories however few the rows
 
 
@@ -32,7 +32,7 @@ class Column(NamedTuple):
     fault: tuple[int, str] | None = None  # a row, and what is wrong there
 
 
-def column_of(cells: Any, reader: NumberReader) -> Column:
+def column_of(cells: Any, unit: str, reader: NumberReader) -> Column:
     """`cells` are text, or an array of numbers."""
     if isinstance(cells, np.ndarray):
         infinite = np.flatnonzero(np.isinf(cells))
@@ -49,13 +49,13 @@ def column_of(cells: Any, reader: NumberReader) -> Column:
     if all(word.lower() in _TRUTHS for word in present):
         values = np.array([_TRUTHS.get(word.lower(), np.nan) for word in words])
         return Column("numbers", values[codes], remark="True is 1, and False is 0")
-    bare, unit = _without_unit(words, present)
-    values = np.array(reader.read(bare))
+    values = np.array(reader.read(words))
     unread = filled & ~np.isfinite(values)
     is_text = [
-        is_unread and not _is_figures(word) for word, is_unread in zip(bare, unread, strict=True)
+        is_unread and not _is_figures(word) for word, is_unread in zip(words, unread, strict=True)
     ]
-    if 2 * counts[is_text].sum() <= counts.sum():
+    # A marker such as None or <0.1 may be in most rows, but is one word among several numbers.
+    if 2 * counts[is_text].sum() <= counts.sum() or 3 * sum(is_text) <= len(present):
         row = int(np.argmax(unread[codes]))
         fault = (row, reader.fault(words[codes[row]])) if unread.any() else None
         return Column("numbers", values[codes], (), unit and f"it is in {brief(unit)}", fault)
@@ -84,14 +84,16 @@ def _is_figures(word: str) -> bool:
     return is_number(word) or bool(_FIGURES.fullmatch(word) and not _DATE.fullmatch(word))
 
 
-def _without_unit(words: list[str], present: list[str]) -> tuple[list[str], str]:
-    """Amounts such as 5%, $1.20 or 12 kg are numbers, if all have the same unit."""
+def without_unit(cells: Any) -> tuple[Any, str]:
+    """Amounts such as 5%, $1.20 or 12 kg are numbers, if all but 0 have the same unit."""
     units, bare = set(), {}
-    for word in present:
+    for word in () if isinstance(cells, np.ndarray) else cells:
+        if word in bare or word == "0" or is_missing(word):
+            continue
         if not (match := _AMOUNT.fullmatch(word)) or not (match[2] or match[4]) or is_number(word):
-            return words, ""
+            return cells, ""
         units.add(match[2] + (match[4] or ""))
         bare[word] = match[1] + match[3]
     return (
-        ([bare.get(word, word) for word in words], units.pop()) if len(units) == 1 else (words, "")
+        ([bare.get(word, word) for word in cells], units.pop()) if len(units) == 1 else (cells, "")
     )

@@ -104,4 +104,9 @@ def matlab_arrays(data: bytes) -> dict[str, Any]:
         raise InputError("it is in MATLAB's format 7.3. Save it with -v7")
     with _reading("a MATLAB file"):
         found = loadmat(io.BytesIO(data), spmatrix=False)
-    return {name.lower(): array for name, array in found.items() if not name.startswith("__")}
+    names = [name for name in found if not name.startswith("__")]
+    if len({name.lower() for name in names}) < len(names):
+        raise InputError(
+            f"two of its names differ only in case: {', '.join(names)}. Save A and b alone"
+        )
+    return {name.lower(): found[name] for name in names}

@@ -7,6 +7,7 @@ wrong guess without complaint. Here each is worked out, and what stays in doubt 
 import csv
 import io
 import re
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
@@ -26,7 +27,7 @@ def delimited_sheet(
     if declared:
         text = text[declared.end() - 1 :]
     separator = declared[1] if declared else _separator(text)
-    rows = _rows(text, separator)
+    rows, remarks = _without_comments(text, separator)
     if not rows:
         raise InputError("it has no rows")
     # NumPy writes a header as a comment, and people call a column of row numbers "#".
@@ -38,19 +39,29 @@ def delimited_sheet(
     names, rows, notes = split_header(
         rows, commented[0] if commented else None, header, target, quoted
     )
-    if names and not names[0] and "\n#" in text:  # a row's name may start with "#"
-        every, width = _rows(text, separator, comments=False), len(names)
-        rows = [row for row in every if row.line >= rows[0].line or _is_named_row(row, width)]
-        rows = [
-            row for row in rows if not _COMMENT.match(row.cells[0]) or _is_named_row(row, width)
+    return replace(as_sheet(names, rows, remarks + notes), decimal=None, separator=separator)
+
+
+def _without_comments(text: str, separator: str) -> tuple[list[Row], list[str]]:
+    """A tag or a row's name may start with "#". Among numbers, that has put a row out of use."""
+    rows = _rows(text, separator)
+    hashed = re.sub(r"(?m)^(?!#\S).*", "", text) if "\n#" in text else ""
+    width = len(rows[-1].cells) if rows else 0
+    with suppress(InputError):
+        alike = [
+            row
+            for row in _rows(hashed, separator, comments=False)
+            if _COMMENT.match(row.cells[0])
+            and len(row.cells) == width
+            and any(map(is_number, row.cells))
         ]
-    return replace(as_sheet(names, rows, notes), decimal=None, semicolons=separator == ";")
-
-
-def _is_named_row(row: Row, width: int) -> bool:
-    return (
-        row.cells[0].startswith("#") and len(row.cells) == width and any(map(is_number, row.cells))
-    )
+        if alike and not any(is_number(row.cells[0]) for row in rows):
+            return sorted(rows + alike), []
+        if alike:
+            return rows, [
+                f"{len(alike):,} rows that start with # are skipped, from line {alike[0].line}"
+            ]
+    return rows, []
 
 
 def _rows(text: str, separator: str, most: int | None = None, comments: bool = True) -> list[Row]:
@@ -75,9 +86,10 @@ def _separator(text: str) -> str:
         widths = {len(row.cells) for row in rows[:-1]}
         if len(widths) == 1 and widths != {1} and separator != " ":
             even.append(separator)
-        elif even and separator == " ":  # words with spaces, and no numbers
-            break
         numeric = [row for row in rows if len(row.cells) > 1 and any(map(is_number, row.cells))]
         if numeric and 2 * len(numeric) >= len(rows) - 3:
-            return separator
+            is_padded = (
+                separator == "\t" and not even and "\t\t" in text and " " not in text[: 2**20]
+            )
+            return " " if is_padded else separator
     return even[0] if even else ","

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from pdbench._checks import InputError, brief
-from pdbench.datasets._columns import Column, column_of, lookalikes
+from pdbench.datasets._columns import Column, column_of, lookalikes, without_unit
 from pdbench.datasets._numbers import NumberReader
 from pdbench.datasets._sheet import Sheet
 from pdbench.datasets._table import Table, column_number, target_column
@@ -34,9 +34,12 @@ def encoded(
         raise InputError(f"column {sheet.label(goal)} is the target, and cannot be dropped")
     _note(sheet, "dropped, as asked", sorted(dropped))
 
-    reader = NumberReader([sheet.columns[k] for k in kept], sheet.decimal, sheet.semicolons)
-    sheet.notes += reader.notes
-    columns = {k: column_of(sheet.columns[k], reader) for k in kept}
+    columns, notes = _read(sheet, kept)
+    for row in (-1, 0):
+        if _is_total(row, [each.values for each in columns.values() if each.kind == "numbers"]):
+            sheet.skip(row, "it is the sum of the others")
+            columns, notes = _read(sheet, kept)
+    sheet.notes += notes
     columns[goal] = _as_target(columns[goal], sheet.columns[goal])
     columns = _usable(sheet, columns, goal)
     rows = _sound_rows(sheet, columns, goal, missing)
@@ -46,6 +49,21 @@ def encoded(
     )
     classes = (levels[0], levels[1]) if levels else None
     return Table(A, b, names, classes, tuple(sheet.notes), sheet.label(goal))
+
+
+def _read(sheet: Sheet, kept: list[int]) -> tuple[dict[int, Column], list[str]]:
+    bare = {k: without_unit(sheet.columns[k]) for k in kept}
+    reader = NumberReader([cells for cells, _ in bare.values()], sheet.decimal, sheet.separator)
+    return {k: column_of(cells, unit, reader) for k, (cells, unit) in bare.items()}, reader.notes
+
+
+def _is_total(row: int, columns: list[Any]) -> bool:
+    """In every column that it fills, of which two or more have several terms."""
+    filled = [values for values in columns if np.isfinite(values[row]) and len(values) > 3]
+    with np.errstate(all="ignore"):
+        if not all(abs(np.nansum(v) - 2 * v[row]) <= 1e-9 * abs(v[row]) for v in filled):
+            return False
+    return len([v for v in filled if v[row] != 0 and np.count_nonzero(v) > 3]) > 1
 
 
 def _note(sheet: Sheet, what: str, columns: Sequence[int]) -> None:

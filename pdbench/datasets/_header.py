@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from itertools import pairwise
 from typing import NamedTuple
 
 from pdbench._checks import InputError, brief
@@ -28,7 +29,10 @@ def split_header(
     `comment` is the line above the rows. `quoted` is whether their first cells are.
     """
     titled, rows = rows, _without_title(rows)
-    (first, *body), notes = rows, [_skipped(row, "a title") for row in titled[: -len(rows)][:3]]
+    notes = [_skipped(row, "a title") for row in titled[: -len(rows)][:3]]
+    while len(rows) > 2 and _is_footer(rows[-1], len(rows[1].cells)):
+        notes.append(_skipped(rows.pop(), "a footnote"))
+    first, *body = rows
     in_comment = comment and len(comment) == len(first.cells) and not any(map(is_number, comment))
     if in_comment and header is not False and any(map(is_number, first.cells)):
         return comment, rows, notes
@@ -83,9 +87,21 @@ def _without_title(rows: list[Row]) -> list[Row]:
     for start, (_, cells) in enumerate(rows):
         filled = [cell for cell in cells if cell]
         lone_text = len(filled) == 1 and not is_number(filled[0]) and width > 1
+        lone_text &= bool(cells[0]) or width > 2  # pandas writes a Series so
         if not (lone_text or (len(cells) < width - 1 and not is_number(cells[0]))):
             return rows[start:]
     raise InputError("it has no rows of numbers")
+
+
+def _is_footer(row: Row, width: int) -> bool:
+    """A sentence, as "Source: ONS". A bare word may be what is left of a row."""
+    text = row.cells[0]
+    return (
+        width > 1
+        and not any(row.cells[1:])
+        and " " in text
+        and (len(row.cells) == 1 or ":" in text)
+    )
 
 
 def _is_words(row: Row) -> bool:
@@ -122,9 +138,29 @@ def _is_header(first: Row, body: list[Row]) -> bool:
             doubt = (
                 f"{', '.join(numbers[:4])} may be data, or the numbers that pandas gives columns"
             )
+    if not (words or doubt) and len(telling) < len(first.cells):  # country, 2018, 2019
+        if _are_years(first) and not any(map(_are_years, below)):
+            return True
+        if _counts_up(first) and not any(map(_counts_up, below)):
+            doubt = f"{', '.join(numbers[:4])} may be data, or the columns' names"
     if doubt:
         raise InputError(f"line {first.line}: {doubt}. Mend the row, or set the option header")
     return bool(words)
+
+
+def _rising(row: Row) -> list[int]:
+    """Its numbers, if they are whole and each is above the last."""
+    numbers = [cell for cell in row.cells if is_number(cell)]
+    whole = [int(cell) for cell in numbers if cell.isdecimal() and len(cell) < 9]
+    return whole if len(whole) == len(numbers) and all(a < b for a, b in pairwise(whole)) else []
+
+
+def _are_years(row: Row) -> bool:
+    return len(numbers := _rising(row)) > 1 and numbers[0] >= 1800 and numbers[-1] <= 2200
+
+
+def _counts_up(row: Row) -> bool:
+    return len(numbers := _rising(row)) > 2 and len({b - a for a, b in pairwise(numbers)}) == 1
 
 
 def _column(rows: list[Row], k: int) -> list[str]:

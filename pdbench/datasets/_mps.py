@@ -17,6 +17,9 @@ _OBJECTIVE = re.compile(rf"^ *OBJNAME{_TO_NEXT_WORD}(\S+)", re.I | re.M)
 _ROWS = re.compile(r"^ *ROWS\s*$", re.I | re.M)
 _FIRST_FREE_ROW = re.compile(r"^[ \t]*N[ \t]+(\S+)", re.I | re.M)
 _END = re.compile(r"\n *ENDATA", re.I)
+_KEYWORD = re.compile(r"\n[ \t]+(NAME|OBJNAME|QSECTION|QCMATRIX|CSECTION)[ \t]+\S", re.I)
+_STRAY_SENSE = re.compile(r"^[ \t]*(MAX|OBJS).*", re.I | re.M)
+_SENSE_OF_PULP = re.compile(r"^\*SENSE:Maximize", re.M)
 _LOSSES = "ignored", "same name"  # in HiGHS's warnings
 
 
@@ -39,6 +42,13 @@ def parse_mps(text: str, relax: bool) -> Program:
     # HiGHS takes some spellings of MAX for MIN, and its fixed-form parser knows only one place.
     sense = _SENSE.search(text)
     maximise = bool(sense and known("OBJSENSE", sense[1].lower(), _SENSES).startswith("MAX"))
+    if clash := _KEYWORD.search(body):
+        raise InputError(f"HiGHS would take the name {clash[1]!r} for a section. Change it")
+    if not sense and (stray := _STRAY_SENSE.search(head)):
+        raise InputError(
+            f"{brief(stray[0].strip())} is no section. Write OBJSENSE, and MAX under it"
+        )
+    maximise |= not sense and bool(_SENSE_OF_PULP.search(head))
     model = _read_by_highs(text[: sense.start()] + text[sense.end() + 1 :] if sense else text)
     lp = model.lp_
     if np.any(model.hessian_.value_):

@@ -17,6 +17,7 @@ def _style(mark: str, groupers: str) -> re.Pattern[str]:
 
 _SPACERS = "'’\u00a0\u202f"
 _STYLES = {".": _style(".", "," + _SPACERS), ",": _style(",", "." + _SPACERS)}
+_ADDRESS = re.compile(r"[12]?\d?\d(\.[12]?\d?\d){3}")  # 192.168.100.101 shows no thousands
 _MILLIONS = re.compile(r"[1-9]\d{0,2}(\.\d{3}){2,}")
 
 
@@ -25,7 +26,20 @@ def is_number(cell: str) -> bool:
 
 
 def is_missing(cell: str) -> bool:
-    return cell.lower() in ("", "na", "n/a", "#n/a", "nan", "null", "?", "-", ".", "#na", "nat")
+    return cell.lower() in (
+        "",
+        "na",
+        "n/a",
+        "#n/a",
+        "nan",
+        "null",
+        "?",
+        "-",
+        ".",
+        "..",
+        "#na",
+        "nat",
+    )
 
 
 def _may_be_thousands(cells: Sequence[str]) -> bool:
@@ -38,21 +52,29 @@ def _may_be_thousands(cells: Sequence[str]) -> bool:
 class NumberReader:
     """Finds the one decimal mark that a whole table uses."""
 
-    def __init__(self, columns: Sequence[Any], decimal: str | None, semicolons: bool) -> None:
+    def __init__(self, columns: Sequence[Any], decimal: str | None, separator: str) -> None:
         self._mark, self._grouped, self._doubts = decimal or ".", bool(decimal), False
         self.notes: list[str] = []
         if decimal:
             return
+        columns = [cells for cells in columns if not any(map(_ADDRESS.fullmatch, cells[:5]))]
+        semicolons = separator == ";"
         point, comma = _STYLES["."].fullmatch, _STYLES[","].fullmatch
         with_comma = any("," in cell and is_number(cell) for cells in columns for cell in cells)
-        numbers = (cell for cells in columns for cell in cells if "." in cell or "," in cell)
-        if not (with_comma or semicolons or any(map(_MILLIONS.fullmatch, numbers))):
+        dotted = (cell for cells in columns for cell in cells if "." in cell)
+        if not (
+            with_comma or semicolons or (separator != "," and any(map(_MILLIONS.fullmatch, dotted)))
+        ):
             return
         # A cell such as 1,234 could be either, and so shows nothing.
         styles = {(bool(point(cell)), bool(comma(cell))) for cells in columns for cell in cells}
         shows_point, shows_comma = (True, False) in styles, (False, True) in styles
         if shows_comma and (with_comma or not shows_point):
-            self._mark, self._grouped = ",", not shows_point
+            # Between commas, a number that needs no quotes has a decimal point.
+            both = (
+                "," in cell and "." in cell and comma(cell) for cells in columns for cell in cells
+            )
+            self._mark, self._grouped = ",", not shows_point and (separator != "," or any(both))
         elif shows_point:
             self._grouped = True
         elif with_comma:

@@ -5,16 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from pdbench._checks import brief
 from pdbench.datasets._numbers import is_number
 
 _UNNAMED = re.compile(r"|Unnamed: 0(\.\d+)?|row[._ ]?names?|__index_level_\d+__", re.IGNORECASE)
 _ID = re.compile(r"(?i:(.*[\W_])?id|index|idx|row|no\.?|nr\.?|obs|#)|.*[a-z]I[Dd]")
-_SUMMARY = re.compile(
-    r"(grand |sub)?(totals?|sum|summe|gesamt|mean|average|median):?", re.IGNORECASE
-)
+_TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt)( \(.*\))?:?", re.IGNORECASE)
+_STATISTIC = re.compile(r"(mean|average|median|all|sd|std|min|max|count):?", re.IGNORECASE)
 
 
 @dataclass
@@ -24,7 +21,7 @@ class Sheet:
     lines: Sequence[int]  # of each row
     unit: str = "line"  # or row
     decimal: str | None = "."  # None if it is to be worked out
-    semicolons: bool = False  # which go with decimal commas
+    separator: str = ""
     notes: list[str] = field(default_factory=list)
 
     def label(self, k: int) -> str:
@@ -34,14 +31,28 @@ class Sheet:
         return f"{self.unit} {self.lines[row]}"
 
     def skip_summaries(self) -> None:
-        """Last rows such as Total. A word that its column has elsewhere too is a category."""
-        while len(self.lines) > 1:
-            text = (cells for cells in self.columns if not isinstance(cells, np.ndarray))
-            found = [c[-1] for c in text if _SUMMARY.fullmatch(c[-1]) and c.count(c[-1]) == 1]
-            if not found:
-                return
-            self.notes.append(f"{self.place(-1)} is skipped, as it says {brief(found[0])}")
-            self.columns, self.lines = [cells[:-1] for cells in self.columns], self.lines[:-1]
+        """Rows at either end that say Total, or the like."""
+        for row in (-1, 0):
+            while len(self.lines) > 1 and (label := self._summary_label(row)):
+                self.skip(row, f"it says {brief(label)}")
+
+    def skip(self, row: int, reason: str) -> None:
+        """The first or the last."""
+        self.notes.append(f"{self.place(row)} is skipped, as {reason}")
+        rest = slice(None, -1) if row else slice(1, None)
+        self.columns, self.lines = [cells[rest] for cells in self.columns], self.lines[rest]
+
+    def _summary_label(self, row: int) -> str | None:
+        """A word that recurs is a category, and so is Average beside others that do."""
+        for cells in self.columns:
+            if isinstance(label := cells[row], str) and _TOTAL.fullmatch(label):
+                if cells.count(label) == 1:
+                    return label
+            elif row and isinstance(label, str) and _STATISTIC.fullmatch(label):
+                words = [cell for cell in cells if cell and not is_number(cell)]
+                if len(set(words)) == len(words):
+                    return label
+        return None
 
     def skip_row_names(self) -> list[str]:
         skipped = []
