@@ -35,7 +35,9 @@ class Kkt:
         if not wrong.any():
             return 0.0
         y += negligible(y, tol)
-        sizes = np.abs(f.c) + column_sizes(self._space, self._space.problem.A, y)
+        costs = np.abs(np.atleast_1d(f.c))  # where there is none, the smallest stands in
+        least = costs[costs > 0].min() if costs.any() else 0.0
+        sizes = np.maximum(costs, least) + column_sizes(self._space, self._space.problem.A, y)
         with np.errstate(divide="ignore"):
             return float((wrong[wrong > 0] / sizes[wrong > 0]).max())
 
