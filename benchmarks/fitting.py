@@ -122,7 +122,7 @@ def path_over_cold(problem: Any) -> float:
     warm, cold = side_by_side(
         lambda: list(path(problem, lams, stop)),
         lambda: [fitted(problem.at(lam), stop) for lam in lams],
-        rounds=1,
+        rounds=3,
     )
     return warm / cold
 

@@ -53,7 +53,7 @@ class Design:
 
     def _changed(self, A: Any, standardize: bool, level: Callable[[Array], Any]) -> Matrix:
         m = A.shape[0]
-        means, deviations = moments(A)
+        means, deviations = moments(A) if standardize or sp.issparse(A) else _quick_moments(A)
         if standardize:
             self._scales = np.where(deviations > 0, deviations, 1.0)
         if self.intercept:
@@ -68,7 +68,8 @@ class Design:
         gains = np.where((deviations > 0) | (self._means == 0), 1 / self._scales, 0.0)
         if not sp.issparse(A):
             A -= self._means  # it is our own copy
-            A *= gains
+            if np.any(gains != 1):
+                A *= gains
             return Matrix(np.hstack([A, ones]) if self.has_ones else A, is_checked=True)
         A = A - sp.csr_array(np.ones((m, 1))) @ sp.csr_array(self._means[None])
         return Matrix(sp.hstack([A @ sp.diags_array(gains), sp.csr_array(ones)], "csr"))
@@ -136,6 +137,13 @@ class Fit(Problem):
 
     def flat_x(self, x: Array) -> Array:
         return self.design.for_solver(x.ravel())
+
+
+def _quick_moments(A: Array) -> tuple[Array, Array]:
+    """The means, and 1 in place of any deviation that is plainly not 0."""
+    deviations, alike = np.ones(A.shape[1]), np.flatnonzero(A[0] == A[-1])
+    deviations[alike] = moments(A[:, alike])[1]
+    return A.mean(axis=0), deviations
 
 
 def moments(A: Any) -> tuple[Array, Array]:
