@@ -11,7 +11,7 @@ from pdbench.problems._mending import Repair, repair_for
 from pdbench.problems._point import Point
 
 # A picture's repair costs several steps. So the default's next one waits until the gap may have met
-# the tolerance, or until the run has grown by this factor. Methods that are compared get every one.
+# the tolerance, or until the run has grown by this factor. Methods compared by gap get every one.
 _LONGEST_WAIT = 1.6
 _WORTH_ANOTHER_ROUND = 1.5  # times the tolerance
 
@@ -25,7 +25,8 @@ class Certificate:
         self._repairs = self._certified and not problem.f.coercive
         self._best, self._next_repair = -math.inf, 0.0
         picture = len(problem.layout.shape) > 1
-        self._waits = picture and not stop.check_every and (is_default or not stop.tol)
+        is_compared = stop.tol and not is_default and stop.measure != "suboptimality"
+        self._waits = picture and not stop.check_every and not is_compared
 
     def values(self, last: bool = False) -> Values:
         """Unless they may end the run, those of a point in single precision are only near."""
