@@ -13,8 +13,9 @@ from pdbench._algorithms.accelerated import Accelerated, Acceleration
 from pdbench._algorithms.accelerations.reweighting import FIRST_PAUSE, PAUSE_GROWTH
 from pdbench._algorithms.momentum import Momentum
 from pdbench._kernels.formulas import Stored, Variable, assign, clip, total
+from pdbench._kernels.program import Reading
 from pdbench.functions import L1
-from pdbench.functions._base import inverse
+from pdbench.problems._measures import DualValue
 from pdbench.problems._mending import Repair, repair_for
 from pdbench.problems._point import Point
 
@@ -31,6 +32,7 @@ class Polish(Acceleration):
         self._f: Any = method.problem.f
         self._bound = -math.inf
         self._repair: Repair | None = None
+        self._conjugates: dict[Point, Reading] = {}
         if isinstance(self._f, L1) and not method.problem.no_certificate:
             self.pause = FIRST_PAUSE
             self._best, self._trial = method.space.point(), method.space.point()
@@ -88,7 +90,11 @@ class Polish(Acceleration):
         if dual > self._bound:
             self._best.copy_from(point)
             self._bound = dual
-        unscaled = dual * max(1.0, float(np.max(np.abs(point.Aty.array) * inverse(self._f.weight))))
+        if point not in self._conjugates:
+            space = self.method.space
+            numbers = DualValue(space, point.duals, point.descent).numbers()
+            self._conjugates[point] = space.reading(numbers[:1])
+        unscaled = -self._conjugates[point]()[0]
         return objective, unscaled - dual, abs(objective - unscaled)
 
 
