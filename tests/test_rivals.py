@@ -56,6 +56,18 @@ def test_their_duals_are_ours(solver):
     assert 0 <= result.gap < 1e-5 * result.objective
 
 
+def test_pyproximal_with_a_constant_s_is_about_our_pdhg():
+    problem, settings = PROBLEMS["tv-l2"](), {"s": 4, "measure": "suboptimality", "check_every": 1}
+    theirs = pdbench.solve(problem, {"name": "pyproximal", "adaptive": False}, **settings)
+    ours = pdbench.solve(problem, "vu-condat", "constant", **settings)
+    assert theirs.epochs == pytest.approx(ours.epochs, rel=0.1)
+
+
+def test_cholesky_ends_at_once():
+    result = pdbench.solve(PROBLEMS["ridge"](), {"name": "scikit-learn", "solver": "cholesky"})
+    assert (result.status, result.epochs) == ("converged", 1)
+
+
 def test_a_rerun_is_charged_only_for_its_last_run(monkeypatch):
     now, run = [0.0], ScikitImage.run
 

@@ -35,7 +35,7 @@ class Pyproximal(Rival):
         step, x = math.sqrt(GAMMA) / problem.norm, start.point.x.array.copy()
         parts = self._theirs(problem.f), self._theirs(problem.g), A, x
         self._solver = solvers.AdaptivePrimalDual() if adaptive else solvers.PrimalDual()
-        self._state = self._solver.setup(*parts, step / start.s, step * start.s, niter=1)
+        self._state = self._solver.setup(*parts, step / start.s, step * start.s)
 
     def _theirs(self, h: Any) -> Any:
         pyproximal: Any = import_module("pyproximal")
