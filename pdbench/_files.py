@@ -3,9 +3,11 @@
 import bz2
 import codecs
 import gzip
+import io
 import lzma
 import os
 import uuid
+import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -70,6 +72,12 @@ def check_expansion(size: int, compressed: int) -> None:
     if size > _ALWAYS_FINE:
         times = size // max(1, compressed)
         _limits.EXPANSION.check(times, f"decompressed, it is {times:,} times its size")
+
+
+def check_archive(data: bytes) -> None:
+    """A zip archive, before it is unpacked."""
+    members = zipfile.ZipFile(io.BytesIO(data)).infolist()
+    check_expansion(sum(member.file_size for member in members), len(data))
 
 
 def decode(data: bytes) -> str:

@@ -4,8 +4,7 @@ from typing import Annotated
 
 import typer
 
-from pdbench._checks import InputError
-from pdbench._cli.running import chosen_workers
+from pdbench._cli.running import Scheduler, check_workers, chosen_workers
 from pdbench._cli.shared import RESULTS, Results, say
 
 
@@ -25,9 +24,7 @@ def rank(
             "--jobs", "-j", metavar="N", min=1, help="Runs at a time; by default one a core."
         ),
     ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Send the runs to this Dask cluster.")
-    ] = None,
+    scheduler: Scheduler = None,
     results: Results = RESULTS,
 ) -> None:
     """Rank rules and algorithms on a standard suite."""
@@ -42,8 +39,7 @@ def rank(
     from pdbench._reporting.page.build import page
     from pdbench._reporting.results import Experiment
 
-    if scheduler and jobs:
-        raise InputError("give --jobs or --scheduler, not both: the cluster has its own workers")
+    check_workers(jobs is not None, scheduler)
     chosen = suite(newcomers or (), full)
     sweep = Sweep(chosen.spec, results)
     with chosen_workers(jobs or available_cores(), scheduler) as workers, Display() as display:

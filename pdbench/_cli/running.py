@@ -18,6 +18,10 @@ if TYPE_CHECKING:
 
 _MOST_LISTED = 50
 
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Send the runs to this Dask cluster.")
+]
+
 
 def run(
     specs: Annotated[
@@ -27,9 +31,7 @@ def run(
     jobs: Annotated[
         int, typer.Option("--jobs", "-j", metavar="N", min=1, help="Do this many runs at a time.")
     ] = 1,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Send the runs to this Dask cluster.")
-    ] = None,
+    scheduler: Scheduler = None,
     force: Annotated[bool, typer.Option("--force", help="Do finished runs again.")] = False,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Check the spec and list its runs.")
@@ -43,8 +45,7 @@ def run(
     """Run experiments, and store their logs as Parquet."""
     from pdbench._experiments.spec import load_spec
 
-    if scheduler and jobs > 1:
-        raise InputError("give --jobs or --scheduler, not both: the cluster has its own workers")
+    check_workers(jobs > 1, scheduler)
     loaded = [load_spec(spec, overrides or ()) for spec in dict.fromkeys(specs)]
     for name, count in Counter(spec.name.casefold() for spec in loaded).items():
         if count > 1:
@@ -78,6 +79,11 @@ def _nothing_to_collect() -> Iterator[None]:
     finally:
         gc.freeze()
         gc.enable()
+
+
+def check_workers(has_jobs: bool, scheduler: str | None) -> None:
+    if scheduler and has_jobs:
+        raise InputError("give --jobs or --scheduler, not both: the cluster has its own workers")
 
 
 @contextmanager

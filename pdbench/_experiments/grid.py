@@ -58,7 +58,8 @@ def expand(spec: Spec) -> tuple[list[Run], list[str]]:
                 if runs.setdefault(run.id, run).label != run.label:
                     twin = replace(run, twin=True)
                     runs.setdefault(twin.id, twin)
-    return sorted(runs.values(), key=lambda run: grid.order[run.instance]), list(grid.notices)
+    order = {instance: k for k, instance in enumerate(grid.instances)}
+    return sorted(runs.values(), key=lambda run: order[run.instance]), list(grid.notices)
 
 
 class _Grid:
@@ -72,8 +73,7 @@ class _Grid:
             for group in spec.groups
             for algorithm, _ in _each(group, "algorithm", self._algorithm)
         )
-        self.order: dict[Instance, int] = {}
-        self._known: dict[Instance, Instance] = {}
+        self.instances: dict[Instance, Instance] = {}
         self.notices: dict[str, None] = {}
 
     def runs(self, group: Located) -> Iterator[Run]:
@@ -87,15 +87,16 @@ class _Grid:
         with group.at("label"):
             label = text_of(group, "label")
         for given in self._instances(group):
-            instance = self._known.setdefault(given, given)  # which has any λ that was searched for
-            self.order.setdefault(instance, len(self.order))
+            is_new = given not in self.instances
+            instance = self.instances.setdefault(given, given)  # it has any λ that was searched for
             with group.at("problem"):
                 problem = self._build(instance)
-            for note in filter(
-                None,
-                (*instance.data.notes, *instance.advice("`{}: true`"), instance.automatic_lambda),
-            ):
-                self.notices[f"{instance.name}: {note}"] = None
+            if is_new:
+                advice = instance.advice("`{}: true`")
+                for note in filter(
+                    None, (*instance.data.notes, *advice, instance.automatic_lambda)
+                ):
+                    self.notices[f"{instance.name}: {note}"] = None
             with group.at("stop"):
                 stops, notices = zip(
                     *(usable_stop(problem, stop, rivals) for stop in asked), strict=True

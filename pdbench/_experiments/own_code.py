@@ -77,24 +77,23 @@ class Own:
 
     def check_algorithm(self) -> None:
         function = self.algorithm().options["function"]
-        try:
-            inspect.signature(function.func).bind(None, None, **function.keywords)
-        except TypeError as error:
-            raise InputError(
-                f"{self.choice.name} does not fit (problem, s) and its options: {error}"
-            ) from None
+        self._check_fits(function.func, ("problem", "s"), function.keywords)
 
     def check_strategy(self) -> None:
         """What can be known to be wrong before the rule is called."""
         target = self.code.load(self._name)
-        step = () if inspect.isclass(target) else (None,)
+        step = () if inspect.isclass(target) else ("step",)
         if not step and "__call__" not in dir(target):
             raise InputError(f"{self.choice.name} needs a method __call__(self, step)")
+        self._check_fits(target, step, self.choice.options)
+
+    def _check_fits(self, target: Any, first: tuple[str, ...], options: dict[str, Any]) -> None:
         try:
-            inspect.signature(target).bind(*step, **self.choice.options)
+            inspect.signature(target).bind(*first, **options)
         except TypeError as error:
+            leading = f"({', '.join(first)}) and " if first else ""
             raise InputError(
-                f"{self.choice.name} does not fit {'(step) and ' * len(step)}its options: {error}"
+                f"{self.choice.name} does not fit {leading}its options: {error}"
             ) from None
 
     def problem(self, *data: Any) -> Any:

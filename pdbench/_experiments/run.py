@@ -76,7 +76,6 @@ class Run:
         return hashlib.sha256(identity.encode()).hexdigest()[:16]
 
 
-@cache
 def _rival_version(name: str) -> dict[str, str]:
     kind = kind_named(name)
     return {kind.package: kind.installed_version() or ""} if issubclass(kind, Rival) else {}

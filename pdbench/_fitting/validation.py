@@ -13,7 +13,7 @@ from pdbench._kernels.formulas import Array
 from pdbench._solve.settings import Stop
 from pdbench.functions import L2, Hinge
 from pdbench.functions._pinball import Pinball
-from pdbench.problems._lambdas import Chosen
+from pdbench.problems._lambdas import Chosen, rounded
 
 FOLDS = 5
 _STOP = Stop(tol=1e-4, max_epochs=20_000)
@@ -44,7 +44,7 @@ def cross_validated(build: Callable[..., Any], A: Any, b: Array, **options: Any)
         reason += f". It is the {'smallest' if best else 'largest'} that was tried"
     if unsolved:
         reason += f". {unsolved} of the {FOLDS * len(scores)} fits did not converge"
-    return Chosen(float(f"{lams[best]:.4g}"), reason)
+    return Chosen(rounded(lams[best]), reason)
 
 
 def _is_past_the_best(scores: list[float]) -> bool:

@@ -1,7 +1,6 @@
 """Workbooks, Parquet and MATLAB files."""
 
 import io
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -10,7 +9,7 @@ import numpy as np
 
 from pdbench import _limits
 from pdbench._checks import InputError, brief, known
-from pdbench._files import check_expansion
+from pdbench._files import check_archive
 from pdbench.datasets._header import Row
 from pdbench.datasets._sheet import Sheet
 
@@ -37,8 +36,7 @@ def workbook_rows(data: bytes, sheet: str | None) -> tuple[list[Row], list[str]]
 
     with _reading("a workbook"):
         if data.startswith(b"PK"):
-            members = zipfile.ZipFile(io.BytesIO(data)).infolist()
-            check_expansion(sum(member.file_size for member in members), len(data))
+            check_archive(data)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = book.sheet_names
         for name in names if sheet is None else [known("sheet", str(sheet), names)]:

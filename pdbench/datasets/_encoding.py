@@ -105,9 +105,8 @@ def _usable(sheet: Sheet, columns: dict[int, Column], goal: int) -> dict[int, Co
         "warning: fitted as data, though it may be an identifier. `drop` leaves it out",
         [k for k in ids if k not in counting],
     )
-    usable = {
-        k: each for k, each in columns.items() if not any(k in ks for ks in left_out.values())
-    }
+    unusable = set().union(*left_out.values())
+    usable = {k: each for k, each in columns.items() if k not in unusable}
     for remark in dict.fromkeys(each.remark for each in usable.values() if each.remark):
         _note(
             sheet,

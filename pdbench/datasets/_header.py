@@ -117,8 +117,8 @@ def _is_header(first: Row, body: list[Row]) -> bool:
     if not body:
         return _is_words(first)
     if _is_words(first):  # where all is text, a row of data has words that come again
-        again = [cell in _column(body, k) for k, cell in enumerate(first.cells)]
-        return _is_over_numbers(first, body) or 2 * sum(again) <= len(again)
+        again = (cell in _column(body, k) for k, cell in enumerate(first.cells))
+        return _is_over_numbers(first, body) or 2 * sum(again) <= len(first.cells)
     # Text above more text says nothing: it may be a class label, or a row's name.
     below = body[:SAMPLE_ROWS]
     telling = [cell for k, cell in enumerate(first.cells) if any(map(is_number, _column(below, k)))]

@@ -9,7 +9,7 @@ import scipy.sparse as sp
 
 from pdbench._arrays import real_array, real_vector
 from pdbench._checks import InputError
-from pdbench._files import check_expansion
+from pdbench._files import check_archive
 from pdbench.datasets._sheet import Sheet
 from pdbench.datasets._table import Table, target_column
 
@@ -25,10 +25,9 @@ def read_arrays(data: bytes) -> dict[str, Any]:
     try:
         if not data.startswith(b"PK"):
             return {"": np.load(io.BytesIO(data))}
-        members = zipfile.ZipFile(io.BytesIO(data)).infolist()
-        if not all(member.filename.endswith(".npy") for member in members):
+        if not all(name.endswith(".npy") for name in zipfile.ZipFile(io.BytesIO(data)).namelist()):
             raise InputError("it is a zip archive. Unpack it")
-        check_expansion(sum(member.file_size for member in members), len(data))
+        check_archive(data)
         with np.load(io.BytesIO(data)) as archive:
             if "format" in archive and "shape" in archive:
                 matrix = sp.load_npz(io.BytesIO(data))

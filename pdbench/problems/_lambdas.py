@@ -42,7 +42,7 @@ def for_tv_l1(image: NDArray[Any], channel_axis: int | None = None, spacing: Any
     grain = np.median(misfits) / (misfits.mean() or 1)  # near 0 for specks, and 0.8 for grain
     specks = is_speck.mean()
     lam = 4.14 * texture**0.17 * math.exp(-1.67 * specks - 0.45 * grain) / len(channels) ** 0.33
-    return Chosen(_rounded(lam), f"specks in {specks:.1%} of the pixels")
+    return Chosen(rounded(lam), f"specks in {specks:.1%} of the pixels")
 
 
 def for_deblur(
@@ -74,13 +74,13 @@ def _for_squares(found: Levels, factor: float, power: float) -> Chosen:
     if not noise:
         return Chosen(1.0, "a flat picture")
     lam = factor / noise * max(detail / noise, 0.1) ** power
-    return Chosen(_rounded(lam), f"noise of deviation {noise:.3g}")
+    return Chosen(rounded(lam), f"noise of deviation {noise:.3g}")
 
 
 def _channels_first(image: NDArray[Any], channel_axis: int | None) -> NDArray[Any]:
     return image[None] if channel_axis is None else np.moveaxis(image, channel_axis, 0)
 
 
-def _rounded(lam: float) -> float:
+def rounded(lam: float) -> float:
     """As it is printed, so that giving that number repeats the run."""
     return float(f"{lam:.4g}")

@@ -65,6 +65,12 @@ class Point:
     def descent(self) -> Operand:
         return -(self.Aty + self.gradient)
 
+    def clearing_stages(self) -> list[Any]:
+        """A y from elsewhere may not be 0 on a stencil's empty rows, as steps take it to be."""
+        terms = zip(self._problem.terms, self.y, strict=True)
+        stencils = [(A, y) for (g, A), y in terms if g.centred and A.reach]
+        return [stage for A, y in stencils for stage in assign(y, A.cleared(y))]
+
     def forward_stages(self) -> list[Any]:
         terms = zip(self._problem.terms, self.Ax, strict=True)
         stored = [(A, Ax) for (_, A), Ax in terms if A.reach is None]

@@ -40,11 +40,9 @@ class Space:
         stages = point.forward_stages() + point.loss_stages() if point.x.array.any() else []
         self.passes += 0.5 * bool(stages)
         if ys is not None:
-            for (g, A), y, array, given in zip(
-                self.problem.terms, point.y, point.y_arrays, ys, strict=True
-            ):
+            for array, given in zip(point.y_arrays, ys, strict=True):
                 array[:] = given
-                stages += assign(y, A.cleared(y)) if g.centred and A.reach else []
+            stages += point.clearing_stages()
         adjoints = point.gradient_stages() + (point.adjoint_stages() if ys else [])
         self.passes += 0.5 * bool(adjoints)
         self.program(stages + adjoints).run()

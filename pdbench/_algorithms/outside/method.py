@@ -52,9 +52,7 @@ class Outside(Method):
         """Measures take x to meet f's constraint, as the output of a prox does."""
         point, f = self._point, self.problem.f
         stages = assign(point.x, f.nearest_of(point.x)) if f.constrained else []
-        for (g, A), y in zip(self.problem.terms, point.y, strict=True):
-            stages += assign(y, A.cleared(y)) if g.centred and A.reach else []
-        stages += point.forward_stages() + point.adjoint_stages()
+        stages += point.clearing_stages() + point.forward_stages() + point.adjoint_stages()
         return self.space.program(stages + point.loss_stages() + point.gradient_stages())
 
     @cached_property
