@@ -3,14 +3,27 @@
 import inspect
 from collections.abc import Callable, Mapping
 from functools import cache
-from typing import Any, Literal, NamedTuple, get_args, get_origin
+from typing import Annotated, Any, Literal, NamedTuple, get_args, get_origin
 
-from pdbench._checks import InputError, flag, known
+from pdbench._checks import InputError, brief, flag, known, number
 
 
 class Choice(NamedTuple):
     name: str
     options: dict[str, Any]
+
+
+class Between(NamedTuple):
+    """Annotates an option that is a number above `low`, and below `high`."""
+
+    low: float
+    high: float = float("inf")
+
+    def checked(self, name: str, given: object) -> float:
+        if self.low < (value := number(name, given, positive=True)) < self.high:
+            return value
+        below = f" and below {self.high:g}" if self.high < float("inf") else ""
+        raise InputError(f"{name} must be above {self.low:g}{below}, not {brief(given)}")
 
 
 def choose(
@@ -29,13 +42,20 @@ def choose(
     checked = {}
     for key, value in options.items():
         parameter = parameters[known(f"option of {name}", key, parameters)]
-        if get_origin(parameter.annotation) is Literal:
-            value = known(parameter.name, value, get_args(parameter.annotation))
-        elif parameter.annotation is bool:
-            value = bool(flag(parameter.name, value))
+        value = _checked(parameter.name, value, parameter.annotation)
         if value != parameter.default:
             checked[parameter.name] = value
     return Choice(name, checked)
+
+
+def _checked(name: str, value: object, annotation: Any) -> object:
+    if type(None) in get_args(annotation):
+        return None if value is None else _checked(name, value, get_args(annotation)[0])
+    if get_origin(annotation) is Literal:
+        return known(name, value, get_args(annotation))
+    if get_origin(annotation) is Annotated:
+        return get_args(annotation)[1].checked(name, value)
+    return bool(flag(name, value)) if annotation is bool else value
 
 
 def _flag(name: str) -> inspect.Parameter:

@@ -71,7 +71,7 @@ def test_the_rate_estimate_waits_for_the_steps_to_shrink():
 @pytest.mark.parametrize(("jump", "wait"), [(2, 120), (1, 51), (0.5, 3)])
 @pytest.mark.parametrize("changed_by", ["another rule", "balance"])
 def test_after_a_change_of_s_steps_must_shrink_from_the_last_old_one(changed_by, jump, wait):
-    rule = BalanceOrMonitor()
+    rule = BalanceOrMonitor(Balance())
 
     def ask(s, norm, primal=1):
         return rule(SimpleNamespace(s=s, step_norm=norm, primal_residual=primal, dual_residual=1))

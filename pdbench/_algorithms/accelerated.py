@@ -9,6 +9,7 @@ from typing import Any
 from pdbench._algorithms import pdhg
 from pdbench._algorithms.method import Method, Start
 from pdbench._algorithms.metric import Metric
+from pdbench._algorithms.residuals import Norm
 from pdbench._kernels.formulas import assign
 from pdbench._kernels.program import Reading
 from pdbench.problems._point import Point
@@ -64,6 +65,7 @@ class Accelerated(Method):
         self._iteration = self.space.program(moving + step + judging)
         self._ahead = 0  # the first step, if it was taken to see its residuals
         self._has_gradient = True
+        self._residuals: dict[Norm, Reading] = {}
 
     def use(self, s: float) -> None:
         super().use(s)
@@ -117,9 +119,12 @@ class Accelerated(Method):
             self._has_gradient = True
         return self.Tz
 
-    def residuals(self) -> tuple[float, float]:
+    def residuals(self, norm: Norm | None = None) -> tuple[float, float]:
         self._complete()
-        primal, dual = self._residuals()
+        if (norm := norm or self.own_norm) not in self._residuals:
+            numbers = pdhg.residuals(self.metric, self.z, self.Tz).norms(norm)
+            self._residuals[norm] = self.space.reading(numbers)
+        primal, dual = self._residuals[norm]()
         return primal, dual
 
     def step_norm(self) -> float:
@@ -133,10 +138,6 @@ class Accelerated(Method):
     @cached_property
     def _gradient(self) -> Any:
         return self.space.program(self.Tz.gradient_stages())
-
-    @cached_property
-    def _residuals(self) -> Reading:
-        return self.space.reading(pdhg.residuals(self.metric, self.z, self.Tz))
 
     @cached_property
     def _step_norm(self) -> Reading:

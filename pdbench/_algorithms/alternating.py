@@ -1,13 +1,14 @@
 """What the plain algorithms share: two states, each written from the other in turn."""
 
 from abc import abstractmethod
-from typing import Any
+from typing import Any, Literal
 
 from pdbench._algorithms.method import Method, Start
+from pdbench._algorithms.residuals import Norm, Residuals
 from pdbench._kernels.formulas import Operand
 from pdbench._kernels.program import Program, Reading
 
-RESIDUALS, NORM = "residuals", "norm"
+Asked = Norm | Literal["length"]  # the residuals in that norm, or the length of the step
 
 
 class Alternating(Method):
@@ -18,16 +19,23 @@ class Alternating(Method):
         self.current, self.previous = first, second
         self._steps: dict[Any, list[Any]] = {}
         self._programs: dict[Any, Program] = {}
-        self._readings: dict[Any, tuple[Reading, list[str]]] = {}
-        self._found: dict[str, list[float]] = {}
-        self._asked: set[str] = set()
+        self._readings: dict[Any, tuple[Reading, list[Asked]]] = {}
+        self._found: dict[Asked, list[float]] = {}
+        self._asked: set[Asked] = set()
 
     @abstractmethod
     def step(self, old: Any, new: Any) -> list[Any]: ...
 
     @abstractmethod
-    def numbers(self, name: str, old: Any, new: Any) -> list[Operand]:
-        """The two residuals or the norm, of that step."""
+    def residuals_of(self, old: Any, new: Any) -> Residuals: ...
+
+    @abstractmethod
+    def length_of(self, old: Any, new: Any) -> Operand: ...
+
+    def _numbers(self, name: Asked, old: Any, new: Any) -> list[Operand]:
+        if name == "length":
+            return [self.length_of(old, new)]
+        return self.residuals_of(old, new).norms(name)
 
     def use(self, s: float) -> None:
         super().use(s)
@@ -48,14 +56,14 @@ class Alternating(Method):
             self.current, self.previous = new, old
         self.epochs += epochs
 
-    def residuals(self) -> tuple[float, float]:
-        primal, dual = self._look_back(RESIDUALS)
+    def residuals(self, norm: Norm | None = None) -> tuple[float, float]:
+        primal, dual = self._look_back(norm or self.own_norm)
         return primal, dual
 
     def step_norm(self) -> float:
-        return self._look_back(NORM)[0]
+        return self._look_back("length")[0]
 
-    def _look_back(self, name: str) -> list[float]:
+    def _look_back(self, name: Asked) -> list[float]:
         self._asked.add(name)
         if name not in self._found:
             states = (self.previous, self.current) if self.epochs else (self.current, self.previous)
@@ -76,11 +84,11 @@ class Alternating(Method):
             self._programs[states] = one or self._program(old, new) + self._program(new, old)
         return self._programs[states]
 
-    def _read(self, names: frozenset[str], old: Any, new: Any, stepping: bool) -> None:
+    def _read(self, names: frozenset[Asked], old: Any, new: Any, stepping: bool) -> None:
         key = names, old, stepping
         if key not in self._readings:
             named = [
-                (name, each) for name in sorted(names) for each in self.numbers(name, old, new)
+                (name, each) for name in sorted(names) for each in self._numbers(name, old, new)
             ]
             after = self._stages(old, new) if stepping else ()
             reading = self.space.reading([each for _, each in named], after)

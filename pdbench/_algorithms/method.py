@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from pdbench._algorithms.metric import Metric
+from pdbench._algorithms.residuals import Norm
 from pdbench._kernels.program import Reading
 from pdbench.problems._measures import Measures
 from pdbench.problems._point import Point
@@ -34,6 +35,8 @@ class Method(ABC):
     random = False
     has_s: ClassVar[bool] = True
     updates_per_epoch = 1
+    own_norm: ClassVar[Norm] = "l1"  # of the residuals in the log
+    steering_norm: Norm | None = None  # of those that its strategy reads, if it asks for another
     restarting: bool | None = None  # whether it has just restarted, if a change of s would do that
     last_restart = 0  # the epoch
     metric: Metric
@@ -90,12 +93,12 @@ class Method(ABC):
         return self.point
 
     @abstractmethod
-    def residuals(self) -> tuple[float, float]:
+    def residuals(self, norm: Norm | None = None) -> tuple[float, float]:
         """The primal and the dual one. Before the first epoch, those of the step to come."""
 
     def steering_residuals(self) -> tuple[float, float]:
         """The residuals that strategies read, where those are only estimates."""
-        return self.residuals()
+        return self.residuals(self.steering_norm)
 
     @abstractmethod
     def step_norm(self) -> float:
@@ -116,8 +119,8 @@ class Wrapper(Method):
     def use(self, s: float) -> None:
         self._inner.use(s)
 
-    def residuals(self) -> tuple[float, float]:
-        return self._inner.residuals()
+    def residuals(self, norm: Norm | None = None) -> tuple[float, float]:
+        return self._inner.residuals(norm)
 
     def step_norm(self) -> float:
         return self._inner.step_norm()

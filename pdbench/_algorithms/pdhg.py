@@ -3,6 +3,7 @@
 from typing import Any
 
 from pdbench._algorithms.metric import Metric
+from pdbench._algorithms.residuals import Residuals
 from pdbench._kernels.formulas import Operand, assign, sqrt, total
 from pdbench.problems._point import Point
 from pdbench.problems._problem import Problem
@@ -21,14 +22,12 @@ def step(problem: Problem, metric: Metric, old: Point, new: Point) -> list[Any]:
     return stages + new.forward_stages() + new.loss_stages()
 
 
-def residuals(metric: Metric, old: Point, new: Point) -> list[Operand]:
-    """The ℓ1 norms of the primal and the dual one."""
+def residuals(metric: Metric, old: Point, new: Point) -> Residuals:
     primal = (old.x - new.x) / metric.tau + (old.Aty - new.Aty) + (new.gradient - old.gradient)
     duals = zip(metric.sigma, old.y, new.y, old.Ax, new.Ax, strict=True)
-    dual = sum(
-        total(abs((y - y_new) / sigma + (Ax - Ax_new))) for sigma, y, y_new, Ax, Ax_new in duals
+    return Residuals(
+        primal, [(y - y_new) / sigma + (Ax - Ax_new) for sigma, y, y_new, Ax, Ax_new in duals]
     )
-    return [total(abs(primal)), dual]
 
 
 def step_norm(metric: Metric, old: Point, new: Point) -> Operand:

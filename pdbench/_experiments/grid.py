@@ -13,6 +13,7 @@ from pdbench._experiments.catalogue import PROBLEMS, checked_problem
 from pdbench._experiments.instances import Instance
 from pdbench._experiments.library import NO_DATA, Data, Library
 from pdbench._experiments.own_code import Files, Own
+from pdbench._experiments.ranges import written_out
 from pdbench._experiments.run import Run
 from pdbench._experiments.spec import Spec, as_mapping, extra_columns, text_of, with_keys
 from pdbench._experiments.yaml_reader import Located
@@ -49,11 +50,14 @@ _AXES = ("problem", "dataset", *_DEFAULTS)
 def expand(spec: Spec) -> tuple[list[Run], list[str]]:
     """The runs, each once, with those of one instance together; and what the user should know."""
     with about(spec.path):
-        size = sum(math.prod(_count(group.get(key), key) for key in _AXES) for group in spec.groups)
-        _limits.RUNS.check(size, f"the grid has {size:,} runs")
+        groups, size = [], 0
+        for group in map(written_out, spec.groups):
+            groups.append(group)
+            size += math.prod(_count(group.get(key), key) for key in _AXES)
+            _limits.RUNS.check(size, f"the grid has {size:,} runs")
         grid = _Grid(spec)
         runs: dict[str, Run] = {}
-        for group in spec.groups:
+        for group in groups:
             for run in grid.runs(group):
                 if runs.setdefault(run.id, run).label != run.label:
                     twin = replace(run, twin=True)

@@ -88,10 +88,18 @@ class Pair(NamedTuple):
     def dot(self, other: "Pair") -> float:
         return self.first * other.first + self.second * other.second
 
+    def l1(self) -> float:
+        return abs(self.first) + abs(self.second)
+
 
 @generic
 def dot(a: Any, b: Any) -> float:
     return a * b
+
+
+@generic
+def l1(a: Any) -> float:
+    return abs(a)
 
 
 class Entrywise:

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable
-from typing import Literal
+from typing import Annotated, Literal
 
 from pdbench._algorithms.method import Method
 from pdbench._algorithms.recipes import response_for
+from pdbench._algorithms.residuals import Norm
 from pdbench._algorithms.structure import structure_of
+from pdbench._options import Between
 from pdbench._strategies import samples
 from pdbench._strategies.balance import Balance
 from pdbench._strategies.combined import BalanceOrMonitor, BalanceThenTrial
@@ -21,6 +23,8 @@ from pdbench._strategies.step import Step
 from pdbench._strategies.trial import Trial
 
 Model = Literal["iid", "ar1"]
+Share = Annotated[float, Between(0, 1)]
+Factor = Annotated[float, Between(1)]
 
 
 def _constant(method: Method) -> Rule:
@@ -28,9 +32,17 @@ def _constant(method: Method) -> Rule:
     return Constant()
 
 
-def _balance(method: Method) -> Rule:
+def _balance(
+    method: Method,
+    *,
+    norm: Norm | None = None,
+    alpha: Share = Balance.alpha,
+    decay: Share = Balance.decay,
+    imbalance: Factor = Balance.imbalance,
+) -> Balance:
     """Balance the primal and the dual residual (Algorithm 3)."""
-    return Balance()
+    method.steering_norm = norm
+    return Balance(alpha, decay, imbalance)
 
 
 def _monitor(method: Method, *, model: Model = "iid") -> Rule:
@@ -38,9 +50,20 @@ def _monitor(method: Method, *, model: Model = "iid") -> Rule:
     return _trial(method, model) if method.random else Monitor()
 
 
-def _both(method: Method, *, model: Model = "iid") -> Rule:
+def _both(
+    method: Method,
+    *,
+    model: Model = "iid",
+    norm: Norm | None = None,
+    alpha: Share = Balance.alpha,
+    decay: Share = Balance.decay,
+    imbalance: Factor = Balance.imbalance,
+) -> Rule:
     """Balance to get near a good s, and monitor from there."""
-    return BalanceThenTrial(_trial(method, model)) if method.random else BalanceOrMonitor()
+    balance = _balance(method, norm=norm, alpha=alpha, decay=decay, imbalance=imbalance)
+    if method.random:
+        return BalanceThenTrial(balance, _trial(method, model))
+    return BalanceOrMonitor(balance)
 
 
 def _strong_convexity(method: Method) -> Rule:

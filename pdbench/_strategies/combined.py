@@ -12,8 +12,8 @@ WARM_UP_EPOCHS = 20
 class BalanceOrMonitor(Rule):
     """On a deterministic algorithm: monitor in each iteration in which balance keeps s."""
 
-    def __init__(self) -> None:
-        self.balance, self.monitor = Balance(), Monitor()
+    def __init__(self, balance: Balance) -> None:
+        self.balance, self.monitor = balance, Monitor()
 
     def __call__(self, step: Step) -> float:
         s = self.balance(step)
@@ -27,8 +27,8 @@ class BalanceOrMonitor(Rule):
 class BalanceThenTrial(Rule):
     """On PURE-CD: a short run of balance proposes the first s to try against the initial one."""
 
-    def __init__(self, trial: Trial) -> None:
-        self.balance: Balance | None = Balance()
+    def __init__(self, balance: Balance, trial: Trial) -> None:
+        self.balance: Balance | None = balance
         self.trial = trial
 
     def __call__(self, step: Step) -> float:

@@ -11,6 +11,7 @@ from typing import Any
 from pdbench._algorithms.method import Method, Start
 from pdbench._algorithms.metric import Metric
 from pdbench._algorithms.momentum import Momentum
+from pdbench._algorithms.residuals import Norm
 from pdbench._kernels.formulas import Stored, Variable, assign, sqrt, total
 from pdbench._kernels.program import Reading
 from pdbench.problems._point import Point
@@ -86,7 +87,7 @@ class Fista(Method):
         residual = (w.x - new.x) / tau + (w.descent - new.descent)
         return self.space.reading([total(abs(residual)), sqrt(total(dx * dx) / tau)])
 
-    def residuals(self) -> tuple[float, float]:
+    def residuals(self, norm: Norm | None = None) -> tuple[float, float]:
         if self.epochs:
             return self._progress(self._before, self.point)()[0], 0.0
         self._step(self._x, self._before)()

@@ -17,9 +17,10 @@ import numpy as np
 
 from pdbench._algorithms.method import Method, Start
 from pdbench._algorithms.metric import Metric, Scaling
+from pdbench._algorithms.residuals import Norm, Residuals
 from pdbench._algorithms.scaling import rough_norm
 from pdbench._checks import whole
-from pdbench._kernels.formulas import assign, padded, sqrt, total
+from pdbench._kernels.formulas import assign, padded
 from pdbench._kernels.program import Program, Reading
 from pdbench.operators._base import Operator, Products
 from pdbench.problems._point import Point
@@ -43,7 +44,7 @@ def usual_subsets(A: Operator) -> int:
 class Spdhg(Method):
     """PDHG on one random subset of the rows a step."""
 
-    random = True
+    random, own_norm = True, "l2"
 
     @staticmethod
     def refusal(problem: Problem) -> str | None:
@@ -75,6 +76,7 @@ class Spdhg(Method):
         self._ys = [padded(len(rows), 0, point.dtype) for rows in self._rows]
         for y, rows in zip(self._ys, self._rows, strict=True):
             y.array[:] = point.y_arrays[self._k][rows]
+        self._residuals: dict[Norm, Reading] = {}
         self._steps = [self.space.program(self._step(i)) for i in range(count)]
 
     def _scalings(self) -> list[Scaling]:
@@ -152,22 +154,19 @@ class Spdhg(Method):
     def _to_view(self) -> Program:
         return self.space.program(self._view.forward_stages() + self._view.adjoint_stages())
 
-    def residuals(self) -> tuple[float, float]:
-        """The 2-norms of what one whole step from (x, y) would move, over its size."""
-        _ = self.point
-        primal, dual = self._residuals()
+    def residuals(self, norm: Norm | None = None) -> tuple[float, float]:
+        """What one whole step from (x, y) would move, over its size."""
+        view, tau = self.point, self.metric.tau
+        if (norm := norm or self.own_norm) not in self._residuals:
+            p = (view.x - self.problem.f.prox_of(view.x - tau * view.Aty, tau)) / tau
+            terms = zip(self.problem.terms, self.metric.sigma, view.y, view.Ax, strict=True)
+            duals = [
+                (y - g.conjugate_prox_of(y + sigma * Ax, sigma)) / sigma
+                for (g, _), sigma, y, Ax in terms
+            ]
+            self._residuals[norm] = self.space.reading(Residuals(p, duals).norms(norm))
+        primal, dual = self._residuals[norm]()
         return primal, dual
-
-    @cached_property
-    def _residuals(self) -> Reading:
-        view, tau, squares = self._view, self.metric.tau, 0.0
-        p = (view.x - self.problem.f.prox_of(view.x - tau * view.Aty, tau)) / tau
-        for (g, _), sigma, y, Ax in zip(
-            self.problem.terms, self.metric.sigma, view.y, view.Ax, strict=True
-        ):
-            d = (y - g.conjugate_prox_of(y + sigma * Ax, sigma)) / sigma
-            squares += total(d * d)
-        return self.space.reading([sqrt(total(p * p)), sqrt(squares)])
 
     def step_norm(self) -> float:
         return self._step_norm()[0]

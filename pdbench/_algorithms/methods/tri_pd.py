@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pdbench._algorithms.alternating import NORM, Alternating
+from pdbench._algorithms.alternating import Alternating
 from pdbench._algorithms.method import Start
 from pdbench._algorithms.metric import GAMMA, Metric
-from pdbench._kernels.formulas import Operand, assign, total
+from pdbench._algorithms.residuals import Residuals
+from pdbench._kernels.formulas import Operand, assign
 from pdbench.problems._point import Point
 
 
@@ -58,18 +59,17 @@ class TriPd(Alternating):
         )
         return stages + _smooth_stages(new.primal)
 
-    def numbers(self, name: str, old: State, new: State) -> list[Operand]:
-        tau, dx = self.metric.tau, old.primal.x - new.primal.x
-        duals = zip(self.metric.sigma, old.point.y, new.point.y, strict=True)
-        moves = [(sigma, y - y_new) for sigma, y, y_new in duals]
-        if name == NORM:
-            return [self.metric.length(dx, [dy for _, dy in moves])]
-        curve = 0.0
+    def residuals_of(self, old: State, new: State) -> Residuals:
+        primal = (old.primal.x - new.primal.x) / self.metric.tau
         if loss := self.problem.loss:  # a step has no use for ∇f2(x̄)
-            curve = (
-                loss.adjoint(loss.g.gradient_of(loss.A.forward(new.point.x))) - old.primal.gradient
-            )
-        return [total(abs(dx / tau + curve)), sum(total(abs(dy) / sigma) for sigma, dy in moves)]
+            at_x_bar = loss.adjoint(loss.g.gradient_of(loss.A.forward(new.point.x)))
+            primal += at_x_bar - old.primal.gradient
+        duals = zip(self.metric.sigma, old.point.y, new.point.y, strict=True)
+        return Residuals(primal, [(y - y_new) / sigma for sigma, y, y_new in duals])
+
+    def length_of(self, old: State, new: State) -> Operand:
+        moves = [y - y_new for y, y_new in zip(old.point.y, new.point.y, strict=True)]
+        return self.metric.length(old.primal.x - new.primal.x, moves)
 
     @property
     def position(self) -> Point:

@@ -7,9 +7,10 @@ x⁺ = prox_{τf}(x − τ∇f2(x) − τAᵀ(2y⁺ − y))
 from typing import Any
 
 from pdbench._algorithms import pdhg
-from pdbench._algorithms.alternating import NORM, Alternating
+from pdbench._algorithms.alternating import Alternating
 from pdbench._algorithms.method import Start
 from pdbench._algorithms.metric import Metric
+from pdbench._algorithms.residuals import Residuals
 from pdbench._kernels.formulas import Operand
 from pdbench.problems._point import Point
 
@@ -25,10 +26,11 @@ class VuCondat(Alternating):
     def step(self, old: Point, new: Point) -> list[Any]:
         return pdhg.step(self.problem, self.metric, old, new) + new.gradient_stages()
 
-    def numbers(self, name: str, old: Point, new: Point) -> list[Operand]:
-        if name == NORM:
-            return [pdhg.step_norm(self.metric, old, new)]
+    def residuals_of(self, old: Point, new: Point) -> Residuals:
         return pdhg.residuals(self.metric, old, new)
+
+    def length_of(self, old: Point, new: Point) -> Operand:
+        return pdhg.step_norm(self.metric, old, new)
 
     @property
     def point(self) -> Point:

@@ -4,6 +4,7 @@ from typing import Any
 from pdbench._algorithms import pdhg
 from pdbench._algorithms.method import Method, Start
 from pdbench._algorithms.metric import Metric
+from pdbench._algorithms.residuals import Norm
 from pdbench._kernels.formulas import assign
 from pdbench._kernels.program import Program, Reading
 from pdbench.problems._point import Point
@@ -35,7 +36,7 @@ class Outside(Method):
             self.handed_in, self._numbers = None, []
         return self._point
 
-    def residuals(self) -> tuple[float, float]:
+    def residuals(self, norm: Norm | None = None) -> tuple[float, float]:
         primal, dual, _ = self._of_a_step()
         return primal, dual
 
@@ -59,5 +60,6 @@ class Outside(Method):
     def _stepping(self) -> Reading:
         points = self._point, self.space.point()
         stages = pdhg.step(self.problem, self.metric, *points) + points[1].gradient_stages()
-        numbers = [*pdhg.residuals(self.metric, *points), pdhg.step_norm(self.metric, *points)]
+        residuals = pdhg.residuals(self.metric, *points).norms(self.own_norm)
+        numbers = [*residuals, pdhg.step_norm(self.metric, *points)]
         return self.space.reading(numbers, stages)

@@ -1,7 +1,8 @@
 """PURE-CD's dual side for g = R‖· − b‖₂, whose one block is all the rows.
 
 With r = Ax − b, ȳ = κ(y + σr) for one number κ. So within an epoch y is held as αu + βr, beside
-‖y‖², ⟨y, r⟩ and ‖r‖², and an update costs what its column holds, as with a separable g.
+‖y‖², ⟨y, r⟩ and ‖r‖², and an update costs what its column holds, as with a separable g. Only the
+ℓ1 norm of its residual takes a look at every row.
 """
 
 import math
@@ -12,7 +13,7 @@ import numpy as np
 from pdbench._algorithms.methods.pure_cd.columns import entry, positions
 from pdbench._algorithms.methods.pure_cd.updates import TINY, Pulled, settle
 from pdbench._kernels.formulas import Array
-from pdbench._kernels.loops import add, at, put
+from pdbench._kernels.loops import add, at, inline, put
 
 # Places in `held`. The last two are ⟨A_i, ȳ⟩ and ⟨A_i, r⟩, passed from `pull` to `push`.
 _ALPHA, _BETA, _YY, _YR, _RR, _AY, _AR = range(7)
@@ -67,6 +68,21 @@ class InBall(NamedTuple):
         held[_YR] += ay + ratio * (ar + aa)
         held[_RR] += 2 * ar + aa
 
+    def remember(self, A: Any, i: int, old_y: Array) -> None:
+        for j in range(len(self.y)):
+            put(old_y, j, _y_at(self, j))
+
+    def residual_l1(self, A: Any, i: int, ratio: float, delta: float, old_y: Array) -> float:
+        moves, found = old_y, 0.0
+        for j in range(len(self.y)):
+            put(moves, j, (at(old_y, j) - _y_at(self, j)) / ratio)
+        for k in range(*positions(A, i)):
+            j, a = entry(A, i, k)
+            put(moves, j, at(moves, j) + (self.theta - 2) * delta * a)
+        for j in range(len(self.y)):
+            found = add(found, abs(at(moves, j)))
+        return math.sqrt(self.theta) * found
+
     def settle(self) -> None:
         held = self.held
         alpha, beta, yy, yr, rr = held[_ALPHA], held[_BETA], 0.0, 0.0, 0.0
@@ -76,6 +92,11 @@ class InBall(NamedTuple):
             put(self.y, j, y)
             yy, yr, rr = add(yy, y * y), add(yr, y * r), add(rr, r * r)
         held[_ALPHA], held[_BETA], held[_YY], held[_YR], held[_RR] = 1.0, 0.0, yy, yr, rr
+
+
+@inline
+def _y_at(ball: InBall, j: int) -> float:
+    return ball.held[_ALPHA] * at(ball.y, j) + ball.held[_BETA] * (at(ball.Ax, j) - at(ball.b, j))
 
 
 def in_ball(g: Any, y: Array, Ax: Array, theta: float, squares: Any) -> InBall:

@@ -3,7 +3,7 @@
 import math
 import weakref
 from functools import cached_property
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
@@ -12,9 +12,11 @@ from pdbench._algorithms.methods.pure_cd import columns
 from pdbench._algorithms.methods.pure_cd.ball import InBall, hold, in_ball
 from pdbench._algorithms.methods.pure_cd.updates import TINY, ByBlock, SmoothColumns, update
 from pdbench._algorithms.metric import GAMMA, Metric, Scaling
-from pdbench._kernels.formulas import Stored, Variable, assign, sqrt, total
+from pdbench._algorithms.residuals import Norm, Residuals
+from pdbench._kernels.formulas import Stored, Variable, assign
 from pdbench._kernels.loops import Entrywise, loop
 from pdbench._kernels.program import Program, Reading
+from pdbench._options import Between
 from pdbench.functions import L2
 from pdbench.problems._point import Point
 from pdbench.problems._problem import Problem
@@ -25,11 +27,11 @@ _DRAWS_AT_ONCE = 1 << 16
 class CoordinateMetric(Metric):
     """σ_j = s/(θ_j c) and τ_i = γ/(L_i + s‖A_i‖²/c), where c is the longest column's length."""
 
-    def __init__(self, problem: Problem, squares: Any, theta: Any, lipschitz: Any) -> None:
+    def __init__(self, squares: Any, theta: Any, lipschitz: Any, gamma: float) -> None:
         longest = math.sqrt(squares.max()) or 1.0
         self.scalings, self.shares = [Scaling(longest, columns=squares / longest**2 + TINY)], [1.0]
         self.ratio, self._typical = Variable(), float(np.median(lipschitz))
-        self.tau = GAMMA / (lipschitz + self.ratio * squares + TINY)
+        self.tau = gamma / (lipschitz + self.ratio * squares + TINY)
         self.sigma = [self.ratio * (1 / (theta + TINY))]
 
     @property
@@ -46,7 +48,7 @@ class PureCd(Method):
     Measures are taken at (x, ȳ), from fresh products: the running Ax gathers rounding errors.
     """
 
-    random = True
+    random, own_norm = True, "l2"
     metric: CoordinateMetric
 
     @staticmethod
@@ -67,9 +69,10 @@ class PureCd(Method):
         *,
         residuals: Literal["estimated", "exact"] = "estimated",
         safeguard: bool = False,
+        gamma: Annotated[float, Between(0, 1)] = GAMMA,
     ) -> None:
         super().__init__(start)
-        self._exact, self.safeguard = residuals == "exact", safeguard
+        self._exact, self.safeguard, self._gamma = residuals == "exact", safeguard, gamma
         (g, A), loss = self.problem.terms[0], self.problem.loss
         n = self.updates_per_epoch = A.domain.size
         self._rng = np.random.default_rng(start.seed)
@@ -79,7 +82,7 @@ class PureCd(Method):
         self._B = columns.columns_of(loss.A) if loss else None
         self._lipschitz = loss.g.smoothness * self._B.squares if loss and self._B else 0.0
         self.space.passes += 1
-        self.metric = CoordinateMetric(self.problem, *self._A[1:], self._lipschitz)
+        self.metric = CoordinateMetric(self._A.squares, self._A.counts, self._lipschitz, gamma)
         self.use(start.s)
 
         self._draws = np.zeros((max(1, _DRAWS_AT_ONCE // n), n), dtype=np.int64)
@@ -89,6 +92,7 @@ class PureCd(Method):
         self._view = self.space.point()
         self._viewed = self._asked = False
         self._estimate: Any = None
+        self._residuals: dict[Norm, Reading] = {}
 
     def updates(self, point: Point, Ax: Any) -> tuple[Program, Any]:
         """The loop on that state, and its dual side."""
@@ -110,8 +114,13 @@ class PureCd(Method):
             derivative = Entrywise(lambda v, _: loss.g.gradient_of(v), loss.A.range.size)
             f2 = SmoothColumns(derivative, self._B.form, point.Bx.array)
         primal = point.x, Entrywise(self.problem.f.prox_of, A.domain.size), f2
-        steps = squares, self._lipschitz if loss else None, self.metric.ratio
-        stage = loop(update, self._draws, self._orders, *primal, dual, form, *steps, self._sums)
+        steps = squares, self._lipschitz if loss else None, self.metric.ratio, self._gamma
+        old_y: Any = None
+        if self.steering_norm == "l1" and not self._exact:
+            old_y = np.zeros(A.range.size)
+            old_y = columns.Halves(old_y, A.domain.size) if g.group == 2 else old_y
+        tracked = old_y, self._sums
+        stage = loop(update, self._draws, self._orders, *primal, dual, form, *steps, *tracked)
         return Program(stage), dual
 
     def advance(self, epochs: int) -> None:
@@ -132,7 +141,8 @@ class PureCd(Method):
             )
         self._orders[0], self._orders[1] = epochs, track
         state.updates[0].run()
-        return self._sums.tolist()
+        p, d = self._sums.tolist()
+        return [p, d] if self.steering_norm == "l1" else [math.sqrt(p), math.sqrt(max(d, 0.0))]
 
     @property
     def position(self) -> Point:
@@ -146,17 +156,19 @@ class PureCd(Method):
             self._viewed = True
         return self._view
 
-    def residuals(self) -> tuple[float, float]:
-        """The true residuals at (x̄, ȳ), in the 2-norm."""
+    def residuals(self, norm: Norm | None = None) -> tuple[float, float]:
+        """The true residuals at (x̄, ȳ)."""
         _ = self.point
         self.space.passes += 1 if self.problem.loss else 0.5
-        primal, dual = self._residuals()
+        if (norm := norm or self.own_norm) not in self._residuals:
+            self._residuals[norm] = self._residuals_in(norm)
+        primal, dual = self._residuals[norm]()
         return primal, dual
 
     def steering_residuals(self) -> tuple[float, float]:
         """Proposition 3's estimates over the last epoch, unless exact ones were asked for."""
         if self._estimate is None and self._exact:
-            self._estimate = [each**2 for each in self.residuals()]
+            self._estimate = self.residuals(self.steering_norm)
         elif self._estimate is None:
             # Nobody had asked before, so the epoch ran without them. Replay it on a copy.
             self._spare.copy_from(self._before)
@@ -165,7 +177,7 @@ class PureCd(Method):
             self._estimate = self._run(self._spare, 1, track=True, draw=False)
         self._asked = not self._exact
         p, d = self._estimate
-        return math.sqrt(p), math.sqrt(max(d, 0.0))
+        return p, d
 
     def step_norm(self) -> float:
         return self._step_norm()[0]
@@ -182,14 +194,13 @@ class PureCd(Method):
         stages += assign(view.y[0], y_bar) + view.adjoint_stages()
         return self.space.program(stages + view.loss_stages() + view.gradient_stages())
 
-    @cached_property
-    def _residuals(self) -> Reading:
+    def _residuals_in(self, norm: Norm) -> Reading:
         view, bar, tau = self._view, self._spare.point, self.metric.tau
         stages = assign(bar.x, self.problem.f.prox_of(view.x + tau * view.descent, tau))
         stages += bar.forward_stages() + bar.loss_stages() + bar.gradient_stages()
         p = (view.x - bar.x) / tau + (bar.gradient - view.gradient)
         d = (self._state.point.y[0] - view.y[0]) / self.metric.sigma[0] + (view.Ax[0] - bar.Ax[0])
-        return self.space.reading([sqrt(total(p * p)), sqrt(total(d * d))], stages)
+        return self.space.reading(Residuals(p, [d]).norms(norm), stages)
 
     @cached_property
     def _step_norm(self) -> Reading:

@@ -10,17 +10,18 @@ With δ = x_i⁺ − x_i, Proposition 3's dual residual is
     √(n/θ_j) ((y − ȳ)_j/σ_j + θ_j(θ_j − 2) A_ji δ).
 
 Its square is a quadratic in δ, whose coefficients are summed on the way, so the old y is not kept.
+Only its ℓ1 norm needs that.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pdbench._algorithms.methods.pure_cd.columns import entry, positions, prefetch_column
-from pdbench._algorithms.metric import GAMMA
 from pdbench._kernels.formulas import Array
-from pdbench._kernels.loops import Entrywise, add, apply, at, dot, generic, prefetch, put
+from pdbench._kernels.loops import Entrywise, add, apply, at, dot, generic, l1, prefetch, put
 
 # Stands in for 0 under a fraction: an empty row or column takes a step so long that it lands on
 # the minimum of its function.
@@ -39,6 +40,18 @@ def pull(dual: Any, A: Any, i: int, ratio: float, track: bool) -> Pulled:
 @generic
 def push(dual: Any, A: Any, i: int, ratio: float, delta: float) -> None:
     """Take ȳ to y⁺, and Ax to Ax⁺."""
+    raise NotImplementedError
+
+
+@generic
+def remember(dual: Any, A: Any, i: int, old_y: Any) -> None:
+    """Copy y on the blocks of column i, before `pull`."""
+    raise NotImplementedError
+
+
+@generic
+def residual_l1(dual: Any, A: Any, i: int, ratio: float, delta: float, old_y: Any) -> float:
+    """‖d‖₁/√n, between `pull` and `push`."""
     raise NotImplementedError
 
 
@@ -87,6 +100,20 @@ class ByBlock(NamedTuple):
             put(self.y, j, at(self.y, j) + (ratio * delta) * a)
             put(self.Ax, j, at(self.Ax, j) + delta * a)
 
+    def remember(self, A: Any, i: int, old_y: Any) -> None:
+        for k in range(*positions(A, i)):
+            j, _ = entry(A, i, k)
+            put(old_y, j, at(self.y, j))
+
+    def residual_l1(self, A: Any, i: int, ratio: float, delta: float, old_y: Any) -> float:
+        found = 0.0
+        for k in range(*positions(A, i)):
+            j, a = entry(A, i, k)
+            theta = at(self.theta, j)
+            move = (1 / ratio) * (at(old_y, j) - at(self.y, j))
+            found += math.sqrt(theta) * l1(move + ((theta - 2) * delta) * a)
+        return found
+
 
 @generic
 def partial(f2: Any, i: int) -> float:
@@ -131,11 +158,14 @@ def update(
     squares: Any,
     lipschitz: Any,
     ratio: float,
+    gamma: float,
+    old_y: Any,
     sums: Array,
 ) -> None:
     """`orders` says how many rows of `draws` to take, as an epoch each, and whether to track.
 
-    If so, `sums` gets those of ‖p‖²/n and of ‖d‖²/n. τ_i = γ / (L_i + s‖A_i‖²/c).
+    If so, `sums` gets those of ‖p‖²/n and of ‖d‖²/n; or, with room for the `old_y`, those of
+    ‖p‖₁/√n and ‖d‖₁/√n. τ_i = γ / (L_i + s‖A_i‖²/c).
     """
     p = d = 0.0
     n, track = len(x), at(orders, 1) > 0
@@ -147,17 +177,23 @@ def update(
             prefetch(prox, soon)
             prefetch_column(A, soon, dual.y, dual.Ax)
 
-            Aty, constant, linear, square = pull(dual, A, i, ratio, track)
-            step, slope = GAMMA / (at(lipschitz, i) + ratio * at(squares, i) + TINY), partial(f2, i)
+            if old_y is not None and track:
+                remember(dual, A, i, old_y)
+            Aty, constant, linear, square = pull(dual, A, i, ratio, track and old_y is None)
+            step, slope = gamma / (at(lipschitz, i) + ratio * at(squares, i) + TINY), partial(f2, i)
             moved = apply(prox, i, at(x, i) - step * (slope + Aty), step)
             delta = moved - at(x, i)
+            if old_y is None:
+                d += constant + delta * (linear + delta * square)
+            elif track:
+                d += residual_l1(dual, A, i, ratio, delta, old_y)
             if delta != 0:
                 put(x, i, moved)
                 push(dual, A, i, ratio, delta)
                 follow(f2, i, delta)
                 if track:
-                    p += (partial(f2, i) - slope - delta / step) ** 2
-            d += constant + delta * (linear + delta * square)
+                    residual = partial(f2, i) - slope - delta / step
+                    p += residual**2 if old_y is None else abs(residual)
         settle(dual)
     put(sums, 0, p)
     put(sums, 1, d)
