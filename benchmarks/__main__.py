@@ -10,6 +10,7 @@ for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
 
 SECTIONS = (
     "kernels",
+    "toy",
     "scaling",
     "rules",
     "peers",

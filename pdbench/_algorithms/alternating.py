@@ -85,6 +85,13 @@ class Alternating(Method):
         return self._programs[states]
 
     def _read(self, names: frozenset[Asked], old: Any, new: Any, stepping: bool) -> None:
+        reading, order = self._reading(names, old, new, stepping)
+        for name, value in zip(order, reading(), strict=True):
+            self._found.setdefault(name, []).append(value)
+
+    def _reading(
+        self, names: frozenset[Asked], old: Any, new: Any, stepping: bool
+    ) -> tuple[Reading, list[Asked]]:
         key = names, old, stepping
         if key not in self._readings:
             named = [
@@ -93,6 +100,4 @@ class Alternating(Method):
             after = self._stages(old, new) if stepping else ()
             reading = self.space.reading([each for _, each in named], after)
             self._readings[key] = reading, [name for name, _ in named]
-        reading, order = self._readings[key]
-        for name, value in zip(order, reading(), strict=True):
-            self._found.setdefault(name, []).append(value)
+        return self._readings[key]

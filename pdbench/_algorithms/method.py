@@ -2,12 +2,13 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 from pdbench._algorithms.metric import Metric
 from pdbench._algorithms.residuals import Norm
-from pdbench._kernels.program import Reading
+from pdbench._kernels.program import Program, Reading
 from pdbench.problems._measures import Measures
 from pdbench.problems._point import Point
 from pdbench.problems._problem import Problem
@@ -27,6 +28,15 @@ class Start:
     metric: Metric | None = None  # if the run carries on from another
     most_epochs: float = math.inf
     most_seconds: float = math.inf
+
+
+class Epoch(NamedTuple):
+    """An epoch and what a look at it needs, as programs, so that many can run in one call."""
+
+    step: Program
+    completion: Program  # brings `point` up to date
+    point: Point
+    residuals: Reading
 
 
 class Method(ABC):
@@ -81,6 +91,14 @@ class Method(ABC):
     @abstractmethod
     def advance(self, epochs: int) -> None:
         """Run that many."""
+
+    def compiled_epoch(self) -> Epoch | None:
+        """None if it has work to do in Python between epochs."""
+        return None
+
+    def advance_by(self, run: Callable[[int], int], most: int) -> None:
+        """`run(count)` runs `compiled_epoch` at most that often, and says how often it did."""
+        raise NotImplementedError
 
     @property
     @abstractmethod

@@ -49,7 +49,7 @@ def execute(
         "seconds": result.seconds,
         "objective": result.objective,
         "gap": result.gap,
-        "smoothed_gap": result._rows[-1].smoothed_gap,
+        "smoothed_gap": float(result._log_columns["smoothed_gap"][-1]),
         "s_final": result.s,
         "chosen": result.algorithm,
         "shared": shared,

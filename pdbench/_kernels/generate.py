@@ -1,4 +1,4 @@
-"""The two kinds of LLVM function that are made here: a listing's loop, and the one that runs them.
+"""The LLVM functions that are made here: a listing's loop, a clock, and the one that runs them.
 
 Every kernel is `void kernel(words, tile)`, both arguments being 64-bit integers.
 """
@@ -107,15 +107,35 @@ def runner(name: str) -> str:
     """`run(words, rows, bytes of rows, times)`.
 
     A row is: a kernel, where its words start, a flag that may skip it, and a range of tiles.
+    Word 0 is a flag too: the rows are not run again once it is 0.
     """
     builder, (words, rows, size, times) = _function(name, ir.FunctionType(ir.VoidType(), [INT] * 4))
-    with _loop(builder, INT(0), times), _loop(builder, rows, builder.add(rows, size), 40) as row:
-        kernel, start, flag, first, end = map(partial(_word, builder, row), range(5))
-        flag = builder.load(builder.inttoptr(flag, DOUBLE.as_pointer()))
-        end = builder.select(builder.fcmp_ordered("==", flag, DOUBLE(0)), first, end)
-        with _loop(builder, first, end) as tile:
-            builder.call(
-                builder.inttoptr(kernel, _KERNEL.as_pointer()), [builder.add(words, start), tile]
-            )
+    with _loop(builder, INT(0), times):
+        with _loop(builder, rows, builder.add(rows, size), 40) as row:
+            kernel, start, flag, first, end = map(partial(_word, builder, row), range(5))
+            with _loop(builder, first, builder.select(_is_zero(builder, flag), first, end)) as tile:
+                function = builder.inttoptr(kernel, _KERNEL.as_pointer())
+                builder.call(function, [builder.add(words, start), tile])
+        with builder.if_then(_is_zero(builder, _word(builder, words, 0))):
+            builder.ret_void()
+    builder.ret_void()
+    return str(builder.module)
+
+
+def _is_zero(builder: ir.IRBuilder, address: Any) -> Any:
+    value = builder.load(builder.inttoptr(address, DOUBLE.as_pointer()))
+    return builder.fcmp_ordered("==", value, DOUBLE(0))
+
+
+def clock_reader(name: str) -> str:
+    """Stores the seconds of the POSIX clock that word 0 names, at the address in word 1."""
+    builder, (words, _) = _function(name, _KERNEL)
+    int32, time = ir.IntType(32), builder.alloca(INT, size=2)
+    read = ir.Function(builder.module, ir.FunctionType(int32, [int32, time.type]), "clock_gettime")
+    builder.call(read, [builder.trunc(_word(builder, words, 0), int32), time])
+    whole, nano = (builder.load(builder.gep(time, [INT(k)])) for k in range(2))
+    fraction = builder.fmul(builder.sitofp(nano, DOUBLE), DOUBLE(1e-9))
+    seconds = builder.fadd(builder.sitofp(whole, DOUBLE), fraction)
+    builder.store(seconds, builder.inttoptr(_word(builder, words, 1), DOUBLE.as_pointer()))
     builder.ret_void()
     return str(builder.module)

@@ -10,7 +10,7 @@ import numpy as np
 from pdbench._kernels.formulas import Array, Operand, Variable, assign, update
 from pdbench._kernels.fusion import fused, with_needs
 from pdbench._kernels.machine import address_of
-from pdbench._kernels.schedule import Plan, repeats_in_a_pass
+from pdbench._kernels.schedule import ALWAYS, Plan, repeats_in_a_pass
 from pdbench._kernels.stages import Call, fused_kernel
 from pdbench._kernels.threads import allowance, side_by_side
 
@@ -19,6 +19,8 @@ Step = Callable[[int], Any]  # takes how many times to run
 
 class Program:
     """Stages run in the order given, each after those that its formulas need."""
+
+    going = ALWAYS  # a run of several rounds ends after the one that sets this to 0
 
     def __init__(self, stages: Iterable[Any], threads: int = 1) -> None:
         groups = fused(with_needs(stages))
@@ -34,7 +36,7 @@ class Program:
 
     def run(self, times: int = 1) -> None:
         if times > 1 and not self._in_a_pass:
-            self._in_a_pass = repeats_in_a_pass(self.stages)
+            self._in_a_pass = repeats_in_a_pass(self.stages) if self.going is ALWAYS else 1
         while times:
             together = min(times, self._in_a_pass) if times > 1 else 1
             rounds, times = divmod(times, together)
@@ -46,9 +48,11 @@ class Program:
             for _ in range(rounds):
                 for step in steps:
                     step(1)
+                if not self.going.value:
+                    return
 
     def _planned(self, together: int) -> list[Step]:
-        plan = Plan(self.stages * together, self._threads)
+        plan = Plan(self.stages * together, self._threads, self.going)
         steps: list[Step] = []
         for phase in plan.phases:
             if isinstance(phase, Call):
@@ -93,13 +97,13 @@ class Reading:
         threads: int = 1,
         after: Iterable[Any] = (),
     ) -> None:
-        self._values = [Variable() for _ in numbers]
-        last = update(*zip(self._values, numbers, strict=True))
-        self._program = Program([*after, *last], threads)
+        self.variables = [Variable() for _ in numbers]
+        last = update(*zip(self.variables, numbers, strict=True))
+        self.program = Program([*after, *last], threads)
 
     def __call__(self) -> list[float]:
-        self._program.run()
-        return [each.buffer.item(each.start) for each in self._values]
+        self.program.run()
+        return [each.buffer.item(each.start) for each in self.variables]
 
 
 def evaluated(formula: Operand, size: int) -> Array:

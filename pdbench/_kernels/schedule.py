@@ -17,15 +17,15 @@ from pdbench._kernels.stages import Call, Kernel
 
 WORK_PER_THREAD = 300_000  # below which waking a thread costs more than it saves
 CACHE_BYTES, MOST_A_PASS = 8 * 2**20, 10
-_ALWAYS = Variable(1.0)
+ALWAYS = Variable(1.0)
 _ROW = struct.Struct("5q")  # as `generate.runner` reads it
 
 
 class Plan:
     """Its phases run one after another. Each is a call to Python, or rows for each thread."""
 
-    def __init__(self, stages: Sequence[Kernel | Call], threads: int) -> None:
-        self.words, self._threads = b"", threads
+    def __init__(self, stages: Sequence[Kernel | Call], threads: int, going: Variable) -> None:
+        self.words, self._threads = struct.pack("q", going.address), threads
         self.phases: list[Call | list[bytes]] = []
         for local, group in groupby(stages, _local_size):
             if local:
@@ -39,7 +39,7 @@ class Plan:
 
     def _row(self, kernel: Kernel) -> tuple[int, int, int]:
         start, self.words = len(self.words), self.words + kernel.words
-        return kernel.address, start, (kernel.when or _ALWAYS).address
+        return kernel.address, start, (kernel.when or ALWAYS).address
 
     def _add(self, phase: list[bytes]) -> None:
         last = self.phases[-1] if self.phases else None

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from pdbench._algorithms.method import Method
+from pdbench._kernels.formulas import Operand, where
 from pdbench._solve.certificate import Certificate
 from pdbench._solve.kkt import Kkt
 from pdbench._solve.rays import Rays
 from pdbench._solve.reference import Reference
-from pdbench._solve.relative import Relative
+from pdbench._solve.relative import ROUNDINGS, Relative
 from pdbench._solve.residual import worst_violation
 from pdbench._solve.result import Status
 from pdbench._solve.settings import Stop
@@ -69,6 +70,20 @@ class Judge:
     @cached_property
     def _stall(self) -> Stall:
         return Stall(self._method, self.stop, self._relative)
+
+    @property
+    def reads_the_gap_alone(self) -> bool:
+        """Whether `surely_goes_on` can stand in for most verdicts."""
+        on_the_gap = self.stop.measure in ("gap", "relative-gap")
+        return on_the_gap and self._method.problem.f.coercive
+
+    def surely_goes_on(self, values: Values) -> Operand:
+        """For values that are formulas: 1 if the gap is finite and too large to stop, else 0."""
+        gap = values.objective - values.dual
+        too_large = self._relative.surely_too_large(values)
+        allowed = self.stop.tol if self.stop.measure == "gap" else too_large
+        least = allowed + ROUNDINGS * values.rounding
+        return where(gap > least, where(gap < math.inf, 1.0, 0.0), 0.0)
 
     def verdict(self) -> Status | None:
         method, values, tol = self._method, self.values, self.stop.tol

@@ -8,7 +8,7 @@ import numpy as np
 from pdbench._algorithms.method import Method
 from pdbench._kernels.machine import clock
 from pdbench._solve.judge import Judge
-from pdbench._solve.log import Row, Thinned
+from pdbench._solve.log import Event, Log, Row
 from pdbench._solve.pace import Pace
 from pdbench._solve.probes import Probes
 from pdbench._solve.result import Result, Status
@@ -30,24 +30,38 @@ class Loop:
         pace: Pace,
         probes: Probes,
         watcher: Watcher | None,
-        keeps_log: bool,
+        log_rows: int,
     ) -> None:
-        self.keeps_log = keeps_log
+        """With no `log_rows`, only the two ends are logged, and only what costs nothing."""
+        self.keeps_log = log_rows > 0
         self.method, self.rule, self.judge, self.stop = method, rule, judge, judge.stop
         self.pace, self.probes, self.watcher = pace, probes, watcher
         self.s, self.seconds = rule.first or method.s, 0.0
         self.max_seconds = math.inf if self.stop.max_seconds is None else self.stop.max_seconds
-        self.checks, self.changes = Thinned(), Thinned()
+        count = len(method.problem.terms)
+        each_s = tuple(f"s_{k + 1}" for k in range(count) if count > 1)
+        self.log = Log((*probes.columns, *judge.columns, *each_s), max(log_rows, 1))
 
     def run(self, algorithm: str, set_up_seconds: float) -> Result:
+        self.method.use(self.s)
+        status = self._check(logged=False)
+        last = self._row(Event.START)._replace(epoch=0)
+        self.log.ends.append(last + self._extras())
+        if status is None:
+            self.seconds = set_up_seconds
+            status = self._iterate()
+            last = self._row(Event.STOP)
+            self.log.ends.append(last + self._extras())
+        else:  # the first row's residuals took a step, which may have moved the point
+            self.judge.measure_point(last=True)
+        return self._result(status, last, algorithm)
+
+    def _iterate(self) -> Status:
         method, rule, pace, step = self.method, self.rule, self.pace, Step(self.method.steered)
         observe = self.probes.observe if self.probes.every_step else None
         longest = 1 if observe else max(1, _WORK_BETWEEN_RETURNS // method.problem.work)
         longest = longest if method.resumes else self.stop.max_epochs
-        method.use(self.s)
-        status, changed = self._check(logged=False), False
-        ends = [self._row("start")._replace(epoch=0)]
-        self.seconds = set_up_seconds if status is None else 0.0
+        status, changed = None, False
         while status is None:
             began, shares = clock(), method.metric.shares
             if changed:
@@ -66,7 +80,7 @@ class Loop:
                 or self.seconds >= self.max_seconds
                 or method.has_ended
             )
-            series = self.changes if changed else self.checks
+            series = self.log.changes if changed else self.log.checks
             wanted = self.keeps_log and (changed or due) and pace.wants_row(changed, due)
             logged = wanted and series.wants_next()
             if due:
@@ -74,11 +88,7 @@ class Loop:
             elif logged:
                 self.judge.measure_point()
                 self._log(changed)
-        if method.epochs:
-            ends.append(self._row("stop"))
-        else:  # the first row's residuals took a step, which may have moved the point
-            self.judge.measure_point(last=True)
-        return self._result(status, ends, algorithm)
+        return status
 
     def _check(self, logged: bool, changed: bool = False) -> Status | None:
         judge, pace, space = self.judge, self.pace, self.method.space
@@ -98,23 +108,25 @@ class Loop:
         return Status.MAX_SECONDS if self.seconds >= self.max_seconds else None
 
     def _log(self, changed: bool) -> None:
-        (self.changes if changed else self.checks).add(self._row("s-change" if changed else ""))
+        row = self._row(Event.S_CHANGE if changed else Event.CHECK)
+        (self.log.changes if changed else self.log.checks).add(row + self._extras())
         self.pace.logged()
 
-    def _row(self, event: str) -> Row:
-        method, values, shares = self.method, self.judge.values, self.method.metric.shares
+    def _row(self, event: Event) -> Row:
+        method, values = self.method, self.judge.values
         objective = method.problem.sense * values.objective + 0.0
         rest = (self.judge.smoothed_gap(), *method.residuals()) if self.keeps_log else _UNKNOWN
         measured = objective, values.gap, *rest
         where = method.iterations, self.pace.epochs, self.seconds, self.s
-        each_s = (self.s * share for share in shares if len(shares) > 1)
-        extras = (*self.probes.read(), *self.judge.read(), *each_s)
-        return Row(*where, *measured, self.rule.rate, event, values.violation, extras)
+        return Row(*where, *measured, self.rule.rate, event, values.violation)
 
-    def _result(self, status: Status, ends: list[Row], algorithm: str) -> Result:
-        method, last, problem = self.method, ends[-1], self.method.problem
-        point, count = self.judge.point, len(problem.terms)
-        each_s = tuple(f"s_{k + 1}" for k in range(count) if count > 1)
+    def _extras(self) -> tuple[float, ...]:
+        shares = self.method.metric.shares
+        each_s = [self.s * share for share in shares] if len(shares) > 1 else []
+        return *self.probes.read(), *self.judge.read(), *each_s
+
+    def _result(self, status: Status, last: Row, algorithm: str) -> Result:
+        method, problem, point = self.method, self.method.problem, self.judge.point
         return Result(
             status=status,
             algorithm=algorithm,
@@ -130,6 +142,5 @@ class Loop:
             x=problem.shaped_x(point.x.array.astype(np.float64, copy=False)),
             _y=problem.shaped_y(point.y_arrays),
             ray=self.judge.ray,
-            _rows=sorted(ends + self.checks.rows + self.changes.rows),
-            _extra_columns=(*self.probes.columns, *self.judge.columns, *each_s),
+            _log_columns=self.log.columns(),
         )

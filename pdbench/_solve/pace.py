@@ -23,7 +23,7 @@ class Pace:
     """The default pays for every pass. A named algorithm pays for its steps, as in the paper."""
 
     def __init__(self, method: Method, stop: Stop, is_default: bool) -> None:
-        self._method, self._stop, self._is_default = method, stop, is_default
+        self._method, self._stop, self.is_default = method, stop, is_default
         stencil = all(A.reach for _, A in method.problem.all_terms)
         self._few_rows = stencil and not (method.random or stop.check_every)
         self._shortest = _CHECK_EPOCHS
@@ -39,7 +39,7 @@ class Pace:
 
     @property
     def epochs(self) -> int:
-        return self._method.epochs + math.ceil(self._method.space.passes) * self._is_default
+        return self._method.epochs + math.ceil(self._method.space.passes) * self.is_default
 
     @property
     def last_epoch(self) -> int:
@@ -48,7 +48,7 @@ class Pace:
 
     def wants_row(self, changed: bool, due: bool) -> bool:
         """The default takes none between its checks, where that costs passes or several steps."""
-        thrifty = self._is_default and (self._check_passes or self._few_rows)
+        thrifty = self.is_default and (self._check_passes or self._few_rows)
         return (changed and not thrifty) or (due and self.epochs >= self._next_row)
 
     def logged(self) -> None:
@@ -58,10 +58,10 @@ class Pace:
 
     def checked(self, measure: float, passes: float) -> None:
         epochs, stop = self.epochs, self._stop
-        if self._is_default and self._method.epochs:
+        if self.is_default and self._method.epochs:
             self._check_passes = max(self._check_passes, passes)
         wait = stop.check_every or max(self._shortest, int(self._share * epochs))
-        if self._few_rows and self._is_default:  # none is needed until it may succeed
+        if self._few_rows and self.is_default:  # none is needed until it may succeed
             growth = growth_needed(measure / stop.tol if stop.tol else math.inf)
             longest = max(_STENCIL_EPOCHS, _STENCIL_CHECK_SHARE * epochs)
             wait = max(wait, int(min(longest, (epochs + 1) * (growth - 1))))

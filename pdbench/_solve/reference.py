@@ -46,7 +46,7 @@ def _reference(problem: Problem, tol: float, by_default: Callable[[Stop], Result
     objective, gap = problem.sense * result.objective, result.gap if certified else 0.0
     size = abs(objective - gap)
     if result.status == Status.CONVERGED and not gap < _ENOUGH * size:  # an optimum of 0
-        start = abs(result._rows[0].objective)
+        start = abs(float(result._log_columns["objective"][0]))
         size = start if 0 < start < math.inf else 1.0
     if not (gap <= _ENOUGH * tol * size if certified else result.status == Status.CONVERGED):
         raise InputError(

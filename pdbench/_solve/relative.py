@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from pdbench._algorithms.method import Method
-from pdbench._kernels.formulas import Stored, Variable
+from pdbench._kernels.formulas import Operand, Stored, Variable, where
 from pdbench._solve.residual import Errors, Residual, row_sizes, worst_violation
 from pdbench.operators._base import EPSILON
 from pdbench.problems._measures import Values
 
 # An objective is 0 to rounding if it is within so many roundings of 0, or if moving each entry of
 # x and Ax by this share of its size would double it.
-_ROUNDINGS, _NUDGE = 8, 64 * EPSILON
+ROUNDINGS, _NUDGE = 8, 64 * EPSILON
 _TINY_SHARE = 1e-9  # of its value at the start, above which that is not worth trying
 _AMPLIFIED = 1000
 _LONG_STEPS = 1.0, 1e6, 1e12, 1e18, 1e30
@@ -40,6 +40,12 @@ class Relative:
             return 0.0 if self._is_lowest(values) else values.gap
         found = self._over(values.gap, abs(values.objective) + abs(values.dual), values)
         return 0.0 if found > self._tol and self._is_lowest(values) else found
+
+    def surely_too_large(self, values: Values) -> Operand:
+        """For values that are formulas: a gap above this does not pass."""
+        allowed = self._tol * (abs(values.objective) + abs(values.dual) + self._floor)
+        may_be_lowest = values.objective < self._lowest + 2 * _TINY_SHARE * self._first_size
+        return where(may_be_lowest, math.inf, allowed)
 
     def residual(self, values: Values) -> float:
         point, size, errors = self._method.point, abs(values.objective), self._errors(values)
@@ -67,12 +73,12 @@ class Relative:
         return self._residual(self._method.point, size if size < math.inf else 0.0)
 
     def may_be_zero(self, values: Values) -> bool:
-        return abs(values.objective) <= _ROUNDINGS * values.rounding
+        return abs(values.objective) <= ROUNDINGS * values.rounding
 
     def _over(self, error: float, size: float, values: Values) -> float:
         if not error + size < math.inf:
             return math.inf
-        if error == 0 or max(error, size) <= _ROUNDINGS * values.rounding:
+        if error == 0 or max(error, size) <= ROUNDINGS * values.rounding:
             return 0.0
         return error / (size + self._floor) if size + self._floor else math.inf
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pdbench._solve.log import Row
+from pdbench._solve.log import Columns
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -57,8 +57,7 @@ class Result:
     ray: NDArray[Any] | None = field(repr=False)
     """If infeasible, a direction of y that shows it. If unbounded, one of x."""
     _y: NDArray[Any] = field(repr=False)
-    _rows: list[Row] = field(repr=False)
-    _extra_columns: tuple[str, ...] = field(repr=False)
+    _log_columns: Columns = field(repr=False)
 
     @cached_property
     def y(self) -> NDArray[Any]:
@@ -71,8 +70,3 @@ class Result:
         import pandas as pd  # only now: it takes longer to import than a small problem to solve
 
         return pd.DataFrame(self._log_columns)
-
-    @property
-    def _log_columns(self) -> dict[str, tuple[Any, ...]]:
-        values = zip(*(row[:-1] + row.extras for row in self._rows), strict=True)
-        return dict(zip(Row._fields[:-1] + self._extra_columns, values, strict=True))

@@ -18,7 +18,8 @@ from pdbench._kernels.machine import clock
 from pdbench._kernels.threads import available_cores
 from pdbench._options import Choice
 from pdbench._solve.judge import Judge
-from pdbench._solve.loop import Loop, Watcher
+from pdbench._solve.log import MOST_OF_A_KIND
+from pdbench._solve.loop import Watcher
 from pdbench._solve.pace import Pace
 from pdbench._solve.pairing import (
     AUTO,
@@ -30,6 +31,7 @@ from pdbench._solve.rays import CANCELS
 from pdbench._solve.reference import reference_for
 from pdbench._solve.result import Result, Status
 from pdbench._solve.settings import Stop
+from pdbench._solve.traced_loop import TracedLoop
 from pdbench._strategies import STRATEGIES, Rule, Step
 from pdbench._strategies.movement import Movement
 from pdbench._strategies.own import Own
@@ -52,7 +54,7 @@ def run(
     threads: int | None = None,
     columns: Sequence[str] = (),
     watcher: Watcher | None = None,
-    keeps_log: bool = True,
+    log_rows: int = MOST_OF_A_KIND,
 ) -> Result:
     search = partial(by_default, problem, threads=threads)
     needs_optimum = stop.measure == "suboptimality"
@@ -80,7 +82,7 @@ def run(
     is_default = recipe is not None
     judge = Judge(method, stop, at_zero, is_default, reference)
     pace = Pace(method, stop, is_default)
-    loop = Loop(method, rule, judge, pace, Probes(method, columns), watcher, keeps_log)
+    loop = TracedLoop(method, rule, judge, pace, Probes(method, columns), watcher, log_rows)
     result = loop.run(name, set_up_seconds=clock() - began if recipe else 0.0)
     if result.status == Status.UNBOUNDED and isinstance(problem, LinearProgram):
         return _with_feasibility_settled(result, problem, stop, threads)
@@ -89,7 +91,7 @@ def run(
 
 def by_default(problem: Problem, stop: Stop, s: float = 1.0, **settings: Any) -> Result:
     """For an answer alone."""
-    return run(problem, AUTO, AUTO, s=s, stop=stop, seed=0, keeps_log=False, **settings)
+    return run(problem, AUTO, AUTO, s=s, stop=stop, seed=0, log_rows=0, **settings)
 
 
 def _with_feasibility_settled(

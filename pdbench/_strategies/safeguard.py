@@ -31,8 +31,8 @@ class Safeguard(Rule):
             return s
         n = self.method.updates_per_epoch
         updates = average.count * n
-        beta = (2 + 2 / n) * s / updates, 2 / (updates * s)
-        gap = self.method.measures.smoothed_gap(average.point, *beta)
+        beta = (2 + 2 / n) * s / updates, [2 / (updates * s)]
+        gap = self.method.measures.smoothed_gap_with(average.point, *beta)
         if not gap <= self.threshold:
             return s
         self.threshold, average.count = FALL * gap, 0

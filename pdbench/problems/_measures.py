@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pdbench._kernels.formulas import Operand, Variable, largest, maximum, sqrt, total
-from pdbench._kernels.program import Reading
+from pdbench._kernels.formulas import Formula, Operand, Variable, largest, maximum, sqrt, total, where
+from pdbench._kernels.program import Program, Reading
 from pdbench.functions._base import ROUNDING
 from pdbench.operators._base import EPSILON
 from pdbench.problems._point import Point
@@ -42,16 +42,23 @@ class DualValue:
     def numbers(self) -> list[Operand]:
         """To be read, and handed to `value`."""
         gauges = [h.gauge_of(y) for h, y in self._pairs]
-        return [sum(h.conjugate_of(y) for h, y in self._pairs), reduce(maximum, gauges)]
+        return [self._conjugates(1.0), reduce(maximum, gauges)]
 
     def value(self, conjugates: float, gauge: float) -> float:
         if gauge > 1 + ROUNDING or (gauge > 1 and not math.isfinite(conjugates)):
-            self._rescaled = self._rescaled or self._space.reading(
-                [sum(h.conjugate_of(self._t * y) for h, y in self._pairs)]
-            )
+            self._rescaled = self._rescaled or self._space.reading([self._conjugates(self._t)])
             self._t.value = 1 / gauge
             (conjugates,) = self._rescaled()
         return -conjugates
+
+    def formula(self, conjugates: Variable, gauge: Variable) -> Operand:
+        """`value`, for a program to work out. The two agree wherever this is finite."""
+        if not any(isinstance(h.gauge_of(y), Formula) for h, y in self._pairs):
+            return -conjugates
+        return -self._conjugates(where(gauge > 1 + ROUNDING, 1 / gauge, 1.0))
+
+    def _conjugates(self, t: Operand) -> Operand:
+        return sum(h.conjugate_of(t * y) for h, y in self._pairs)
 
 
 class Measures:
@@ -61,14 +68,15 @@ class Measures:
         self._space, self._problem = space, space.problem
         self._values: dict[Point, tuple[Reading, DualValue | None]] = {}
         self._smoothed: dict[Point, Reading] = {}
-        self._steps = Variable(), [Variable() for _ in self._problem.terms]
+        self._any_beta: dict[Point, Reading] = {}
+        self._steps = [Variable() for _ in range(1 + len(self._problem.terms))]
 
     def forget(self) -> None:
         """Let go of the points that it has seen."""
         self._values.clear()
         self._smoothed.clear()
 
-    def values(self, point: Point) -> Values:
+    def _reading(self, point: Point) -> tuple[Reading, DualValue | None]:
         if point not in self._values:
             known = self._problem.has_conjugates
             # In single precision, y lies outside its domain by a rounding.
@@ -77,7 +85,10 @@ class Measures:
             dual = DualValue(self._space, ys, w) if known else None
             numbers = self._primal(point) + (dual.numbers() if dual else [])
             self._values[point] = self._space.reading(numbers), dual
-        reading, dual = self._values[point]
+        return self._values[point]
+
+    def values(self, point: Point) -> Values:
+        reading, dual = self._reading(point)
         objective, excess, rounding, violation, infeasible, *of_dual = reading()
         bound = dual.value(*of_dual) if dual else math.nan
         sums = (abs(each) for each in (objective, bound) if math.isfinite(each))
@@ -85,6 +96,16 @@ class Measures:
         if infeasible > 0 and not self._problem.no_certificate:
             bound = -math.inf  # the objective of a point that breaks a constraint bounds nothing
         return Values(math.inf if excess > 0 else objective, bound, rounding, violation)
+
+    def formulas(self, point: Point) -> tuple[Program, Values]:
+        """`values`, as formulas to use after the program. They agree wherever these are finite."""
+        reading, dual = self._reading(point)
+        objective, excess, rounding, violation, infeasible, *of_dual = reading.variables
+        bound = dual.formula(*of_dual) if dual else math.nan
+        objective = where(maximum(excess, infeasible) > 0, math.inf, objective)
+        rounding += _OF_A_SUM * (abs(objective) + abs(bound))
+        found: list[Operand] = [objective, bound, rounding, violation]
+        return reading.program, Values(*found)
 
     def _primal(self, point: Point) -> list[Operand]:
         problem, x = self._problem, point.x
@@ -119,23 +140,32 @@ class Measures:
             infeasible,
         ]
 
-    def smoothed_gap(
-        self, point: Point, beta_x: float = 1.0, beta_y: float | Sequence[float] = 1.0
-    ) -> float:
-        (step_x, steps_y), f = self._steps, self._problem.f
+    def smoothed_gap(self, point: Point) -> float:
+        """With β = 1."""
+        return max(self.smoothed_reading(point)()[0], 0.0)
+
+    def smoothed_reading(self, point: Point) -> Reading:
         if point not in self._smoothed:
-            gap = _best_gain(f.value_of, f.prox_of, point.x, point.descent, step_x)
-            for (g, _), *rest in zip(self._problem.terms, point.y, point.Ax, steps_y, strict=True):
-                gap += _best_gain(g.conjugate_of, g.conjugate_prox_of, *rest)
-            self._smoothed[point] = self._space.reading([gap])
-        step_x.value = 1 / beta_x
-        for k, step in enumerate(steps_y):
-            step.value = 1 / (beta_y if isinstance(beta_y, float) else beta_y[k])
-        return max(self._smoothed[point]()[0], 0.0)
+            self._smoothed[point] = self._smoothed_with(point, [1.0] * len(self._steps))
+        return self._smoothed[point]
+
+    def smoothed_gap_with(self, point: Point, beta_x: float, beta_y: Sequence[float]) -> float:
+        if point not in self._any_beta:
+            self._any_beta[point] = self._smoothed_with(point, self._steps)
+        for step, beta in zip(self._steps, (beta_x, *beta_y), strict=True):
+            step.value = 1 / beta
+        return max(self._any_beta[point]()[0], 0.0)
+
+    def _smoothed_with(self, point: Point, steps: Sequence[Operand]) -> Reading:
+        (step_x, *steps_y), f = steps, self._problem.f
+        gap = _best_gain(f.value_of, f.prox_of, point.x, point.descent, step_x)
+        for (g, _), *rest in zip(self._problem.terms, point.y, point.Ax, steps_y, strict=True):
+            gap += _best_gain(g.conjugate_of, g.conjugate_prox_of, *rest)
+        return self._space.reading([gap])
 
 
 def _best_gain(
-    value: Callable[..., Any], prox: Callable[..., Any], z: Any, direction: Any, step: Variable
+    value: Callable[..., Any], prox: Callable[..., Any], z: Any, direction: Any, step: Operand
 ) -> Operand:
     """max over z′ of h(z) − h(z′) + ⟨direction, z′ − z⟩ − ‖z′ − z‖² / (2 step)."""
     best = prox(z + step * direction, step)

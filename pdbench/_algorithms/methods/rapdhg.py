@@ -24,6 +24,9 @@ class Rapdhg(VuCondat):
         self._average, self._anchor = Average(start.space), start.space.point()
         self._anchor.copy_from(start.point)
 
+    def compiled_epoch(self) -> None:
+        return None
+
     def advance(self, epochs: int) -> None:
         average, metric = self._average, self.metric
         for _ in range(epochs):
@@ -32,7 +35,7 @@ class Rapdhg(VuCondat):
             beta_x = 1 / (average.count * metric.tau.array.item())
             beta_y = [1 / (average.count * sigma.value) for sigma in metric.dual_steps]
             of_last, of_average, of_anchor = (
-                self.measures.smoothed_gap(point, beta_x, beta_y)
+                self.measures.smoothed_gap_with(point, beta_x, beta_y)
                 for point in (self.point, average.point, self._anchor)
             )
             if min(of_last, of_average) <= RESTART_FALL * of_anchor:

@@ -4,14 +4,15 @@ y⁺ = prox_{σg*}(y + σAx)
 x⁺ = prox_{τf}(x − τ∇f2(x) − τAᵀ(2y⁺ − y))
 """
 
+from collections.abc import Callable
 from typing import Any
 
 from pdbench._algorithms import pdhg
 from pdbench._algorithms.alternating import Alternating
-from pdbench._algorithms.method import Start
+from pdbench._algorithms.method import Epoch, Start
 from pdbench._algorithms.metric import Metric
 from pdbench._algorithms.residuals import Residuals
-from pdbench._kernels.formulas import Operand
+from pdbench._kernels.formulas import Operand, assign
 from pdbench.problems._point import Point
 
 
@@ -31,6 +32,17 @@ class VuCondat(Alternating):
 
     def length_of(self, old: Point, new: Point) -> Operand:
         return pdhg.step_norm(self.metric, old, new)
+
+    def compiled_epoch(self) -> Epoch | None:
+        """The states do not swap, so that one program serves for every epoch."""
+        old, new = self.previous, self.current
+        step = self.space.program(assign(old.z, new.z)) + self._program(old, new)
+        residuals, _ = self._reading(frozenset([self.own_norm]), old, new, stepping=False)
+        return Epoch(step, self.space.program([]), new, residuals)
+
+    def advance_by(self, run: Callable[[int], int], most: int) -> None:
+        self.epochs += run(most)
+        self._found = {}
 
     @property
     def point(self) -> Point:

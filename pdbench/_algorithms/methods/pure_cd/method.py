@@ -2,15 +2,16 @@
 
 import math
 import weakref
+from collections.abc import Callable
 from functools import cached_property
 from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from pdbench._algorithms.method import Method, Start
+from pdbench._algorithms.method import Epoch, Method, Start
 from pdbench._algorithms.methods.pure_cd import columns
 from pdbench._algorithms.methods.pure_cd.ball import InBall, hold, in_ball
-from pdbench._algorithms.methods.pure_cd.updates import TINY, ByBlock, SmoothColumns, update
+from pdbench._algorithms.methods.pure_cd.updates import COUNT, FIRST, TINY, TRACK, ByBlock, SmoothColumns, update
 from pdbench._algorithms.metric import GAMMA, Metric, Scaling
 from pdbench._algorithms.residuals import Norm, Residuals
 from pdbench._kernels.formulas import Stored, Variable, assign
@@ -21,7 +22,7 @@ from pdbench.functions import L2
 from pdbench.problems._point import Point
 from pdbench.problems._problem import Problem
 
-_DRAWS_AT_ONCE = 1 << 16
+_DRAWS_AT_ONCE = 1 << 14
 
 
 class CoordinateMetric(Metric):
@@ -86,12 +87,13 @@ class PureCd(Method):
         self.use(start.s)
 
         self._draws = np.zeros((max(1, _DRAWS_AT_ONCE // n), n), dtype=np.int64)
-        self._orders, self._sums = np.zeros(2), np.zeros(2)
+        self._used = len(self._draws)  # rows of the draws
+        self._orders, self._sums = np.zeros(3), np.zeros(2)
         self._state, self._before = _State(self, start.point), _State(self, self.space.point())
         self._before.copy_from(self._state)
         self._view = self.space.point()
-        self._viewed = self._asked = False
-        self._estimate: Any = None
+        self._viewed = self._asked = self._tracked = False
+        self._exact_residuals: tuple[float, float] | None = None
         self._residuals: dict[Norm, Reading] = {}
 
     def updates(self, point: Point, Ax: Any) -> tuple[Program, Any]:
@@ -126,23 +128,39 @@ class PureCd(Method):
     def advance(self, epochs: int) -> None:
         self.epochs += epochs
         while epochs > 1:
-            some = min(epochs - 1, len(self._draws))
-            self._run(self._state, some, track=False)
-            epochs -= some
-        self._before.copy_from(self._state)
-        found = self._run(self._state, 1, self._asked)
-        self._estimate = found if self._asked else None
+            some = min(epochs - 1, self._draws_left())
+            self._run(self._state, self._used, some, track=False)
+            self._used, epochs = self._used + some, epochs - some
+        self._keeping.run()
+        self._draws_left()
+        self._run(self._state, self._used, 1, self._asked)
+        self._has_moved(1)
+
+    def compiled_epoch(self) -> Epoch:
+        step = self._keeping + self._state.updates[0]
+        return Epoch(step, self._to_view, self._view, self._residuals_in(self.own_norm))
+
+    def advance_by(self, run: Callable[[int], int], most: int) -> None:
+        most, orders = min(most, self._draws_left()), self._orders
+        orders[FIRST], orders[COUNT], orders[TRACK] = self._used, 1, self._asked
+        self.epochs += (done := run(most))
+        self._has_moved(done)
+
+    def _has_moved(self, rows: int) -> None:
+        self._used += rows
+        self._tracked, self._exact_residuals = self._asked, None
         self._viewed = self._asked = False
 
-    def _run(self, state: "_State", epochs: int, track: bool, draw: bool = True) -> list[float]:
-        if draw:
-            self._draws[:epochs] = self._rng.integers(
-                self.updates_per_epoch, size=(epochs, self.updates_per_epoch)
-            )
-        self._orders[0], self._orders[1] = epochs, track
+    def _draws_left(self) -> int:
+        if self._used == len(self._draws):
+            self._draws[:] = self._rng.integers(self.updates_per_epoch, size=self._draws.shape)
+            self._used = 0
+        return len(self._draws) - self._used
+
+    def _run(self, state: "_State", first: int, epochs: int, track: bool) -> None:
+        orders = self._orders
+        orders[FIRST], orders[COUNT], orders[TRACK] = first, epochs, track
         state.updates[0].run()
-        p, d = self._sums.tolist()
-        return [p, d] if self.steering_norm == "l1" else [math.sqrt(p), math.sqrt(max(d, 0.0))]
 
     @property
     def position(self) -> Point:
@@ -160,24 +178,23 @@ class PureCd(Method):
         """The true residuals at (x̄, ȳ)."""
         _ = self.point
         self.space.passes += 1 if self.problem.loss else 0.5
-        if (norm := norm or self.own_norm) not in self._residuals:
-            self._residuals[norm] = self._residuals_in(norm)
-        primal, dual = self._residuals[norm]()
+        primal, dual = self._residuals_in(norm or self.own_norm)()
         return primal, dual
 
     def steering_residuals(self) -> tuple[float, float]:
         """Proposition 3's estimates over the last epoch, unless exact ones were asked for."""
-        if self._estimate is None and self._exact:
-            self._estimate = self.residuals(self.steering_norm)
-        elif self._estimate is None:
+        if self._exact:
+            self._exact_residuals = self._exact_residuals or self.residuals(self.steering_norm)
+            return self._exact_residuals
+        if not self._tracked:
             # Nobody had asked before, so the epoch ran without them. Replay it on a copy.
             self._spare.copy_from(self._before)
             if isinstance(dual := self._spare.updates[1], InBall):
                 hold(dual)
-            self._estimate = self._run(self._spare, 1, track=True, draw=False)
-        self._asked = not self._exact
-        p, d = self._estimate
-        return p, d
+            self._run(self._spare, self._used - 1, 1, track=True)
+        self._asked = self._tracked = True
+        p, d = self._sums.tolist()
+        return (p, d) if self.steering_norm == "l1" else (math.sqrt(p), math.sqrt(max(d, 0.0)))
 
     def step_norm(self) -> float:
         return self._step_norm()[0]
@@ -194,13 +211,22 @@ class PureCd(Method):
         stages += assign(view.y[0], y_bar) + view.adjoint_stages()
         return self.space.program(stages + view.loss_stages() + view.gradient_stages())
 
+    @cached_property
+    def _keeping(self) -> Program:
+        """Keeps the state, for what a strategy may ask of the epoch to come."""
+        pairs = zip(self._before.arrays, self._state.arrays, strict=True)
+        return self.space.program(stage for pair in pairs for stage in assign(*pair))
+
     def _residuals_in(self, norm: Norm) -> Reading:
+        if norm in self._residuals:
+            return self._residuals[norm]
         view, bar, tau = self._view, self._spare.point, self.metric.tau
         stages = assign(bar.x, self.problem.f.prox_of(view.x + tau * view.descent, tau))
         stages += bar.forward_stages() + bar.loss_stages() + bar.gradient_stages()
         p = (view.x - bar.x) / tau + (bar.gradient - view.gradient)
         d = (self._state.point.y[0] - view.y[0]) / self.metric.sigma[0] + (view.Ax[0] - bar.Ax[0])
-        return self.space.reading(Residuals(p, [d]).norms(norm), stages)
+        self._residuals[norm] = self.space.reading(Residuals(p, [d]).norms(norm), stages)
+        return self._residuals[norm]
 
     @cached_property
     def _step_norm(self) -> Reading:
@@ -213,15 +239,15 @@ class _State:
 
     def __init__(self, method: PureCd, point: Point) -> None:
         self._method, self.point, (Ax,) = weakref.proxy(method), point, point.Ax
-        self._own_Ax = not isinstance(Ax, Stored) and method.problem.terms[0].g.group != 2
         self.Ax = Ax.array if isinstance(Ax, Stored) else None
-        if self._own_Ax:
+        self.arrays = [point.z.array]
+        if self.Ax is None and method.problem.terms[0].g.group != 2:
             self.Ax = method.space.products[0].forward(point.x.array)
+            self.arrays.append(self.Ax)
 
     def copy_from(self, other: "_State") -> None:
-        self.point.copy_from(other.point)
-        if self._own_Ax:
-            self.Ax[:] = other.Ax  # type: ignore[index]
+        for mine, theirs in zip(self.arrays, other.arrays, strict=True):
+            mine[:] = theirs
 
     @cached_property
     def updates(self) -> tuple[Program, Any]:

@@ -28,6 +28,8 @@ from pdbench._kernels.loops import Entrywise, add, apply, at, dot, generic, l1, 
 TINY = 1e-100
 _LOOK_AHEAD = 4  # updates between asking for memory and using it
 
+FIRST, COUNT, TRACK = range(3)  # places in `orders`
+
 Pulled = tuple[float, float, float, float]  # (Aᵀȳ)_i, and the quadratic's coefficients
 
 
@@ -162,14 +164,15 @@ def update(
     old_y: Any,
     sums: Array,
 ) -> None:
-    """`orders` says how many rows of `draws` to take, as an epoch each, and whether to track.
+    """`orders` says which rows of `draws` to take, as an epoch each, and whether to track.
 
     If so, `sums` gets those of ‖p‖²/n and of ‖d‖²/n; or, with room for the `old_y`, those of
     ‖p‖₁/√n and ‖d‖₁/√n. τ_i = γ / (L_i + s‖A_i‖²/c).
     """
     p = d = 0.0
-    n, track = len(x), at(orders, 1) > 0
-    for epoch in range(int(at(orders, 0))):
+    n, track, first = len(x), at(orders, TRACK) > 0, int(at(orders, FIRST))
+    orders[FIRST] += at(orders, COUNT)
+    for epoch in range(first, int(at(orders, FIRST))):
         for k in range(n):
             i, soon = at(draws, epoch * n + k), at(draws, epoch * n + min(k + _LOOK_AHEAD, n - 1))
             prefetch(x, soon)
