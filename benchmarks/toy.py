@@ -11,8 +11,6 @@ import pdbench
 from benchmarks.common import at_most, command, side_by_side
 from pdbench import problems
 from pdbench._strategies.balance import Balance
-from pdbench._strategies.samples import iid
-from pdbench._strategies.trial import Trial
 
 N, GAMMA, TOL = 25, 0.9, 1e-10
 FIRST_S, SEEDS = (0.001, 0.1, 1, 10), range(5)
@@ -31,21 +29,21 @@ def run() -> None:
 
 
 def against_the_plain_loop(toy: pdbench.Problem, name: str, strategy: object) -> None:
-    """A row of the table. The plain loop takes the same number of epochs, with the same draws."""
+    """For each epoch of a row of the table. The plain loop pays nothing for `monitor`."""
     algorithm, cells = {"name": "pure-cd", "gamma": GAMMA}, [(s, k) for s in FIRST_S for k in SEEDS]
     stop = {"measure": "gap", "tol": TOL, "check_every": 1}
+    plain, alpha = PlainToy(toy), Balance.alpha if name == "balance" else 0.0
 
-    def ours() -> list[int]:
-        return [pdbench.solve(toy, algorithm, strategy, s, seed=k, **stop).epochs for s, k in cells]
+    def ours() -> int:
+        runs = (pdbench.solve(toy, algorithm, strategy, s, seed=k, **stop) for s, k in cells)
+        return sum(result.epochs for result in runs)
 
-    plain = PlainToy(toy)
-
-    def theirs() -> list[int]:
-        return [getattr(plain, name)(s, seed) for s, seed in cells]
+    def theirs() -> int:
+        return sum(plain.epochs(s, seed, alpha) for s, seed in cells)
 
     mine, of_plain = side_by_side(ours, theirs)
-    per_epoch = (mine / sum(ours())) / (of_plain / sum(theirs()))
-    at_most(f"Table 1's row `{name}`, over the plain loop, set-up included", per_epoch, 4)
+    ratio = (mine / ours()) / (of_plain / theirs())
+    at_most(f"Table 1's row `{name}`, over the plain loop, set-up included", ratio, 4)
 
 
 class PlainToy:
@@ -58,37 +56,19 @@ class PlainToy:
         self._data = A.indptr, A.indices, A.data, theta, squares, *weights
         self._A, self._first_x = A, toy.start()[0]
 
-    def _start(self, seed: int) -> tuple:
+    def epochs(self, s: float, seed: int, alpha: float) -> int:
         x = self._first_x.copy()
-        return *self._data, x, np.zeros(self._A.shape[0]), self._A @ x, np.random.default_rng(seed)
-
-    def constant(self, s: float, seed: int) -> int:
-        return epochs_to_the_gap(*self._start(seed), s, 0.0, 10**9)[0]
-
-    def balance(self, s: float, seed: int) -> int:
-        return epochs_to_the_gap(*self._start(seed), s, Balance.alpha, 10**9)[0]
-
-    def monitor(self, s: float, seed: int) -> int:
-        """Algorithm 7 stays in Python, and is called for each sample."""
-        state, step = self._start(seed), _Sample()
-        rule, step.s = Trial(lambda step: step.gap, iid, s, N), s
-        while step.gap > TOL:
-            epochs, step.gap = epochs_to_the_gap(*state, step.s, 0.0, max(1, rule.wake - step.epoch))
-            step.epoch += epochs
-            step.s = rule(step)
-        return step.epoch
-
-
-class _Sample:
-    epoch, gap, s = 0, math.inf, 1.0
+        start = x, np.zeros(self._A.shape[0]), self._A @ x
+        return epochs_to_the_gap(self._data, start, np.random.default_rng(seed), s, alpha)
 
 
 @numba.njit
-def epochs_to_the_gap(starts, rows, values, theta, squares, mu_f, mu_g, x, y, Ax, rng, s, alpha, most):  # fmt: skip
+def epochs_to_the_gap(data, start, rng, s, alpha):
     """With an alpha above 0, s follows Algorithm 3."""
+    (starts, rows, values, theta, squares, mu_f, mu_g), (x, y, Ax) = data, start
     n, longest, epochs, gap = len(x), math.sqrt(squares.max()), 0, math.inf
     y_bar, fresh = np.zeros(len(y)), np.zeros(len(y))
-    while gap > TOL and epochs < most:
+    while gap > TOL:
         ratio, p, d = s / longest, 0.0, 0.0
         for i in rng.integers(0, n, n):
             Aty = 0.0
@@ -125,4 +105,4 @@ def epochs_to_the_gap(starts, rows, values, theta, squares, mu_f, mu_g, x, y, Ax
         if alpha > 1e-4 and max(p, d) >= 1.5 * min(p, d):
             s = s * (1 - alpha) if p > d else s / (1 - alpha)
             alpha *= 0.95
-    return epochs, gap
+    return epochs

@@ -37,6 +37,7 @@ class Epoch(NamedTuple):
     completion: Program  # brings `point` up to date
     point: Point
     residuals: Reading
+    steering: Callable[[], Reading]  # of `steering_residuals`, if they were asked for last time
 
 
 class Method(ABC):

@@ -16,21 +16,23 @@ def with_needs(stages: Iterable[Any]) -> list[Any]:
     """
     ordered: list[Any] = []
     depths: dict[Any, int] = {}
-
-    def depth(stage: Any, found: list[Any]) -> int:
-        deepest = 0
-        for needs in dict.fromkeys(map(_NEEDS, stage.leaves)):
-            for need in needs:
-                deepest = max(deepest, depths.get(need) or depth(need, found))
-        depths[stage] = deepest + 1
-        found.append((deepest, stage.size or 0, len(found), stage))
-        return deepest + 1
-
     for stage in stages:
         found: list[Any] = []
-        depth(stage, found)
-        ordered += [each[-1] for each in sorted(found)]
+        _depth(stage, depths, found)
+        found.sort(key=lambda each: (depths[each], each.size or 0))
+        ordered += found
     return ordered
+
+
+def _depth(stage: Any, depths: dict[Any, int], found: list[Any]) -> int:
+    """The length of its longest chain of needs. Stages that are new to `depths` are `found`."""
+    deepest = 0
+    for needs in filter(None, map(_NEEDS, stage.leaves)):
+        for need in needs:
+            deepest = max(deepest, depths.get(need) or _depth(need, depths, found))
+    depths[stage] = deepest + 1
+    found.append(stage)
+    return deepest + 1
 
 
 def fused(stages: Iterable[Any]) -> list[Any]:

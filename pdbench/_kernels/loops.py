@@ -14,7 +14,7 @@ import numpy as np
 
 from pdbench._kernels.listing import Listing
 from pdbench._kernels.machine import address_of
-from pdbench._kernels.nodes import Formula, Leaf, Planes, Stored, planes, wrapped
+from pdbench._kernels.nodes import Formula, Leaf, Planes, Stored, address_in, planes, wrapped
 from pdbench._kernels.stages import Kernel
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -114,6 +114,15 @@ class Entrywise:
         self.key = tuple(self.listing.code), results
 
 
+class Packed:
+    """An argument that many loops take, made ready once. It holds addresses, so do not pickle it."""
+
+    def __init__(self, value: Any) -> None:
+        self.words: list[bytes] = []
+        self.leaves: list[Leaf] = []
+        self.kind = _packed(value, self.words, self.leaves)
+
+
 def loop(
     function: Callable[..., None], *arguments: Any, tiles: int = 1, work: int = 0
 ) -> list[Kernel]:
@@ -136,6 +145,10 @@ def _packed(value: Any, words: list[bytes], leaves: list[Leaf]) -> Any:
     """Appends the value's words, and returns how to read them. `numba_loops` does that."""
     if isinstance(value, tuple):
         return ("tuple", type(value), *[_packed(each, words, leaves) for each in value])
+    if isinstance(value, Packed):
+        words += value.words
+        leaves += value.leaves
+        return value.kind
     if isinstance(value, Entrywise):
         listing = value.listing
         words.append(struct.pack(listing.word_format, 0, *(each.word for each in listing.leaves)))
@@ -143,16 +156,16 @@ def _packed(value: Any, words: list[bytes], leaves: list[Leaf]) -> Any:
         return "entrywise", value.key, len(words[-1]) // 8
     if isinstance(value, np.ndarray):
         assert value.flags.c_contiguous
-        leaves.append(Leaf(0, value.ctypes.data, 0, 0, (), value))
-        words.append(struct.pack(f"{1 + value.ndim}q", leaves[-1].word, *value.shape))
-        return "array", value.dtype.str, value.ndim
+        leaves.append(Leaf(0, address := address_in(value), 0, 0, (), value))
+        words.append(struct.pack(f"{1 + value.ndim}q", address, *value.shape))
+        return "array", value.dtype.char, value.ndim
     if isinstance(value, Stored):
         leaves += value.leaves
         if value.size is None:
             words.append(struct.pack("q", value.address))
             return ("variable",)
         words.append(struct.pack("2q", value.address, value.size))
-        return "array", value.buffer.dtype.str, 1
+        return "array", value.buffer.dtype.char, 1
     if value is None:
         return ("none",)
     words.append(struct.pack("d" if isinstance(value, float) else "q", value))

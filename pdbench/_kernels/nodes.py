@@ -3,6 +3,7 @@
 A solve writes down a few hundred nodes before it can start, so these classes are made to be cheap.
 """
 
+import ctypes
 from collections.abc import Callable, Hashable, Sequence
 from itertools import count
 from typing import Any, NamedTuple, TypeAlias
@@ -119,7 +120,7 @@ class Stored(Formula):
 
     def __init__(self, buffer: NDArray[Any]) -> None:
         assert buffer.strides == (buffer.itemsize,) or buffer.size <= 1
-        self._point(buffer, buffer.ctypes.data, 0, len(buffer), 0, ())
+        self._point(buffer, address_in(buffer), 0, len(buffer), 0, ())
 
     def _point(
         self, buffer: Any, address: int, start: int, size: int | None, shift: int, needs: Any
@@ -183,6 +184,14 @@ class Variable(Stored):
         self._point(slab.buffer, slab.address + 8 * start, start, None, 0, ())
         if value:
             self.value = value
+
+    @classmethod
+    def each_of(cls, array: Array) -> list["Variable"]:
+        """One for each entry, so that Python can read them all at once."""
+        address, variables = address_in(array), [cls.__new__(cls) for _ in array]
+        for k, each in enumerate(variables):
+            each._point(array, address + 8 * k, k, None, 0, ())
+        return variables
 
     @property
     def value(self) -> float:
@@ -272,6 +281,14 @@ class Statement:
             self.leaves += value.leaves
             self.writes += target.leaves
         self.form = form
+
+
+def address_in(array: NDArray[Any]) -> int:
+    """Of its first entry. NumPy's own way takes three times as long."""
+    try:
+        return ctypes.addressof(ctypes.c_char.from_buffer(array))
+    except (TypeError, ValueError):  # it is empty, or read-only
+        return array.ctypes.data
 
 
 def tiles(size: int | None) -> int:

@@ -35,6 +35,10 @@ class Program:
         return both
 
     def run(self, times: int = 1) -> None:
+        if times == 1 and (steps := self._steps.get(1)):  # most calls, and so kept short
+            for step in steps:
+                step(1)
+            return
         if times > 1 and not self._in_a_pass:
             self._in_a_pass = repeats_in_a_pass(self.stages) if self.going is ALWAYS else 1
         while times:
@@ -97,13 +101,14 @@ class Reading:
         threads: int = 1,
         after: Iterable[Any] = (),
     ) -> None:
-        self.variables = [Variable() for _ in numbers]
+        self._values = np.zeros(len(numbers))
+        self.variables = Variable.each_of(self._values)
         last = update(*zip(self.variables, numbers, strict=True))
         self.program = Program([*after, *last], threads)
 
     def __call__(self) -> list[float]:
         self.program.run()
-        return [each.buffer.item(each.start) for each in self.variables]
+        return self._values.tolist()
 
 
 def evaluated(formula: Operand, size: int) -> Array:

@@ -53,6 +53,10 @@ class Plan:
 
     def _share(self, kernel: Kernel) -> None:
         row, tiles = self._row(kernel), kernel.tiles
+        last = self.phases[-1] if self.phases else None
+        if tiles == 1 and type(last) is list and len(last) == 1:  # all of a small problem's are
+            last[0] += _ROW.pack(*row, 0, 1)
+            return
         n = self._useful_threads(tiles, kernel.work)
         self._add([_ROW.pack(*row, k * tiles // n, (k + 1) * tiles // n) for k in range(n)])
 

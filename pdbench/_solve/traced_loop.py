@@ -1,7 +1,8 @@
 """The loop for a small problem that is checked after every epoch.
 
 A check in Python would cost many times the epoch. So one program takes a step, measures the point
-and logs it, again and again, until the run may be over. Only then is the judge asked.
+and logs it, again and again, until the run may be over or the rule has work. Only then does
+Python take over.
 """
 
 import math
@@ -10,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from pdbench._algorithms.method import Epoch
-from pdbench._kernels.formulas import Variable, maximum, update, when, where
+from pdbench._kernels.formulas import Variable, maximum, minimum, update, when, where
 from pdbench._kernels.machine import clock
 from pdbench._kernels.recording import HAS_CLOCK, append_row, read_clock
 from pdbench._solve.log import Event, Row
@@ -29,16 +30,14 @@ class TracedLoop(Loop):
         method, rule, judge, step = self.method, self.rule, self.judge, Step(self.method)
         if not self._epoch:
             return super()._iterate()
-        trace, next_verdict, changed = _Trace(self, self._epoch), 0, False
-        row = trace.row
+        trace, changed = _Trace(self, self._epoch), False
+        row, next_verdict = trace.row, self._next_verdict()
         while True:
             began = clock()
             if changed:
                 method.use(self.s)
-            next_verdict = next_verdict or min(
-                method.epochs + _BETWEEN_VERDICTS, self.stop.max_epochs
-            )
-            method.advance_by(trace.run, max(1, int(min(rule.wake, next_verdict)) - method.epochs))
+            trace.wake.value = rule.wake
+            method.advance_by(trace.run, next_verdict - method.epochs)
             if method.epochs >= rule.wake:
                 self.s = rule(step)
                 row["rate"].value = rule.rate
@@ -46,13 +45,16 @@ class TracedLoop(Loop):
                 row["s"].value, row["event"].value = self.s, Event.S_CHANGE
             self.seconds += clock() - began - trace.looking.value
             row["seconds"].value = self.seconds
-            if trace.going.value and method.epochs < next_verdict:
+            if trace.goes_on.value and method.epochs < next_verdict:
                 continue
             self.log.offer(trace.taken_rows())
             if status := self._check(logged=False):
                 return status
             row["objective"].value, row["gap"].value = judge.values.objective, judge.values.gap
-            next_verdict = 0
+            next_verdict = self._next_verdict()
+
+    def _next_verdict(self) -> int:
+        return min(self.method.epochs + _BETWEEN_VERDICTS, self.stop.max_epochs)
 
     @cached_property
     def _epoch(self) -> Epoch | None:
@@ -71,13 +73,20 @@ class _Trace:
         row = self.row = {name: Variable() for name in Row._fields}
         row["s"].value, row["rate"].value = loop.s, math.nan
         self._table, self._count = np.empty((_BETWEEN_VERDICTS, len(row))), Variable()
-        self.going, self.looking = Variable(), Variable()  # the seconds that this call's looks took
+        self.wake, self.goes_on, going = Variable(), Variable(), Variable()
+        self.looking = Variable()  # the seconds that the last call spent on looks
 
         began, stepped, looked = Variable(), Variable(), Variable()
         measuring, values = method.measures.formulas(epoch.point)
         smoothed = method.measures.smoothed_reading(epoch.point)
+        step = epoch.step
+        rule_rests = where(row["epoch"] + 1 < self.wake, 1.0, 0.0)
+        if loop.rule.tolerated:
+            steering = epoch.steering()
+            step, (p, d) = step + steering.program, steering.variables
+            rule_rests = where(maximum(p, d) < loop.rule.tolerated * minimum(p, d), 1.0, rule_rests)
         seconds = row["seconds"] + (stepped - began)
-        going = where(seconds < loop.max_seconds, loop.judge.surely_goes_on(values), 0.0)
+        goes_on = where(seconds < loop.max_seconds, loop.judge.surely_goes_on(values), 0.0)
         noting = update(
             (row["iteration"], row["iteration"] + method.updates_per_epoch),
             (row["epoch"], row["epoch"] + 1),
@@ -90,13 +99,14 @@ class _Trace:
             (row["event"], Event.CHECK),
             (row["violation"], values.violation),
             (self.looking, self.looking + (looked - stepped)),
-            (self.going, going),
+            (self.goes_on, goes_on),
+            (going, goes_on * rule_rests),
         )
         logging = when(row["epoch"], append_row(self._table, self._count, list(row.values())))
-        step = program(logging + read_clock(began)) + epoch.step + program(read_clock(stepped))
+        step = program(logging + read_clock(began)) + step + program(read_clock(stepped))
         look = epoch.completion + measuring + smoothed.program + epoch.residuals.program
         self._program = step + look + program(read_clock(looked) + noting)
-        self._program.going = self.going
+        self._program.going = going
 
     def run(self, most: int) -> int:
         before, self.looking.value = self.row["epoch"].value, 0.0

@@ -18,6 +18,9 @@ class Balance(Rule):
     decay: float = 0.95
     imbalance: float = 1.5
 
+    def __post_init__(self) -> None:
+        self.tolerated = self.imbalance
+
     def __call__(self, step: Step) -> float:
         if self.alpha <= LAST_ALPHA:
             self.wake = math.inf

@@ -47,14 +47,18 @@ class Odometer:
         return found
 
     def _spans(self, now: Any, marks: Any, starts: Any, weights: Any) -> tuple[float, float]:
-        weights, sums = weights[:: self._stride] if np.ndim(weights) else None, np.zeros(3)
+        sums = np.zeros(3)
         for first in range(0, len(now), _AT_ONCE):
             part = slice(first, first + _AT_ONCE)
-            v, mark = now[part].astype(np.float64), marks[part]
-            # An entry that rests, as on a bound, has no more need of long steps.
-            squares = np.square([v - mark, (v - starts[part]) * (v != mark), v])
-            sums += (squares if weights is None else squares * weights[part]).sum(axis=1)
-        lately, in_all, size = np.sqrt(sums).tolist()
+            v, mark = now[part], marks[part]
+            moves = np.empty((3, len(v)))
+            moves[0], moves[1], moves[2] = v - mark, v - starts[part], v
+            moves[1] *= v != mark  # an entry that rests, as on a bound, needs no more long steps
+            moves *= moves
+            if isinstance(weights, np.ndarray):
+                moves *= weights[:: self._stride][part]
+            sums += moves.sum(axis=1)
+        lately, in_all, size = map(math.sqrt, sums.tolist())
         # A rounding that is the same at each step adds up, and the other side drifts by it.
         steps = self._method.epochs - self._marked
         noise = _ROUNDINGS * max(self._method.position.precision, steps * EPSILON) * size

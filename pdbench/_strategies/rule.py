@@ -9,6 +9,7 @@ class Rule(ABC):
 
     first: float | None = None  # an s to start from, in place of the one given
     wake: float = 0  # the loop may skip calls before this epoch, and so stay in compiled code
+    tolerated = 0.0  # it may also skip them while neither residual is so many times the other
     rate: float = math.nan  # its last estimate of the rate of convergence an epoch, for the log
 
     @abstractmethod

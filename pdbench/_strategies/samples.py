@@ -14,7 +14,9 @@ def iid(samples: list[float]) -> Estimate | None:
     """None if there are too few."""
     if len(samples) < 2:
         return None
-    return Estimate(float(np.mean(samples)), float(np.var(samples, ddof=1)) / len(samples))
+    count, values = len(samples), np.array(samples)
+    mean = float(values.sum()) / count
+    return Estimate(mean, float(np.square(values - mean).sum()) / (count - 1) / count)
 
 
 def ar1(samples: list[float]) -> Estimate | None:

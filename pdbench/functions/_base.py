@@ -70,12 +70,12 @@ class Function(ABC):
 
     @property
     def constrained(self) -> bool:
-        return bool(np.any(self.lower > -math.inf) or np.any(self.upper < math.inf))
+        return anywhere(self.lower > -math.inf) or anywhere(self.upper < math.inf)
 
     @property
     def coercive(self) -> bool:
         """Then any y, scaled down, is in the domain of h*."""
-        return not any(map(np.any, self.flat_sides))
+        return not any(map(anywhere, self.flat_sides))
 
     def nearest_of(self, x: Formula) -> Formula:
         """The nearest point that meets the constraint."""
@@ -192,8 +192,14 @@ def _moved(prox_of: Callable[..., Any], layout: Layout, v: Stored, step: float) 
 
 def inverse(weight: Data) -> Data:
     """1/weight, or 0 where the weight is 0."""
-    result = np.divide(1, weight, out=np.zeros(np.shape(weight)), where=weight != 0)
-    return result if result.ndim else float(result)
+    if not isinstance(weight, np.ndarray):
+        return 1 / weight if weight else 0.0
+    return np.divide(1, weight, out=np.zeros(weight.shape), where=weight != 0)
+
+
+def anywhere(holds: Data) -> bool:
+    """As `np.any`, which is slow for one number."""
+    return bool(holds.any() if isinstance(holds, np.ndarray) else holds)
 
 
 def spread_length(data: Data, size: int | None) -> float:

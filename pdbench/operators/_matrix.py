@@ -13,7 +13,7 @@ from pdbench._kernels.formulas import Array, Computed, Formula, Stored, stored
 from pdbench.operators._base import Operator
 from pdbench.operators._dense import dense_product
 from pdbench.operators._layout import Layout
-from pdbench.operators._sparse import sorted_rows, sparse_product
+from pdbench.operators._sparse import Rows, SparseProduct, sorted_rows
 
 # A dense product does about four entries in the time that a sparse one does one.
 _DENSE_ABOVE = 0.25
@@ -64,8 +64,14 @@ class Matrix(Operator):
             lines = entries.T if m > n else entries
             stages = partial(dense_product, lines, transposed != (m > n), stored(v))
         else:
-            stages = partial(sparse_product, self._rows[transposed], signed, stored(v))
+            if (transposed, signed) not in (known := self._sparse_formulas):
+                known[transposed, signed] = SparseProduct(self._rows[transposed], signed)
+            stages = partial(known[transposed, signed].stages, stored(v))
         return Computed(n if transposed else m, np.float64, stages)
+
+    @cached_property
+    def _sparse_formulas(self) -> dict[tuple[bool, bool], SparseProduct]:
+        return {}
 
     @cached_property
     def _sizes(self) -> Array:
@@ -73,13 +79,22 @@ class Matrix(Operator):
 
     @cached_property
     def column_norms(self) -> Array:
-        return np.sqrt(self.column_squares())
+        return np.sqrt(self.plain_squares)
+
+    @cached_property
+    def plain_squares(self) -> Array:
+        """‖A_i‖², for each column i."""
+        return self.column_squares()
 
     def column_squares(self, rows: Array | float = 1.0) -> Array:
         return _squares(self._array, rows) if self.dense else self._rows[1].squares(rows)
 
     def row_squares(self, columns: Array | float = 1.0) -> Array:
         return _squares(self._array.T, columns) if self.dense else self._rows[0].squares(columns)
+
+    def by_column(self) -> Rows:
+        """Its transpose, in the sparse form."""
+        return sorted_rows(sp.csr_array(self._array.T)) if self.dense else self._rows[1]
 
     def subsets(self, count: int) -> list[tuple[NDArray[np.intp], Operator]]:
         rows = [np.arange(k, self.most_subsets, count) for k in range(count)]

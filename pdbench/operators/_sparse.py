@@ -9,7 +9,7 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from pdbench._kernels.formulas import Array, Stored
-from pdbench._kernels.loops import at, generic, loop, prefetch, put
+from pdbench._kernels.loops import Packed, at, generic, loop, prefetch, put
 
 _ENTRIES_PER_TILE, _TILES_AT_ONCE = 50_000, 10
 _SORTED_TOGETHER = 2**15  # rows, so that their results share the cache
@@ -92,14 +92,19 @@ def sorted_rows(csr: Any) -> Rows:
     )
 
 
-def sparse_product(rows: Rows, signed: bool, v: Stored, out: Stored) -> list[Any]:
-    values = 1.0 if rows.values is None else rows.values if signed else Sizes(rows.values)
-    rows = rows if signed else rows._replace(factor=abs(rows.factor))
-    work = len(rows.indices) + len(rows.order)
-    reader = Fetching(v, len(rows.indices) - 1) if (v.size or 0) > _BEYOND_THE_CACHE else v
-    return loop(
-        _dots, rows._replace(values=None), values, reader, out, tiles=len(rows.cuts) - 1, work=work
-    )
+class SparseProduct:
+    """With those rows, or if not `signed`, with the sizes of their entries."""
+
+    def __init__(self, rows: Rows, signed: bool) -> None:
+        values = 1.0 if rows.values is None else rows.values if signed else Sizes(rows.values)
+        factor = rows.factor if signed else abs(rows.factor)
+        self._matrix = Packed(rows._replace(values=None, factor=factor)), Packed(values)
+        self._entries, self._tiles = len(rows.indices), len(rows.cuts) - 1
+
+    def stages(self, v: Stored, out: Stored) -> list[Any]:
+        reader = Fetching(v, self._entries - 1) if (v.size or 0) > _BEYOND_THE_CACHE else v
+        work = self._entries + (out.size or 0)
+        return loop(_dots, *self._matrix, reader, out, tiles=self._tiles, work=work)
 
 
 def _dots(tile: int, rows: Rows, values: Any, v: Any, out: Array) -> None:

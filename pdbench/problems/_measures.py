@@ -91,8 +91,7 @@ class Measures:
         reading, dual = self._reading(point)
         objective, excess, rounding, violation, infeasible, *of_dual = reading()
         bound = dual.value(*of_dual) if dual else math.nan
-        sums = (abs(each) for each in (objective, bound) if math.isfinite(each))
-        rounding += _OF_A_SUM * sum(sums)
+        rounding += _OF_A_SUM * (_finite_size(objective) + _finite_size(bound))
         if infeasible > 0 and not self._problem.no_certificate:
             bound = -math.inf  # the objective of a point that breaks a constraint bounds nothing
         return Values(math.inf if excess > 0 else objective, bound, rounding, violation)
@@ -162,6 +161,10 @@ class Measures:
         for (g, _), *rest in zip(self._problem.terms, point.y, point.Ax, steps_y, strict=True):
             gap += _best_gain(g.conjugate_of, g.conjugate_prox_of, *rest)
         return self._space.reading([gap])
+
+
+def _finite_size(value: float) -> float:
+    return abs(value) if math.isfinite(value) else 0.0
 
 
 def _best_gain(

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from pdbench._kernels.formulas import Formula, Operand, Planes, Stored, assign, planes
+from pdbench._kernels.nodes import address_in
 from pdbench.functions import SquaredDistance
 from pdbench.problems._problem import Problem
 
@@ -109,5 +110,5 @@ def _aligned_zeros(size: int, dtype: DTypeLike, number: int) -> NDArray[Any]:
     """On a cache line. Each `number` starts elsewhere in a page, lest they evict each other."""
     step = np.dtype(dtype).itemsize
     room = np.zeros(size + _PAGE // step, dtype)
-    start = (number * 13 * _LINE - room.ctypes.data) % _PAGE // step
+    start = (number * 13 * _LINE - address_in(room)) % _PAGE // step
     return room[start : start + size]

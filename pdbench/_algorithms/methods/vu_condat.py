@@ -5,14 +5,16 @@ x⁺ = prox_{τf}(x − τ∇f2(x) − τAᵀ(2y⁺ − y))
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from pdbench._algorithms import pdhg
 from pdbench._algorithms.alternating import Alternating
 from pdbench._algorithms.method import Epoch, Start
 from pdbench._algorithms.metric import Metric
-from pdbench._algorithms.residuals import Residuals
+from pdbench._algorithms.residuals import Norm, Residuals
 from pdbench._kernels.formulas import Operand, assign
+from pdbench._kernels.program import Reading
 from pdbench.problems._point import Point
 
 
@@ -37,8 +39,12 @@ class VuCondat(Alternating):
         """The states do not swap, so that one program serves for every epoch."""
         old, new = self.previous, self.current
         step = self.space.program(assign(old.z, new.z)) + self._program(old, new)
-        residuals, _ = self._reading(frozenset([self.own_norm]), old, new, stepping=False)
-        return Epoch(step, self.space.program([]), new, residuals)
+
+        def residuals(norm: Norm | None) -> Reading:
+            return self._reading(frozenset([norm or self.own_norm]), old, new, stepping=False)[0]
+
+        steering = partial(residuals, self.steering_norm)
+        return Epoch(step, self.space.program([]), new, residuals(None), steering)
 
     def advance_by(self, run: Callable[[int], int], most: int) -> None:
         self.epochs += run(most)

@@ -10,7 +10,6 @@ from pdbench._kernels.loops import Pair, at, generic, prefetch, put
 from pdbench.operators._base import Operator
 from pdbench.operators._gradient import Gradient
 from pdbench.operators._matrix import Matrix
-from pdbench.operators._sparse import is_uniform
 from pdbench.problems._point import Point
 
 _BELOW, _RIGHT, _ABOVE, _LEFT = 1, 2, 4, 8
@@ -41,14 +40,15 @@ class Columns(NamedTuple):
 
 
 def columns_of(A: Operator) -> Columns:
-    (m, n), squares = (A.range.size, A.domain.size), A.column_squares()
-    if isinstance(A, Matrix) and A.dense and A.nonzeros == m * n:
-        return Columns(DenseColumns(A.entries.ravel(order="F"), m), squares, float(n))
-    rows = A.sparse()
-    csc = rows.tocsc()
-    values = float(rows.data[0]) if is_uniform(rows) else csc.data
-    form = SparseColumns(csc.indptr.astype(np.int64), csc.indices.astype(np.uint32), values)
-    return Columns(form, squares, np.diff(rows.indptr).astype(np.float64))
+    matrix = A if isinstance(A, Matrix) else Matrix(A.sparse())
+    (m, n), squares = matrix.shape, matrix.plain_squares if matrix is A else A.column_squares()
+    if matrix.dense and matrix.nonzeros == m * n:
+        return Columns(DenseColumns(matrix.entries.ravel(order="F"), m), squares, float(n))
+    stored, spans = matrix.by_column(), np.empty((n, 2), dtype=np.int64)
+    spans[stored.order, 0], spans[stored.order, 1] = stored.starts[:-1], stored.starts[1:]
+    values = stored.factor if stored.values is None else stored.values
+    counts = np.bincount(stored.indices, minlength=m).astype(np.float64)
+    return Columns(SparseColumns(spans, stored.indices, values), squares, counts)
 
 
 def is_plain_picture(A: Operator) -> bool:
@@ -94,18 +94,18 @@ class Lookup(NamedTuple):
 
 
 class SparseColumns(NamedTuple):
-    starts: NDArray[np.int64]
+    spans: NDArray[np.int64]  # where each column starts and ends
     indices: NDArray[np.uint32]
     values: Array | float
 
     def positions(self, i: int) -> tuple[int, int]:
-        return at(self.starts, i), at(self.starts, i + 1)
+        return at(self.spans, 2 * i), at(self.spans, 2 * i + 1)
 
     def entry(self, i: int, k: int) -> tuple[int, float]:
         return int(at(self.indices, k)), at(self.values, k)
 
     def prefetch_column(self, i: int, y: Any, Ax: Any) -> None:
-        prefetch(self.indices, at(self.starts, i))
+        prefetch(self.indices, at(self.spans, 2 * i))
 
 
 class DenseColumns(NamedTuple):

@@ -14,7 +14,7 @@ from pdbench._algorithms.methods.pure_cd.ball import InBall, hold, in_ball
 from pdbench._algorithms.methods.pure_cd.updates import COUNT, FIRST, TINY, TRACK, ByBlock, SmoothColumns, update
 from pdbench._algorithms.metric import GAMMA, Metric, Scaling
 from pdbench._algorithms.residuals import Norm, Residuals
-from pdbench._kernels.formulas import Stored, Variable, assign
+from pdbench._kernels.formulas import Stored, Variable, assign, maximum, sqrt
 from pdbench._kernels.loops import Entrywise, loop
 from pdbench._kernels.program import Program, Reading
 from pdbench._options import Between
@@ -31,13 +31,13 @@ class CoordinateMetric(Metric):
     def __init__(self, squares: Any, theta: Any, lipschitz: Any, gamma: float) -> None:
         longest = math.sqrt(squares.max()) or 1.0
         self.scalings, self.shares = [Scaling(longest, columns=squares / longest**2 + TINY)], [1.0]
-        self.ratio, self._typical = Variable(), float(np.median(lipschitz))
+        self.ratio, self._lipschitz = Variable(), lipschitz
         self.tau = gamma / (lipschitz + self.ratio * squares + TINY)
         self.sigma = [self.ratio * (1 / (theta + TINY))]
 
     @property
     def lipschitz(self) -> float:
-        return self._typical
+        return float(np.median(self._lipschitz))
 
     def set(self, s: float) -> None:
         self.s, self.ratio.value = s, s / self.scalings[0].norm
@@ -88,13 +88,17 @@ class PureCd(Method):
 
         self._draws = np.zeros((max(1, _DRAWS_AT_ONCE // n), n), dtype=np.int64)
         self._used = len(self._draws)  # rows of the draws
-        self._orders, self._sums = np.zeros(3), np.zeros(2)
-        self._state, self._before = _State(self, start.point), _State(self, self.space.point())
-        self._before.copy_from(self._state)
-        self._view = self.space.point()
+        self._orders, self._sums = np.zeros(3), (Variable(), Variable())
+        self._view = start.point  # whose measures are ready
+        self._state, self._before = (_State(self, self._copy_of_view()) for _ in range(2))
         self._viewed = self._asked = self._tracked = False
         self._exact_residuals: tuple[float, float] | None = None
         self._residuals: dict[Norm, Reading] = {}
+
+    def _copy_of_view(self) -> Point:
+        point = self.space.point()
+        point.copy_from(self._view)
+        return point
 
     def updates(self, point: Point, Ax: Any) -> tuple[Program, Any]:
         """The loop on that state, and its dual side."""
@@ -121,7 +125,7 @@ class PureCd(Method):
         if self.steering_norm == "l1" and not self._exact:
             old_y = np.zeros(A.range.size)
             old_y = columns.Halves(old_y, A.domain.size) if g.group == 2 else old_y
-        tracked = old_y, self._sums
+        tracked = old_y, *(each.array for each in self._sums)
         stage = loop(update, self._draws, self._orders, *primal, dual, form, *steps, *tracked)
         return Program(stage), dual
 
@@ -138,13 +142,25 @@ class PureCd(Method):
 
     def compiled_epoch(self) -> Epoch:
         step = self._keeping + self._state.updates[0]
-        return Epoch(step, self._to_view, self._view, self._residuals_in(self.own_norm))
+        residuals = self._residuals_in(self.own_norm)
+        return Epoch(step, self._to_view, self._view, residuals, self._steering)
+
+    def _steering(self) -> Reading:
+        if self._exact:
+            return self._residuals_in(self.steering_norm or self.own_norm)
+        return self._estimates
+
+    @cached_property
+    def _estimates(self) -> Reading:
+        is_l1 = self.steering_norm == "l1"
+        return self.space.reading([v if is_l1 else sqrt(maximum(v, 0.0)) for v in self._sums])
 
     def advance_by(self, run: Callable[[int], int], most: int) -> None:
         most, orders = min(most, self._draws_left()), self._orders
         orders[FIRST], orders[COUNT], orders[TRACK] = self._used, 1, self._asked
         self.epochs += (done := run(most))
         self._has_moved(done)
+        self._viewed = True
 
     def _has_moved(self, rows: int) -> None:
         self._used += rows
@@ -193,8 +209,8 @@ class PureCd(Method):
                 hold(dual)
             self._run(self._spare, self._used - 1, 1, track=True)
         self._asked = self._tracked = True
-        p, d = self._sums.tolist()
-        return (p, d) if self.steering_norm == "l1" else (math.sqrt(p), math.sqrt(max(d, 0.0)))
+        p, d = self._estimates()
+        return p, d
 
     def step_norm(self) -> float:
         return self._step_norm()[0]

@@ -162,11 +162,12 @@ def update(
     ratio: float,
     gamma: float,
     old_y: Any,
-    sums: Array,
+    primal_sum: Array,
+    dual_sum: Array,
 ) -> None:
     """`orders` says which rows of `draws` to take, as an epoch each, and whether to track.
 
-    If so, `sums` gets those of ‖p‖²/n and of ‖d‖²/n; or, with room for the `old_y`, those of
+    If so, the sums get those of ‖p‖²/n and of ‖d‖²/n; or, with room for the `old_y`, those of
     ‖p‖₁/√n and ‖d‖₁/√n. τ_i = γ / (L_i + s‖A_i‖²/c).
     """
     p = d = 0.0
@@ -198,5 +199,5 @@ def update(
                     residual = partial(f2, i) - slope - delta / step
                     p += residual**2 if old_y is None else abs(residual)
         settle(dual)
-    put(sums, 0, p)
-    put(sums, 1, d)
+    put(primal_sum, 0, p)
+    put(dual_sum, 0, d)
