@@ -7,6 +7,13 @@ from contextlib import suppress
 from numbers import Real
 from typing import Any
 
+# What the field and the paper call some things that have another name here.
+_PDHG, _FIGURE_7 = ("vu-condat", "PDHG"), ("tvl1", "Figure 7")
+_OTHER_NAMES = {
+    **dict.fromkeys(("pdhg", "chambolle-pock", "cp", "condat-vu"), _PDHG),
+    **dict.fromkeys(("fig7", "figure7"), _FIGURE_7),
+}
+
 
 class InputError(ValueError):
     """The user's input is at fault. The message names the cause."""
@@ -45,6 +52,9 @@ def known(kind: str, name: object, choices: Collection[str]) -> str:
         return spelled[_plain(name)]
     nearest = difflib.get_close_matches(_plain(str(name)), spelled, n=1)
     hint = f"Did you mean {spelled[nearest[0]]!r}? " if nearest else ""
+    meant, what = _OTHER_NAMES.get(_plain(str(name)), ("", ""))
+    if meant and meant in choices:
+        hint = f"Did you mean {meant!r}, which is {what}? "
     listed = f"Known: {', '.join(choices)}." if choices else "There are none."
     raise InputError(f"unknown {kind} {brief(name)}. {hint}{listed}")
 

@@ -83,7 +83,10 @@ def test_workers_need_no_files_and_a_lost_run_is_retried(sweep, cluster):
     sweep.release()
     finish(process)
     pd.testing.assert_frame_equal(
-        *(sweep.summary(name).drop(columns=["seconds", "shared"]) for name in ("serial", "results"))
+        *(
+            sweep.summary(name).drop(columns=["seconds", "shared", "date"])
+            for name in ("serial", "results")
+        )
     )
     assert not list(cluster.elsewhere.rglob("*.parquet"))
 

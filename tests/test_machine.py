@@ -133,7 +133,7 @@ def test_jobs_change_nothing_but_the_time(sweep):
     serial, parallel = sweep.summary("serial"), sweep.summary()
     assert (serial.shared.any(), parallel.shared.all()) == (False, True)
     pd.testing.assert_frame_equal(
-        *(each.drop(columns=["seconds", "shared"]) for each in (serial, parallel))
+        *(each.drop(columns=["seconds", "shared", "date"]) for each in (serial, parallel))
     )
     logs = (
         pd.read_parquet(sweep.folder / name / "mine/runs").drop(columns="seconds")

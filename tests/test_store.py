@@ -36,7 +36,7 @@ def test_a_stored_run_is_the_run_that_python_gives(cli, spec):
         result.s,
     )
     about = json.loads(pq.read_metadata(path).metadata[b"pdbench"])
-    assert about["format_version"] == 2
+    assert about["format_version"] == 3
     assert about["settings"]["strategy"] == {"name": "balance"}
     assert about["versions"]["numpy"] == np.__version__
     assert about["cpu"]
@@ -102,15 +102,15 @@ def test_the_summary_and_the_manifest_are_made_again_from_the_runs(cli, spec):
 def test_results_of_a_newer_format_are_left_alone(file, cli, spec):
     cli("run", path := spec(SPEC))
     if file.endswith("json"):
-        (FOLDER / file).write_text('{"format_version": 3}')
+        (FOLDER / file).write_text('{"format_version": 4}')
     else:
         table = pq.read_table(FOLDER / file)
         pq.write_table(
-            table.replace_schema_metadata({"pdbench": '{"format_version": 3}'}), FOLDER / file
+            table.replace_schema_metadata({"pdbench": '{"format_version": 4}'}), FOLDER / file
         )
     before = (FOLDER / file).read_bytes()
     for command in (["run", path], ["table", "mine"], ["plot"], ["report"]):
-        assert "format version 3, from a newer pdbench" in cli(*command, status=2).stderr
+        assert "format version 4, from a newer pdbench" in cli(*command, status=2).stderr
     assert (FOLDER / file).read_bytes() == before
 
 
@@ -145,7 +145,7 @@ def test_format_version_2_opens_whole(cli):
     assert all(text in page for text in ("PSNR", "violation 3", '"s_2"'))
 
 
-def test_todays_files_have_the_columns_and_types_of_version_2_and_so_of_1(cli, spec):
+def test_todays_files_keep_the_columns_and_types_of_earlier_versions(cli, spec):
     cli("run", spec(SPEC))
     for pattern in ("summary.parquet", "runs/*"):
         first, second = (
@@ -153,4 +153,7 @@ def test_todays_files_have_the_columns_and_types_of_version_2_and_so_of_1(cli, s
             for stored in (VERSION_1, VERSION_2)
         )
         assert set(first) < set(second)
-        assert all(pq.read_schema(path).equals(second) for path in FOLDER.glob(pattern))
+        for path in FOLDER.glob(pattern):
+            assert set(second) <= set(pq.read_schema(path))
+            assert b"pdbench" in pq.read_schema(path).metadata
+            assert b"pdbench" in pq.read_table(path).schema.metadata

@@ -3,20 +3,30 @@
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from pdbench._cli.running import Jobs, chosen_workers
 from pdbench._cli.shared import RESULTS, Results, say
+
+if TYPE_CHECKING:
+    from pdbench._experiments.sweep import Workers
 
 
 def reproduce(
     quick: Annotated[
         bool, typer.Option("--quick", help="Use smaller pictures and fewer seeds.")
     ] = False,
+    jobs: Jobs = None,
     results: Results = RESULTS,
 ) -> None:
     """Make the paper's figures and table, and judge its claims."""
+    with chosen_workers(jobs, None) as workers:
+        _reproduce(quick, results, workers)
+
+
+def _reproduce(quick: bool, results: Path, workers: "Workers | None") -> None:
     from pdbench._files import write_text
     from pdbench._reporting.paper.evidence import Evidence
     from pdbench._reporting.paper.exhibits import EXHIBITS, outcome, publish, skipped
@@ -30,7 +40,8 @@ def reproduce(
             (*exhibit.quick, f"name={exhibit.experiment}-quick") if quick and exhibit.quick else ()
         )
         try:
-            experiment = Experiment(results, complete(exhibit.experiment, results, overrides))
+            name = complete(exhibit.experiment, results, workers, overrides)
+            experiment = Experiment(results, name)
         except DataUnavailable as error:
             print(f"{exhibit.name}: skipped\n  {error}")
             page.append(skipped(exhibit, str(error)))
@@ -59,7 +70,9 @@ def reproduce(
         raise typer.Exit(1)
 
 
-def complete(bundled: str, results: Path, overrides: Sequence[str] = ()) -> str:
+def complete(
+    bundled: str, results: Path, workers: "Workers | None", overrides: Sequence[str] = ()
+) -> str:
     """Do what is left of a bundled experiment, and return the name that it is stored under."""
     from pdbench._cli.progress import Display
     from pdbench._experiments.bundled import bundled_specs
@@ -67,6 +80,7 @@ def complete(bundled: str, results: Path, overrides: Sequence[str] = ()) -> str:
     from pdbench._experiments.sweep import Sweep
 
     sweep = Sweep(load_spec(str(bundled_specs()[bundled]), overrides), results)
+    is_timed = sweep.spec.plot.get("x") == "seconds"  # so each run has the machine to itself
     with Display() as display:
-        sweep.run(display)
+        sweep.run(display, workers=None if is_timed else workers)
     return sweep.spec.name

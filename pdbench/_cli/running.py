@@ -4,7 +4,6 @@ import gc
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -20,6 +19,11 @@ _MOST_LISTED = 50
 
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Send the runs to this Dask cluster.")
+]
+
+Jobs = Annotated[
+    int | None,
+    typer.Option("--jobs", "-j", metavar="N", min=1, help="Runs at a time; by default one a core."),
 ]
 
 
@@ -54,8 +58,12 @@ def run(
     with _nothing_to_collect():
         from pdbench._cli.progress import Display
         from pdbench._experiments.sweep import Sweep
+        from pdbench._reporting.grids import printable
 
     sweeps = [Sweep(spec, results) for spec in loaded]  # all are checked before any runs
+    for sweep in sweeps:
+        for line in sweep.advice:
+            say(printable(f"{sweep.spec.name}: {line}"))
     if dry_run:
         for sweep in sweeps:
             _print_plan(sweep, force)
@@ -87,16 +95,20 @@ def check_workers(has_jobs: bool, scheduler: str | None) -> None:
 
 
 @contextmanager
-def chosen_workers(jobs: int, scheduler: str | None) -> Iterator["Workers | None"]:
+def chosen_workers(jobs: int | None, scheduler: str | None) -> Iterator["Workers | None"]:
+    from pdbench._kernels.threads import available_cores
+
+    jobs = jobs or available_cores()
     if scheduler:
         from pdbench._experiments.cluster import Cluster
 
         with closing(Cluster(scheduler, say)) as cluster:
             yield cluster.run
     elif jobs > 1:
-        from pdbench._experiments.local_workers import in_processes
+        from pdbench._experiments.local_workers import LocalWorkers
 
-        yield partial(in_processes, jobs=jobs)
+        with closing(LocalWorkers(jobs)) as workers:
+            yield workers.run
     else:
         yield None
 

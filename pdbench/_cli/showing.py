@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pdbench._checks import InputError, known
+from pdbench._cli.running import Jobs, chosen_workers
 from pdbench._cli.shared import RESULTS, Results, say
 
 if TYPE_CHECKING:
@@ -33,6 +34,7 @@ def table(
         Value, typer.Option(case_sensitive=False, help="What a cell counts.")
     ] = Value.iterations,
     form: Annotated[TableFormat, typer.Option("--format", case_sensitive=False)] = TableFormat.text,
+    jobs: Jobs = None,
     results: Results = RESULTS,
 ) -> None:
     """Print each strategy's cost to converge, by initial s."""
@@ -41,7 +43,8 @@ def table(
     if experiment is None:
         from pdbench._cli.reproducing import complete
 
-        experiment = complete("table1", results)
+        with chosen_workers(jobs, None) as workers:
+            experiment = complete("table1", results, workers)
     (found,) = open_experiments(results, [experiment])
     print(tables.table(found, value, form))
 

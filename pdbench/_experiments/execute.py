@@ -3,7 +3,8 @@
 import io
 import math
 import platform
-from contextlib import suppress
+from contextlib import nullcontext, suppress
+from datetime import UTC, datetime
 from functools import cache, lru_cache
 from importlib.metadata import version
 from pathlib import Path
@@ -15,8 +16,10 @@ from pdbench._experiments.instances import Instance
 from pdbench._experiments.layout import LOG, OUTCOME
 from pdbench._experiments.previews import psnr, result_png
 from pdbench._experiments.run import Run, code_digest
+from pdbench._experiments.seeding import seeded
 from pdbench._experiments.store import Finished, parquet_bytes
 from pdbench._solve import Result, Status, running
+from pdbench._solve.log import MOST_OF_A_KIND
 from pdbench._solve.loop import Watcher
 from pdbench._version import __version__
 
@@ -28,17 +31,20 @@ def execute(
 ) -> Finished:
     """`shared` says that other runs may be using the machine, which makes the time less sure."""
     try:
-        problem, strategy = _build(run.instance), run.own.strategy() if run.own else run.strategy
-        algorithm = run.own_algorithm.algorithm() if run.own_algorithm else run.algorithm
-        settings: dict[str, Any] = {
-            "s": run.s,
-            "stop": run.stop,
-            "seed": run.seed,
-            "columns": run.columns,
-        }
-        result = running.run(
-            problem, algorithm, strategy, **settings, threads=threads, watcher=watcher
-        )
+        problem = _build(run.instance)
+        with seeded(run.seed) if run.has_own_method else nullcontext():
+            result = running.run(
+                problem,
+                run.own_algorithm.algorithm(run.seed) if run.own_algorithm else run.algorithm,
+                run.own.strategy(run.seed) if run.own else run.strategy,
+                s=run.s,
+                stop=run.stop,
+                seed=run.seed,
+                columns=run.columns,
+                log_rows=run.log_rows or MOST_OF_A_KIND,
+                threads=threads,
+                watcher=watcher,
+            )
     except (Exception, SystemExit) as error:  # one run's fault must not end the others
         texts = [own.code.explain(error) for own in run.owns]
         return failed(run, max(texts, key=len, default=f"{type(error).__name__}: {error}"))
@@ -57,6 +63,7 @@ def execute(
         "violation": result.violation,
         "message": result.message or run.instance.warning(result.x),
         "psnr": psnr(result.x, run.instance.data),
+        **_when_and_what(run),
     }
     picture = result_png(result.x, run.instance.data)
     return Finished(
@@ -79,6 +86,7 @@ def failed(run: Run, error: str) -> Finished:
         "message": "",
         "shared": False,
         "error": error.encode(errors="replace").decode(),
+        **_when_and_what(run),
     }
     return Finished(
         run.id,
@@ -87,6 +95,10 @@ def failed(run: Run, error: str) -> Finished:
         None,
         None,
     )
+
+
+def _when_and_what(run: Run) -> dict[str, str]:
+    return {"date": datetime.now(UTC).isoformat(timespec="seconds"), "commit": run.commit}
 
 
 def _log_bytes(

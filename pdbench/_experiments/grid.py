@@ -19,6 +19,7 @@ from pdbench._experiments.spec import Spec, as_mapping, extra_columns, text_of, 
 from pdbench._experiments.yaml_reader import Located
 from pdbench._files import about
 from pdbench._options import Choice, choose
+from pdbench._solve.log import MOST_OF_A_KIND
 from pdbench._solve.pairing import (
     Mismatch,
     as_for_rivals,
@@ -90,6 +91,8 @@ class _Grid:
         columns, rivals = extra_columns(group), any(is_rival(each) for each, _ in algorithms)
         with group.at("label"):
             label = text_of(group, "label")
+        with group.at("log_rows"):
+            log_rows = _log_rows(group.get("log_rows"))
         for given in self._instances(group):
             is_new = given not in self.instances
             instance = self.instances.setdefault(given, given)  # it has any λ that was searched for
@@ -115,10 +118,10 @@ class _Grid:
                         continue
                     raise
                 _, method = method_for(problem, algorithm, strategy)
-                for stop, s, seed in product(stops, starts, seeds if method.random else seeds[:1]):
-                    yield Run(
-                        instance, algorithm, strategy, s, seed, stop, columns, label, own, theirs
-                    )
+                may_be_random = method.random or own or theirs
+                for stop, s, seed in product(stops, starts, seeds if may_be_random else seeds[:1]):
+                    settings = instance, algorithm, strategy, s, seed, stop, columns
+                    yield Run(*settings, label, own, theirs, log_rows=log_rows)
 
     def _algorithm(self, given: Any) -> tuple[Choice, Own | None]:
         if own := self.files.find(given):
@@ -164,6 +167,14 @@ class _Grid:
 
 def _named(group: Located, key: str, given: Any) -> Located:
     return as_mapping(given, group.places[key])
+
+
+def _log_rows(given: object) -> int | None:
+    if given is None:
+        return None
+    if (rows := whole("log_rows", given, least=2)) > MOST_OF_A_KIND:
+        raise InputError(f"log_rows must be at most {MOST_OF_A_KIND}, not {rows}")
+    return rows
 
 
 def _stop(given: Any) -> Stop:

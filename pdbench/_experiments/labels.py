@@ -6,6 +6,7 @@ from typing import Any
 
 from pdbench._algorithms import kind_named
 from pdbench._experiments.run import Run
+from pdbench._experiments.swept import swept_options
 from pdbench._options import Choice
 
 
@@ -24,7 +25,7 @@ def describe(runs: Sequence[Run]) -> list[dict[str, Any]]:
     instance_options = _varied(_options(run) for run in runs)
 
     rows = []
-    for run in runs:
+    for run, swept in zip(runs, swept_options(runs), strict=True):
         parts, shown = _parts(run), varied[run.label] - by_instance | stops[run.label]
         if run.label is None:
             shown |= {"strategy"}
@@ -51,6 +52,9 @@ def describe(runs: Sequence[Run]) -> list[dict[str, Any]]:
                 "method": method,
                 "s0": run.s,
                 "seed": run.seed,
+                "measure": run.stop.measure,
+                "tol": run.stop.tol,
+                "options": swept,
                 "goal": f"{run.stop.measure} {run.stop.tol:g}",
             }
         )

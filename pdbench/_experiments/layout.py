@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from pdbench._checks import InputError, brief
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 # What the spec says of a run, and how the run ended.
 PLANNED = {
@@ -22,6 +22,8 @@ PLANNED = {
     "method": "string",
     "s0": "float64",
     "seed": "int64",
+    "measure": "string",
+    "tol": "float64",
 }
 OUTCOME = {
     "status": "string",
@@ -38,9 +40,11 @@ OUTCOME = {
     "violation": "float64",
     "message": "string",
     "psnr": "float64",
+    "date": "string",
+    "commit": "string",
 }
-# What a run of format version 1 reads as.
-SINCE_VERSION_2 = {"violation": math.nan, "message": "", "psnr": math.nan}
+# What a run of an earlier format, which lacks these, reads as.
+ADDED_LATER = {"violation": math.nan, "message": "", "psnr": math.nan, "date": "", "commit": ""}
 LOG = {
     "iteration": "int64",
     "epoch": "int64",

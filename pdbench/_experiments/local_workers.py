@@ -1,72 +1,76 @@
-"""`--jobs`: runs in other processes on this machine."""
+"""Runs in other processes on this machine: for `--jobs`, and for users' code, which may crash."""
 
 import os
 import signal
 import threading
 import time
-import warnings
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from concurrent.futures.process import BrokenProcessPool
-from functools import cache
+from itertools import islice
 
-import joblib
+from joblib.externals.loky import ProcessPoolExecutor
 
 from pdbench._experiments.execute import execute, failed
 from pdbench._experiments.run import Run
 from pdbench._experiments.store import Finished
 from pdbench._kernels.threads import available_cores
 
+_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+_DIED = "its worker died, twice. Its code may have crashed Python, or it may be out of memory"
 
-def in_processes(runs: Sequence[Run], jobs: int) -> Generator[Finished, None, None]:
-    """Gives each run's results as it ends. Only the caller writes files."""
-    waiting = iter(runs)
-    started: dict[str, Run] = {}
 
-    def noted() -> Iterator[Run]:
-        for run in waiting:
-            started[run.id] = run
-            yield run
+class LocalWorkers:
+    """The processes start when they are first needed. Only the caller writes files."""
 
-    while True:
+    def __init__(self, jobs: int) -> None:
+        self._jobs, self._threads = jobs, max(1, available_cores() // jobs)
+        self._pool: ProcessPoolExecutor | None = None
+
+    def run(self, runs: Sequence[Run]) -> Generator[Finished, None, None]:
+        """Gives each run's results as it ends."""
+        waiting = iter(runs)
+        while suspects := (yield from self._until_a_death(waiting)):
+            # A dead worker takes the pool with it. One at a time, the run to blame shows itself.
+            for run in suspects:
+                if (yield from self._until_a_death(iter([run]))):
+                    yield failed(run, _DIED)
+
+    def close(self) -> None:
+        if self._pool:
+            self._pool.shutdown(kill_workers=True)
+        self._pool = None
+
+    def _until_a_death(self, waiting: Iterator[Run]) -> Generator[Finished, None, list[Run]]:
+        """Returns the runs that were under way then."""
+        started: dict[str, Run] = {}
+        futures: set[Future[Finished]] = set()
         try:
-            for finished in _pool(noted(), jobs):
-                del started[finished.run_id]
-                yield finished
-            return
+            while True:
+                # Twice as many as there are workers, so that none waits while we store a run.
+                for run in islice(waiting, 2 * self._jobs - len(futures)):
+                    started[run.id] = run
+                    futures.add(self._submit(run))
+                if not futures:
+                    return []
+                done, futures = wait(futures, return_when=FIRST_COMPLETED)
+                for future in sorted(done, key=lambda each: bool(each.exception())):
+                    del started[future.result().run_id]
+                    yield future.result()
         except BrokenProcessPool:
-            pass
-        # A dead worker takes the pool with it. One at a time, the run to blame shows itself.
-        for run_id in list(started):
-            run = started.pop(run_id)
-            try:
-                yield from _pool([run], jobs)
-            except BrokenProcessPool:
-                yield failed(run, "its worker died, twice. It may be out of memory")
+            self.close()
+            return list(started.values())
 
-
-def _pool(runs: Iterable[Run], jobs: int) -> Iterator[Finished]:
-    threads = max(1, available_cores() // jobs)
-    with joblib.parallel_config(backend="loky", inner_max_num_threads=threads):
-        # One run a batch, so that a finished run never waits for another before it is stored.
-        parallel = joblib.Parallel(
-            jobs, batch_size=1, return_as="generator_unordered", max_nbytes=None
+    def _submit(self, run: Run) -> Future[Finished]:
+        self._pool = self._pool or ProcessPoolExecutor(
+            self._jobs,
+            initializer=_follow,
+            initargs=(os.getpid(),),
+            env=dict.fromkeys(_THREAD_LIMITS, str(self._threads)),
         )
-        results = parallel(joblib.delayed(_work)(run, threads, os.getpid()) for run in runs)
-    try:
-        for finished in results:  # noqa: UP028 (`yield from` would close it before the filter is on)
-            yield finished
-    finally:
-        with warnings.catch_warnings(action="ignore"):  # that tasks were cancelled
-            results.close()
+        return self._pool.submit(execute, run, self._threads, shared=self._jobs > 1)
 
 
-def _work(run: Run, threads: int, parent: int) -> Finished:
-    if os.getpid() != parent:
-        _follow(parent)
-    return execute(run, threads, shared=True)
-
-
-@cache
 def _follow(parent: int) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
 

@@ -17,7 +17,7 @@ class _Packer(pickle.Pickler):
     def persistent_id(self, thing: Any) -> str | None:
         if not isinstance(thing, Data | Code):
             return None
-        key = repr((thing.digest, thing.choice if isinstance(thing, Data) else thing.path))
+        key = repr((thing.digest, thing.choice if isinstance(thing, Data) else thing.paths))
         self.pieces[key] = thing
         return key
 

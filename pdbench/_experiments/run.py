@@ -40,6 +40,8 @@ class Run:
     own: Own | None  # the strategy, if it is the user's
     own_algorithm: Own | None = None
     twin: bool = False  # another run has the same settings, under another label
+    log_rows: int | None = None
+    commit: str = ""  # of the user's files
 
     def settings(self) -> dict[str, Any]:
         chosen = {
@@ -49,12 +51,18 @@ class Run:
             "strategy": self.strategy,
         }
         named = {key: {"name": choice.name, **choice.options} for key, choice in chosen.items()}
+        limit = {"log_rows": self.log_rows} if self.log_rows else {}
         return named | {
             "s": self.s,
             "seed": self.seed,
             "stop": vars(self.stop),
             "log": self.columns,
+            **limit,
         }
+
+    @property
+    def has_own_method(self) -> bool:
+        return bool(self.own or self.own_algorithm)
 
     @property
     def owns(self) -> list[Own]:

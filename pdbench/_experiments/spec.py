@@ -13,12 +13,12 @@ from pdbench._experiments.layout import EXTRA, LOG, UNASKED, X_AXES, Y_COLUMNS, 
 from pdbench._experiments.yaml_reader import Located, parse_yaml
 from pdbench._files import about, decode
 
-RUN_KEYS = ("problem", "dataset", "algorithm", "strategy", "s", "seeds", "stop", "log", "label")
+_NAMED = ("problem", "dataset", "algorithm", "strategy")
+RUN_KEYS = (*_NAMED, "s", "seeds", "stop", "log", "log_rows", "label")
 _TOP_KEYS = ("name", "title", "plot", "runs", *RUN_KEYS)
 _HOMES = {"lambda": "problem"} | dict.fromkeys(
     ("measure", "tol", "max_epochs", "max_seconds"), "stop"
 )
-_NAMED = ("problem", "dataset", "algorithm", "strategy")
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 from PIL import Image
 
 from pdbench._checks import InputError
-from pdbench._experiments.layout import FORMAT_VERSION, OUTCOME, PLANNED, SINCE_VERSION_2, Folder
+from pdbench._experiments.layout import ADDED_LATER, FORMAT_VERSION, OUTCOME, PLANNED, Folder
 from pdbench._files import replacing, write_text
 
 _KEY = b"pdbench"
@@ -38,9 +38,15 @@ def parquet_bytes(
     columns: Mapping[str, Any], types: Mapping[str, str], about: dict[str, Any]
 ) -> bytes:
     metadata = {_KEY: json.dumps(_strict({"format_version": FORMAT_VERSION, **about}))}
-    table = pa.table(dict(columns), schema=pa.schema(list(types.items()), metadata=metadata))
+    table = pa.table(dict(columns), schema=pa.schema(list(types.items())))
     sink = pa.BufferOutputStream()
-    pq.write_table(table, sink, compression="zstd", use_dictionary=False, write_page_checksum=True)
+    # Most of a short log would be statistics, and a second copy of the schema.
+    options = {"use_dictionary": False, "write_statistics": False, "store_schema": False}
+    with pq.ParquetWriter(
+        sink, table.schema, compression="zstd", write_page_checksum=True, **options
+    ) as writer:
+        writer.write_table(table)
+        writer.add_key_value_metadata(metadata)
     return sink.getvalue().to_pybytes()
 
 
@@ -80,11 +86,27 @@ def read_manifest(folder: Folder) -> dict[str, Any]:
     try:
         manifest = json.loads(folder.manifest.read_bytes())
         _check_version(manifest, folder.manifest)
+        for row in manifest["runs"]:  # before version 3, these were only in words
+            measure, _, tol = row["goal"].partition(" ")
+            row.setdefault("measure", measure)
+            row.setdefault("tol", float(tol))
     except InputError:
         raise
-    except (OSError, ValueError, KeyError, TypeError):
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
         raise Damaged(folder.manifest) from None
     return manifest
+
+
+def _type_of(values: list[object]) -> str:
+    kinds = {type(each) for each in values if each is not None}
+    if kinds == {bool}:
+        return "bool"
+    exact = all(abs(each) < 2**53 for each in values if type(each) is int)
+    return "float64" if kinds <= {int, float} and exact else "string"
+
+
+def _as_text(value: object) -> str | None:
+    return value if value is None or isinstance(value, str) else json.dumps(value)
 
 
 class Store:
@@ -127,19 +149,27 @@ class Store:
 
     def columns(self) -> dict[str, list[Any]]:
         """The summary: a row for each planned run that has ended."""
-        rows = [row for row in self.planned if row["run_id"] in self.outcomes]
+        rows = self._ended()
         planned = {name: [row[name] for row in rows] for name in PLANNED}
         return planned | {
             name: [self.outcomes[row["run_id"]][name] for row in rows] for name in OUTCOME
         }
 
+    def _ended(self) -> list[dict[str, Any]]:
+        return [row for row in self.planned if row["run_id"] in self.outcomes]
+
     def write_summary(self, about: dict[str, Any]) -> None:
         columns = self.columns()
         stamps = [self._stamps[run_id] for run_id in columns["run_id"]]
         about = {"format_version": FORMAT_VERSION, **about, "stamps": stamps}
+        types = PLANNED | OUTCOME
+        for name in self.planned[0]["options"]:
+            types[name] = _type_of([row["options"][name] for row in self.planned])
+            values = [row["options"][name] for row in self._ended()]
+            columns[name] = list(map(_as_text, values)) if types[name] == "string" else values
         if about != self._summary_about:  # pyarrow loads pandas to write, which takes half a second
             with replacing(self.folder.summary) as file:
-                file.write(parquet_bytes(columns, PLANNED | OUTCOME, about))
+                file.write(parquet_bytes(columns, types, about))
             self._summary_about = about
 
     def _read_index(self) -> dict[str, tuple[int, dict[str, Any]]]:
@@ -172,7 +202,7 @@ class Store:
         path = self.folder.log(run_id)
         _, about = read_parquet(path)
         try:
-            stored = SINCE_VERSION_2 | about["outcome"]
+            stored = ADDED_LATER | about["outcome"]
             outcome = {
                 name: float(stored[name]) if kind == "float64" else stored[name]
                 for name, kind in OUTCOME.items()

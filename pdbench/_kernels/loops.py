@@ -115,7 +115,7 @@ class Entrywise:
 
 
 class Packed:
-    """An argument that many loops take, made ready once. It holds addresses, so do not pickle it."""
+    """An argument that many loops take, made ready once. It holds this process's addresses."""
 
     def __init__(self, value: Any) -> None:
         self.words: list[bytes] = []

@@ -286,7 +286,7 @@ class Statement:
 def address_in(array: NDArray[Any]) -> int:
     """Of its first entry. NumPy's own way takes three times as long."""
     try:
-        return ctypes.addressof(ctypes.c_char.from_buffer(array))
+        return ctypes.addressof(ctypes.c_char.from_buffer(array))  # type: ignore[arg-type]
     except (TypeError, ValueError):  # it is empty, or read-only
         return array.ctypes.data
 

@@ -18,7 +18,7 @@ from pdbench._solve.result import Status
 from pdbench._solve.settings import Stop
 from pdbench._solve.stall import Stall
 from pdbench.operators._base import EPSILON
-from pdbench.problems._measures import Values
+from pdbench.problems._measures import ValueFormulas, Values
 from pdbench.problems._point import Point
 from pdbench.problems._programs import LinearProgram
 
@@ -77,8 +77,8 @@ class Judge:
         on_the_gap = self.stop.measure in ("gap", "relative-gap")
         return on_the_gap and self._method.problem.f.coercive
 
-    def surely_goes_on(self, values: Values) -> Operand:
-        """For values that are formulas: 1 if the gap is finite and too large to stop, else 0."""
+    def surely_goes_on(self, values: ValueFormulas) -> Operand:
+        """1 if the gap is finite and too large to stop, else 0."""
         gap = values.objective - values.dual
         too_large = self._relative.surely_too_large(values)
         allowed = self.stop.tol if self.stop.measure == "gap" else too_large

@@ -10,7 +10,7 @@ from pdbench._algorithms.method import Method
 from pdbench._kernels.formulas import Operand, Stored, Variable, where
 from pdbench._solve.residual import Errors, Residual, row_sizes, worst_violation
 from pdbench.operators._base import EPSILON
-from pdbench.problems._measures import Values
+from pdbench.problems._measures import ValueFormulas, Values
 
 # An objective is 0 to rounding if it is within so many roundings of 0, or if moving each entry of
 # x and Ax by this share of its size would double it.
@@ -41,8 +41,8 @@ class Relative:
         found = self._over(values.gap, abs(values.objective) + abs(values.dual), values)
         return 0.0 if found > self._tol and self._is_lowest(values) else found
 
-    def surely_too_large(self, values: Values) -> Operand:
-        """For values that are formulas: a gap above this does not pass."""
+    def surely_too_large(self, values: ValueFormulas) -> Operand:
+        """A gap above this does not pass."""
         allowed = self._tol * (abs(values.objective) + abs(values.dual) + self._floor)
         may_be_lowest = values.objective < self._lowest + 2 * _TINY_SHARE * self._first_size
         return where(may_be_lowest, math.inf, allowed)

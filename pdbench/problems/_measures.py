@@ -7,7 +7,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pdbench._kernels.formulas import Formula, Operand, Variable, largest, maximum, sqrt, total, where
+from pdbench._kernels.formulas import (
+    Formula,
+    Operand,
+    Variable,
+    largest,
+    maximum,
+    sqrt,
+    total,
+    where,
+)
 from pdbench._kernels.program import Program, Reading
 from pdbench.functions._base import ROUNDING
 from pdbench.operators._base import EPSILON
@@ -28,6 +37,13 @@ class Values(NamedTuple):
         """At least objective − optimum. Below 0, it shows that the problem is not as it says."""
         gap = self.objective - self.dual
         return gap if gap < -self.rounding else max(gap, 0.0) + self.rounding
+
+
+class ValueFormulas(NamedTuple):
+    objective: Operand
+    dual: Operand
+    rounding: Operand
+    violation: Operand
 
 
 class DualValue:
@@ -96,15 +112,15 @@ class Measures:
             bound = -math.inf  # the objective of a point that breaks a constraint bounds nothing
         return Values(math.inf if excess > 0 else objective, bound, rounding, violation)
 
-    def formulas(self, point: Point) -> tuple[Program, Values]:
+    def formulas(self, point: Point) -> tuple[Program, ValueFormulas]:
         """`values`, as formulas to use after the program. They agree wherever these are finite."""
         reading, dual = self._reading(point)
         objective, excess, rounding, violation, infeasible, *of_dual = reading.variables
         bound = dual.formula(*of_dual) if dual else math.nan
-        objective = where(maximum(excess, infeasible) > 0, math.inf, objective)
+        if_feasible = where(maximum(excess, infeasible) > 0, math.inf, objective)
         rounding += _OF_A_SUM * (abs(objective) + abs(bound))
-        found: list[Operand] = [objective, bound, rounding, violation]
-        return reading.program, Values(*found)
+        found: list[Operand] = [if_feasible, bound, rounding, violation]
+        return reading.program, ValueFormulas(*found)
 
     def _primal(self, point: Point) -> list[Operand]:
         problem, x = self._problem, point.x

@@ -54,10 +54,27 @@ class Counted:
         first, *others = map(Products.adjoint, self._products, _pieces(y, self._ranges))
         return _joined([sum(others, first)], self._domain)
 
+    __matmul__ = matvec
+
+    @property
+    def T(self) -> "Transposed":
+        return Transposed(self)
+
     def _count(self) -> None:
         if self._passes >= self._most:
             raise OutOfPasses
         self._passes += 0.5
+
+
+class Transposed:
+    """Of complex data, it is the adjoint."""
+
+    def __init__(self, A: Counted) -> None:
+        self.T, self.shape = A, A.shape[::-1]
+        self.matvec, self.rmatvec = A.rmatvec, A.matvec
+
+    def __matmul__(self, y: Any) -> Any:
+        return self.matvec(y)
 
 
 class Summed:

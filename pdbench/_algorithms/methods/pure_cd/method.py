@@ -11,7 +11,15 @@ import numpy as np
 from pdbench._algorithms.method import Epoch, Method, Start
 from pdbench._algorithms.methods.pure_cd import columns
 from pdbench._algorithms.methods.pure_cd.ball import InBall, hold, in_ball
-from pdbench._algorithms.methods.pure_cd.updates import COUNT, FIRST, TINY, TRACK, ByBlock, SmoothColumns, update
+from pdbench._algorithms.methods.pure_cd.updates import (
+    COUNT,
+    FIRST,
+    TINY,
+    TRACK,
+    ByBlock,
+    SmoothColumns,
+    update,
+)
 from pdbench._algorithms.metric import GAMMA, Metric, Scaling
 from pdbench._algorithms.residuals import Norm, Residuals
 from pdbench._kernels.formulas import Stored, Variable, assign, maximum, sqrt
