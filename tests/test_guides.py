@@ -54,12 +54,10 @@ def test_the_code_of_a_guide_runs(page, cli, tmp_path, monkeypatch):
     assert names
 
 
-def test_the_example_spec_is_valid(cli, spec):
-    assert "54 runs" in cli("run", spec(blocks("docs/spec.md")[0][2]), "--dry-run").stdout
-
-
-def test_the_example_spec_for_pictures_is_valid(cli, spec):
-    assert "2 runs" in cli("run", spec(blocks("docs/spec.md")[1][2]), "--dry-run").stdout
+@pytest.mark.parametrize(("block", "runs"), [(0, 54), (1, 2), (2, 2)])
+def test_the_example_specs_are_valid(block, runs, cli, spec):
+    path = spec(blocks("docs/spec.md")[block][2])
+    assert f": {runs} runs" in cli("run", path, "--dry-run").stdout
 
 
 def test_links_lead_somewhere():
