@@ -29,6 +29,8 @@ class Scaling(NamedTuple):
 class Metric:
     """`scalings` are for `all_terms`. If they are `joint`, each is that of the whole stack."""
 
+    was_split = False  # since the steps were last set
+
     def __init__(self, problem: Problem, scalings: Sequence[Scaling], joint: bool = False) -> None:
         self.scalings, self._joint, self._loss = list(scalings), joint, problem.loss
         self.shares = [1.0] * len(problem.terms)  # s_k / s
@@ -55,8 +57,14 @@ class Metric:
     def each_s(self) -> list[float]:
         return [self.s * share for share in self.shares]
 
+    def split(self, problem: Problem) -> None:
+        """From the next `set`, each term's step follows its own norm, and not the stack's."""
+        if self._joint:
+            self.scalings, self._joint = self.exact(problem, by_term=True).scalings, False
+            self.was_split = True
+
     def set(self, s: float) -> None:
-        self.s = s
+        self.s, self.was_split = s, False
         for step, s_k, scaling in zip(self.dual_steps, self.each_s, self.scalings, strict=False):
             step.value = math.sqrt(GAMMA) * s_k / scaling.norm
         curvature = self.lipschitz * self.scalings[-1].columns if self._loss else 0.0

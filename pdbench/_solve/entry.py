@@ -19,14 +19,15 @@ from pdbench._solve.pairing import (
 from pdbench._solve.result import Result
 from pdbench._solve.running import run
 from pdbench._solve.settings import Stop, checked_stop
-from pdbench._strategies import STRATEGIES, Step
+from pdbench._strategies import STRATEGIES
+from pdbench._strategies.own import OwnRule
 from pdbench.problems._problem import Problem
 
 
 def solve(
     problem: Problem,
     algorithm: str | Mapping[str, Any] | Callable[..., Any] = "auto",
-    strategy: str | Mapping[str, Any] | Callable[[Step], float] = "auto",
+    strategy: str | Mapping[str, Any] | OwnRule = "auto",
     s: float = 1.0,
     *,
     measure: str = Stop.measure,

@@ -61,6 +61,7 @@ class Loop:
             if observe:
                 observe()
             changed = self.s != method.s or method.metric.shares != shares
+            changed |= method.metric.was_split
             due = (
                 pace.epochs >= pace.next_check
                 or self.seconds >= self.max_seconds

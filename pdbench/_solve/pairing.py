@@ -15,7 +15,8 @@ from pdbench._checks import InputError, flag
 from pdbench._options import Choice, choose
 from pdbench._solve.probes import OF_QUADRATICS
 from pdbench._solve.settings import Stop
-from pdbench._strategies import STRATEGIES, Step
+from pdbench._strategies import STRATEGIES
+from pdbench._strategies.own import OwnRule
 from pdbench.problems._problem import Problem
 from pdbench.problems._programs import LinearProgram
 from pdbench.problems._quadratic import quadratic_refusal
@@ -93,7 +94,7 @@ def check_installed(algorithm: str) -> None:
 def check_pairing(
     problem: Problem,
     algorithm: Choice,
-    strategy: Choice | Callable[[Step], float],
+    strategy: Choice | OwnRule,
     columns: Sequence[str] = (),
 ) -> None:
     name, method = method_for(problem, algorithm, strategy)

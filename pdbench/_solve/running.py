@@ -30,9 +30,9 @@ from pdbench._solve.rays import CANCELS
 from pdbench._solve.reference import reference_for
 from pdbench._solve.result import Result, Status
 from pdbench._solve.settings import Stop
-from pdbench._strategies import STRATEGIES, Rule, Step
+from pdbench._strategies import STRATEGIES, Rule
 from pdbench._strategies.movement import Movement
-from pdbench._strategies.own import Own
+from pdbench._strategies.own import Own, OwnRule
 from pdbench._strategies.safeguard import Safeguard
 from pdbench.problems._measures import Measures
 from pdbench.problems._problem import Problem
@@ -43,7 +43,7 @@ from pdbench.problems._space import Space
 def run(
     problem: Problem,
     algorithm: Choice,
-    strategy: Choice | Callable[[Step], float],
+    strategy: Choice | OwnRule,
     *,
     s: float,
     stop: Stop,
@@ -113,7 +113,7 @@ def _maker(kind: Any, scaled: bool = False, **options: Any) -> Callable[[Start],
     return partial(Scaled, make=make) if scaled else make
 
 
-def _rule(strategy: Choice | Callable[[Step], float], method: Method) -> Rule:
+def _rule(strategy: Choice | OwnRule, method: Method) -> Rule:
     if isinstance(strategy, Choice):
         return STRATEGIES[strategy.name](method, **strategy.options)
-    return Own(strategy() if isinstance(strategy, type) else strategy)
+    return Own(strategy() if isinstance(strategy, type) else strategy, method)

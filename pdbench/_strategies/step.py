@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from pdbench._algorithms.method import Method
 from pdbench._kernels.formulas import Array
 
@@ -20,6 +22,16 @@ class Step:
         return self._method.s
 
     @property
+    def each_s(self) -> tuple[float, ...]:
+        """The s of each term g_k(A_k x). The first is `s`."""
+        return tuple(self._method.metric.each_s)
+
+    @property
+    def restarted(self) -> bool:
+        """Whether the algorithm's own test has just called for a restart."""
+        return 0 < self._method.last_restart == self._method.epochs
+
+    @property
     def epoch(self) -> int:
         """How many epochs have ended."""
         return self._method.epochs
@@ -33,6 +45,12 @@ class Step:
     def y(self) -> Array:
         """A copy of y, in the result's shape."""
         return _frozen(self._method.problem.shaped_y(self._method.point.y_arrays))
+
+    @property
+    def each_y(self) -> tuple[Array, ...]:
+        """A copy of each term's part of y, flat."""
+        ends = np.cumsum([A.shape[0] for _, A in self._method.problem.terms])
+        return tuple(np.split(self.y.ravel(), ends[:-1]))
 
     @property
     def primal_residual(self) -> float:
