@@ -100,7 +100,7 @@ def test_redirected_output_loses_no_text(sweep):
     label = "τ rule, é"
     run = sweep.start("run", "mine.yaml", "--set", f"label={label}", **windows)
     assert all(label in text for text in run.communicate())
-    for form in ("text", "markdown", "latex", "csv"):
+    for form in ("text", "markdown", "csv"):
         assert label in sweep.start("table", "mine", "--format", form, **windows).communicate()[0]
     assert "λ" in sweep.start("solve", "--help", **windows).communicate()[0]
     assert "σ.yaml" in finish(sweep.start("run", "σ.yaml", **windows), 2)

@@ -99,7 +99,7 @@ def test_labels_stay_text(cli, spec):
     assert cells[1:] == [*LABELS[:3], "'=SUM(A1)", LABELS[4]]
     latex = cli("table", "mine", "--format", "latex").stdout
     assert r"\$x\_1\$ \& 50\%" in latex
-    assert r"é\textbar{}{[}red]\textbackslash{}frac\{" in latex
+    assert r"\'{e}\textbar{}{[}red]\textbackslash{}frac\{" in latex
     assert r"\<b>bold\</b>" in cli("table", "mine", "--format", "markdown").stdout
 
 

@@ -3,12 +3,13 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from rich.cells import cell_len
 
 from pdbench._files import inert
+from pdbench._reporting import latex
 
 
 class Grid(NamedTuple):
@@ -54,30 +55,10 @@ def as_markdown(grid: Grid) -> str:
     return "\n\n".join([f"**{markdown_text(grid.title)}**", table, *map(markdown_text, grid.notes)])
 
 
-_LATEX = str.maketrans(
-    {mark: "\\" + mark for mark in "#$%&_{}"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"}
-    | {"–": "--", "×": r"$\times$", "λ": r"$\lambda$"}
-)
-
-
 def as_latex(grid: Grid) -> str:
-    header, *rows = (
-        " & ".join(row) + r" \\" for row in _aligned(grid, lambda text: text.translate(_LATEX))
-    )
-    columns = "l" * grid.text_columns + "r" * (len(grid.header) - grid.text_columns)
-    table = [
-        rf"\begin{{tabular}}{{{columns}}}",
-        r"\hline",
-        header,
-        r"\hline",
-        *rows,
-        r"\hline",
-        r"\end{tabular}",
-    ]
-    title, *notes = (f"% {printable(line).translate(_LATEX)}" for line in (grid.title, *grid.notes))
-    return "\n".join([title, *table, *notes])
+    header, *rows = ([printable(text) for text in row] for row in (grid.header, *grid.rows))
+    notes = [printable(note) for note in grid.notes]
+    return latex.floats(printable(grid.title), header, rows, notes, grid.text_columns)
 
 
 def as_csv(grid: Grid) -> str:
@@ -91,6 +72,13 @@ def as_csv(grid: Grid) -> str:
 
 
 FORMATS = {"text": as_text, "markdown": as_markdown, "latex": as_latex, "csv": as_csv}
+
+
+def written(grids: Iterable[Grid], form: str) -> str:
+    """One after another, in one of the `FORMATS`."""
+    text = "\n\n".join(map(FORMATS[form], grids))
+    return latex.with_page_breaks(text) if form == "latex" else text
+
 
 _RUN_NUMBERS = {
     "s0": ".6g",

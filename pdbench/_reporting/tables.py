@@ -5,7 +5,7 @@ import math
 import pandas as pd
 
 from pdbench._reporting.cells import LIMITS, Cell, Quantile, cells
-from pdbench._reporting.grids import FORMATS, Grid
+from pdbench._reporting.grids import FORMATS, Grid, written
 from pdbench._reporting.paper.published import TABLE_1
 from pdbench._reporting.results import Experiment
 
@@ -13,7 +13,7 @@ from pdbench._reporting.results import Experiment
 def table(experiment: Experiment, value: str, form: str) -> str:
     if form == "csv":
         return FORMATS[form](_csv_grid(experiment, value))
-    return "\n\n".join(map(FORMATS[form], grids(experiment, value)))
+    return written(grids(experiment, value), form)
 
 
 def grids(experiment: Experiment, value: str) -> list[Grid]:
