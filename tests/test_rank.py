@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from typeset import typeset
 
 from pdbench._experiments import suite
 from pdbench._experiments.grid import expand
 from pdbench._reporting.results import Experiment
 
+VERSION_1 = suite.DEFINITIONS / "1.yaml"
 MINE = """\
 def same(step):
     return step.s
@@ -32,7 +34,7 @@ def broken(step):
 
 @pytest.fixture
 def small(monkeypatch, cli):
-    whole = yaml.safe_load(suite.DEFINITION.read_text("utf-8"))
+    whole = yaml.safe_load(VERSION_1.read_text("utf-8"))
     stop = {"measure": "suboptimality", "tol": 1e-3, "max_epochs": 400}
     picture = {"name": "cameraman", "shape": [12, 12]}
     whole["rules"] = {name: whole["rules"][name] for name in ("constant", "balance")}
@@ -43,9 +45,10 @@ def small(monkeypatch, cli):
         {"problem": "tv-l2", "dataset": picture, "stop": stop},
         {"problem": "lp", "dataset": "bakery", "stop": stop | {"measure": "kkt"}},
     ]
-    Path("small.yaml").write_text(yaml.safe_dump(whole))
+    Path("suites").mkdir()
+    Path("suites/1.yaml").write_text(yaml.safe_dump(whole))
     Path("my_own.py").write_text(MINE)
-    monkeypatch.setattr(suite, "DEFINITION", Path("small.yaml"))
+    monkeypatch.setattr(suite, "DEFINITIONS", Path("suites"))
 
 
 def table(out, title):
@@ -79,6 +82,43 @@ def test_the_league_is_what_the_runs_say(small, cli):
     assert "algorithm*" in Path("results/rank/league.html").read_text("utf-8")
     assert Path("results/rank/league.png").stat().st_size > 10_000
     cli("table", "rank")
+    assert typeset(Path("results/rank/league.tex").read_text()) > 1
+
+
+def test_seconds_rank_runs_that_had_the_machine_to_themselves(small, cli):
+    shared = cli("rank", "--value", "seconds", "-j2").stdout
+    assert "shared the machine" in shared
+    alone = cli("rank", "my_own.py:broken", "highs", "--value", "seconds", status=1)
+    assert "0 reused" in alone.stderr
+    assert "shared the machine" not in alone.stdout
+
+    runs = pd.read_parquet("results/rank-seconds/summary.parquet")
+    assert not runs.shared.any()
+    runs = runs[(runs.problem == "tv-l2") & (runs.status == "converged")]
+    seconds = runs.set_index("method").seconds
+    league = table(alone.stdout, "by seconds: pictures")
+    mean = {name: float(row[3].replace(",", "")) for name, row in league.items()}
+    assert mean["balance"] == pytest.approx(seconds["balance"] / seconds.min(), 0.01)
+    assert mean["my_own.py:broken"] == pytest.approx(10 * seconds.max() / seconds.min(), 0.01)
+    assert table(alone.stdout, "over all")["highs"][2] == "100%"
+
+
+def test_a_rule_runs_on_halpern_too(small, cli):
+    both = "--algorithm", "vu-condat", "--algorithm", "halpern"
+    out = cli("rank", "my_own.py:same", "constant", "halpern", "--only", *both, "-j1").stdout
+    league = table(out, "over all")
+    assert "balance" not in league
+    assert league["halpern, my_own.py:same"] == ["rule", *league["halpern"][1:]]
+    assert league["my_own.py:same"] == league["constant"] != league["halpern, constant"]
+
+
+def test_a_new_version_is_one_more_file(small, cli):
+    first = yaml.safe_load(Path("suites/1.yaml").read_text())
+    second = first | {"version": 2, "quick": first["quick"][:1], "families": {"tables": ["lasso"]}}
+    Path("suites/2.yaml").write_text(yaml.safe_dump(second))
+    out = cli("rank", "default", "--only", "--suite", "2", "-j1").stdout
+    assert table(out, "version 2: over all")["the default"][1] == "3"
+    assert "no version 3 of the suite. Known: 1, 2" in cli("rank", "--suite", "3", status=2).stderr
 
 
 def test_baselines_are_reused_and_a_fault_is_named(small, cli):
@@ -91,14 +131,19 @@ def test_baselines_are_reused_and_a_fault_is_named(small, cli):
 
 @pytest.mark.parametrize(
     ("name", "message"),
-    [("balanse", "Did you mean 'balance'"), ("gone.py:f", "gone.py"), ("highs", "in passes")],
+    [
+        ("balanse", "Did you mean 'balance'"),
+        ("gone.py:f", "gone.py"),
+        ("highs", "in passes"),
+        ("--only", "need a method"),
+    ],
 )
 def test_a_bad_name_is_refused(name, message, cli):
     assert message in cli("rank", name, status=2).stderr
 
 
 def test_a_version_of_the_suite_never_changes():
-    definition = yaml.safe_load(suite.DEFINITION.read_text("utf-8"))
+    definition = yaml.safe_load(VERSION_1.read_text("utf-8"))
     digest = hashlib.sha256(yaml.safe_dump(definition).encode()).hexdigest()[:12]
     assert (definition["version"], digest) == (1, "313d200b12a6")
 

@@ -117,7 +117,10 @@ def league_profiles(path: Path, league: League) -> Path:
         for row, family in zip(grid, league.families, strict=True):
             for axes, kind in zip(row, ("rule", "algorithm"), strict=True):
                 found = sorted(league.standings(family, kind), key=lambda each: each.geometric_mean)
-                _draw_profile(axes, found, "passes, over the best method's")
+                if not found:
+                    axes.set_axis_off()
+                    continue
+                _draw_profile(axes, found, f"{league.unit}, over the best method's")
                 axes.set_title(f"{kind}s on {family}")
     return path
 

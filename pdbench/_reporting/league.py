@@ -1,4 +1,4 @@
-"""The league of `pdbench rank`: each method's passes, over those of the best on each case."""
+"""The league of `pdbench rank`: each method's cost, over those of the best on each case."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -13,31 +13,44 @@ from pdbench._reporting.results import Experiment
 from pdbench._reporting.style import looks
 
 _RESAMPLES, _WORST = 2000, 5
+_SHORTEST = 1e-6  # seconds, for a run that starts at the optimum
+_UNITS = {"epochs": "passes", "seconds": "seconds"}
+_CHARGED = {
+    "epochs": "its limit",
+    "seconds": "its time, or the slowest finisher's if that is more",
+}
+_SHARED = "These runs shared the machine, so their times are less sure. Leave out --jobs."
 _NOTES = (
-    "A case is an instance and a first s. Figures are a method's passes over the fewest that any "
-    f"took there; a run that did not converge is charged {PENALTY} times its limit.",
     "Means are geometric. Each instance counts once, and so does each family. Cases that nobody "
     "solved count only in the share solved.",
     "The interval holds 95% of the means over resampled instances. Under best s is the mean if "
     "each instance starts from the first s that suits the method best.",
+    "The rule auto and the default ignore the first s, which the others must start from.",
     "* could not run on every instance, so its figures are of other problems than the rest's.",
 )
 
 
 class League:
     def __init__(
-        self, experiment: Experiment, kinds: Mapping[str, str], families: Mapping[str, list[str]]
+        self,
+        experiment: Experiment,
+        kinds: Mapping[str, str],
+        families: Mapping[str, list[str]],
+        value: str = "epochs",
     ) -> None:
         self.title, self.kinds, self.families = experiment.title, kinds, list(families)
+        self.value, self.unit = value, _UNITS[value]
         runs = experiment.runs
         family_of = {problem: name for name, problems in families.items() for problem in problems}
         solved = runs.status == "converged"
-        limits = [experiment.about(each)["settings"]["stop"] for each in runs.run_id[~solved]]
-        cost = runs.epochs.astype(float).clip(lower=1)
-        cost[~solved] = [PENALTY * float(stop["max_epochs"]) for stop in limits]
+        cost = _seconds(runs) if value == "seconds" else _passes(experiment)
         best = cost.where(solved).groupby([runs.instance, runs.s0]).transform("min")
         self.cases = runs.assign(
-            family=runs.problem.map(family_of), solved=solved, best=best, score=np.log(cost / best)
+            family=runs.problem.map(family_of),
+            solved=solved,
+            cost=cost,
+            best=best,
+            score=np.log(cost / best),
         )
         by_instance = self.cases.groupby(["method", "family", "instance"], sort=False)
         means = {name: (name, "mean") for name in ("score", "solved")}
@@ -47,7 +60,16 @@ class League:
         """One for each family, and then the whole."""
         scores = self._scores
         each = [self._table(name, scores[scores.family == name]) for name in self.families]
-        return [*each, self._table("over all", scores)._replace(notes=_NOTES)]
+        return [*each, self._table("over all", scores)._replace(notes=self._notes())]
+
+    def _notes(self) -> list[str]:
+        figures = (
+            f"A case is an instance and a first s. Figures are a method's {self.unit} over the "
+            "fewest that any took there; a run that did not converge is charged "
+            f"{PENALTY} times {_CHARGED[self.value]}."
+        )
+        is_shared = self.value == "seconds" and self.cases.shared.any()
+        return [figures, *_NOTES, _SHARED] if is_shared else [figures, *_NOTES]
 
     def _table(self, name: str, scores: pd.DataFrame) -> Grid:
         count, ranked = scores.instance.nunique(), []
@@ -61,7 +83,8 @@ class League:
             ranked.append(((is_partial, kind != "rule", np.nan_to_num(mean, nan=np.inf)), row))
         header = "method", "kind", "instances", "solved", "mean", "interval", "median", "best s"
         rows = [row for _, row in sorted(ranked)]
-        return Grid(f"{self.title}: {name}", header, rows, text_columns=2)
+        title = f"{self.title}, by seconds" if self.value == "seconds" else self.title
+        return Grid(f"{title}: {name}", header, rows, text_columns=2)
 
     def against_each(self, newcomer: str) -> Grid:
         """Instance by instance, which shows smaller differences than two intervals do."""
@@ -77,7 +100,7 @@ class League:
                 ranked.append((-mean, [str(method), verdict, str(len(paired)), *figures]))
         header = "against", "it is", "instances", "mean", "interval", "median"
         rows = [row for _, row in sorted(ranked)]
-        return Grid(f"{newcomer}: its passes over each other's", header, rows, text_columns=2)
+        return Grid(f"{newcomer}: its {self.unit} over each other's", header, rows, text_columns=2)
 
     def worst(self, newcomer: str) -> Grid:
         cases = self.cases
@@ -91,12 +114,12 @@ class League:
                 run.instance,
                 winners[run.instance, run.s0],
                 f"{run.s0:g}",
-                f"{run.epochs:,.0f}" if run.solved else run.status,
-                f"{run.best:,.0f}",
+                _shown(run.cost) if run.solved else run.status,
+                _shown(run.best),
             ]
             for run in own.head(_WORST).itertuples()
         ]
-        header = "instance", "the best", "first s", "its passes", "the best's"
+        header = "instance", "the best", "first s", f"its {self.unit}", "the best's"
         return Grid(f"{newcomer}: where it did worst", header, rows, text_columns=2)
 
     def standings(self, family: str, kind: str) -> Iterator[Standing]:
@@ -108,6 +131,22 @@ class League:
                 mean = math.exp(own.groupby("instance").score.mean().mean())
                 name = f"{method}{'*' * (own.instance.nunique() < cases.instance.nunique())}"
                 yield Standing(name, styles[str(method)], ratios, mean)
+
+
+def _passes(experiment: Experiment) -> pd.Series:
+    runs = experiment.runs
+    unsolved = runs.status != "converged"
+    limits = [experiment.about(each)["settings"]["stop"] for each in runs.run_id[unsolved]]
+    cost = runs.epochs.astype(float).clip(lower=1)
+    cost[unsolved] = [PENALTY * float(stop["max_epochs"]) for stop in limits]
+    return cost
+
+
+def _seconds(runs: pd.DataFrame) -> pd.Series:
+    """The suite has no limit on time, and to give up early must not look fast."""
+    solved, spent = runs.status == "converged", runs.seconds.astype(float).clip(lower=_SHORTEST)
+    slowest = spent.where(solved).groupby([runs.instance, runs.s0]).transform("max")
+    return spent.where(solved, PENALTY * np.fmax(spent, slowest))
 
 
 def _by_family(scores: pd.DataFrame) -> Sequence[Any]:
