@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from pdbench._checks import InputError
+from pdbench._cli.comparing import compare
 from pdbench._cli.listing import list_names
 from pdbench._cli.ranking import rank
 from pdbench._cli.reproducing import reproduce
@@ -24,7 +25,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (solve, run, rank, table, plot, report, reproduce):
+for command in (solve, run, rank, compare, table, plot, report, reproduce):
     app.command()(command)
 app.command("list")(list_names)
 

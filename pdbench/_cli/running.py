@@ -33,6 +33,9 @@ def run(
     ] = 1,
     scheduler: Scheduler = None,
     force: Annotated[bool, typer.Option("--force", help="Do finished runs again.")] = False,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Exit with 1 unless every run converges.")
+    ] = False,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Check the spec and list its runs.")
     ] = False,
@@ -65,7 +68,7 @@ def run(
         for sweep in sweeps:
             with Display() as display:
                 store = sweep.run(display, force, workers)
-            failures += _print_summary(sweep, store)
+            failures += _print_summary(sweep, store, strict)
     if failures:
         raise typer.Exit(1)
 
@@ -114,8 +117,8 @@ def _print_plan(sweep: "Sweep", force: bool) -> None:
     print(as_text(Grid(title, ["instance", "method", "state", "s0", "seed"], rows, text_columns=3)))
 
 
-def _print_summary(sweep: "Sweep", store: "Store") -> int:
-    """Returns how many runs failed."""
+def _print_summary(sweep: "Sweep", store: "Store", strict: bool) -> int:
+    """Returns how many runs failed, or if `strict`, did not converge."""
     from pdbench._reporting.grids import as_text, run_list
 
     statuses = Counter(outcome["status"] for outcome in store.outcomes.values())
@@ -129,4 +132,7 @@ def _print_summary(sweep: "Sweep", store: "Store") -> int:
         )
     counts = ", ".join(f"{count} {status}" for status, count in statuses.most_common())
     say(f"{sweep.spec.name}: {counts}. Results are in {sweep.folder.root}")
+    if strict and (unsolved := len(sweep.rows) - statuses["converged"]):
+        say(f"{sweep.spec.name}: {unsolved} of {len(sweep.rows)} runs did not converge (--strict)")
+        return unsolved
     return statuses["failed"]
