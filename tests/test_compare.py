@@ -184,7 +184,8 @@ def test_users_text_stays_text(cli, spec):
     "saved",
     [
         lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
-        lambda text: text.encode("cp1252"),
+        lambda text: text.replace(" ", "\u00a0").encode("cp1252"),
+        lambda text: text.replace("1234,5", "1.234E+03,5%").encode(),
         lambda text: text.replace(",", "\t").replace("\t ", ", ").encode("utf-16"),
         lambda text: ("sep=;\n" + text.replace(",", ";").replace("; ", ", ") + ";;;\n").encode(),
         lambda text: ("Our baseline,,\n\n" + text.replace("passes", " Passes")).encode(),
@@ -206,6 +207,7 @@ def test_a_baseline_survives_a_spreadsheet(saved, tmp_path):
         (HEADER.replace("seeds,", ""), "line 1: the header needs one column 'seeds'"),
         (f"{HEADER}{NAME},1,1,many,0", "line 2: passes must be a whole number, not 'many'"),
         (f"{HEADER}{NAME},1,1,,0", "line 2: passes must be"),
+        (f"{HEADER}{NAME},1,1,1.23E+03,0", "lost digits"),
         (f"{HEADER}{NAME},1,1,55.000,0", "thousands or decimals"),
         (f"{HEADER}{NAME},1,1,1,234,0", "line 2: it has 10 cells"),
         (f"{HEADER}{NAME},1,1", "line 2: it has 7 cells"),

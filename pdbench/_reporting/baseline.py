@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from pdbench._checks import InputError, brief
 from pdbench._files import about, decode, inert, read_bytes, write_text
+from pdbench._reporting.grids import printable
 
 
 class Case(NamedTuple):
@@ -35,7 +36,13 @@ COLUMNS = (*Case._fields, *Score._fields)
 _SEPARATORS = ",;\t|"
 _WHOLE = re.compile(r"(\d{1,18})(?:[.,]0+)?", re.ASCII)
 _IN_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:[,.'’ \u00a0\u202f]\d{3}){1,5}(?=(?:[.,]00?)?$)")
+_WITH_EXPONENT = re.compile(r"\d(?:\.(\d+))?[eE]\+?(\d\d?)", re.ASCII)
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]000")
+
+
+def as_name(text: str) -> str:
+    """With plain spaces. Our own part of a name is ASCII, which no editor's encoding changes."""
+    return " ".join(printable(text).split()).replace("×", "x")
 
 
 def write_baseline(path: Path, scores: Mapping[Case, Score]) -> None:
@@ -96,7 +103,7 @@ def _header(lines: list[str]) -> tuple[int, str, list[str]]:
 def _text(name: str, cell: str) -> str:
     if not cell:
         raise InputError(f"{name} is empty")
-    return cell[1:] if inert(cell[1:]) == cell else cell
+    return as_name(cell[1:] if inert(cell[1:]) == cell else cell)
 
 
 def _score(cells: Mapping[str, str]) -> Score:
@@ -110,11 +117,16 @@ def _score(cells: Mapping[str, str]) -> Score:
 
 
 def _whole(name: str, cells: Mapping[str, str]) -> int:
-    cell = cells[name]
+    cell = cells[name].removesuffix("%") if name == "noise_percent" else cells[name]
     if _EITHER.fullmatch(cell):
         raise InputError(f"{name} is {cell}, which may be thousands or decimals. Write only digits")
     if grouped := _IN_THOUSANDS.match(cell):
         return int(re.sub(r"\D", "", grouped[0]))
     if plain := _WHOLE.fullmatch(cell):
         return int(plain[1])
+    if short := _WITH_EXPONENT.fullmatch(cell):
+        if len(short[1] or "") < int(short[2]):
+            raise InputError(f"{name} is {cell}, which may have lost digits. Write it in full")
+        if float(cell).is_integer():
+            return int(float(cell))
     raise InputError(f"{name} must be a whole number, not {brief(cell)}")

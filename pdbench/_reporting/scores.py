@@ -7,9 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from pdbench._reporting.baseline import Case, Score
+from pdbench._reporting.baseline import Case, Score, as_name
 from pdbench._reporting.cells import cell
-from pdbench._reporting.grids import printable
 from pdbench._reporting.results import Experiment
 
 
@@ -23,12 +22,12 @@ def cases_of(experiment: Experiment) -> dict[Case, pd.DataFrame]:
             settings = experiment.about(runs.run_id.iloc[0])["settings"]
             algorithm, strategy = _spelled(settings["algorithm"]), _spelled(settings["strategy"])
             texts = instance, algorithm, strategy, f"s={s:.12g}", stop
-            found[Case(*map(_plain, texts))].append(runs)
+            found[Case(*map(as_name, texts))].append(runs)
     cases = {}
     for case, alike in found.items():
         for runs in alike:
             # Entries that differ only in a limit, say, are told apart by their labels.
-            label = f" [{_plain(runs.method.iloc[0])}]" if len(alike) > 1 else ""
+            label = f" [{as_name(runs.method.iloc[0])}]" if len(alike) > 1 else ""
             cases[case._replace(strategy=case.strategy + label)] = runs
     return cases
 
@@ -58,8 +57,3 @@ def _spelled(choice: Mapping[str, Any]) -> str:
         if key != "name"
     ]
     return f"{choice['name']} ({', '.join(options)})" if options else choice["name"]
-
-
-def _plain(text: str) -> str:
-    """Our own part of a name is ASCII, which no editor's encoding changes."""
-    return printable(text).strip().replace("×", "x")
