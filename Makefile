@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint gate baseline bench
 
 demo: .venv/has-base
 	$(BIN)/pdbench run tvl1
@@ -14,6 +14,14 @@ lint: .venv/has-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# The default method on the quick league, against .ci/baseline.csv.
+gate: .venv/has-base
+	$(BIN)/pdbench rank default --only --results results/gate >/dev/null
+	$(BIN)/pdbench compare .ci/baseline.csv rank --results results/gate $(COMPARE)
+
+baseline:
+	$(MAKE) gate COMPARE="--update --perturb 8"
 
 bench: .venv/has-bench
 	$(BIN)/python -m benchmarks $(ONLY)
