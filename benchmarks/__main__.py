@@ -20,6 +20,7 @@ SECTIONS = (
     "programs",
     "large_programs",
     "ranking",
+    "rounding",
     "fitting",
     "ablation",
     "files",
