@@ -54,6 +54,15 @@ def test_the_code_of_a_guide_runs(page, cli, tmp_path, monkeypatch):
     assert names
 
 
+def test_the_gate_of_the_guide_passes(cli):
+    for language, file, code in blocks("docs/ci.md"):
+        if file:
+            Path(file).write_text(code, "utf-8")
+        elif language == "sh":
+            ended = [cli(*shlex.split(line)[1:]) for line in code.splitlines()]
+    assert "4 as before" in ended[-1].stdout
+
+
 def test_the_example_spec_is_valid(cli, spec):
     assert "54 runs" in cli("run", spec(blocks("docs/spec.md")[0][2]), "--dry-run").stdout
 
