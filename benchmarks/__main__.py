@@ -21,6 +21,7 @@ SECTIONS = (
     "programs",
     "large_programs",
     "ranking",
+    "rounding",
     "fitting",
     "ablation",
     "files",

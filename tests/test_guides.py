@@ -60,6 +60,15 @@ def test_the_example_specs_are_valid(block, runs, cli, spec):
     assert f": {runs} runs" in cli("run", path, "--dry-run").stdout
 
 
+def test_the_gate_of_the_guide_passes(cli):
+    for language, file, code in blocks("docs/ci.md"):
+        if file:
+            Path(file).write_text(code, "utf-8")
+        elif language == "sh":
+            ended = [cli(*shlex.split(line)[1:]) for line in code.splitlines()]
+    assert "4 as before" in ended[-1].stdout
+
+
 def test_links_lead_somewhere():
     for page in (ROOT / "README.md", ROOT / "datasets" / "README.md", *ROOT.glob("docs/*.md")):
         for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8")):
