@@ -11,9 +11,9 @@ import numpy as np
 
 import pdbench
 from pdbench import datasets
-from pdbench._algorithms.method import Start
-from pdbench.problems._measures import Measures
-from pdbench.problems._space import Space
+from pdbench._algorithms.method import Setup
+from pdbench._model.measures import Measures
+from pdbench._model.workspace import Workspace
 
 libsvm = cache(datasets.load_libsvm)
 
@@ -48,9 +48,9 @@ def epochs_of(
 
 def rival_epochs(problem: Any, kind: Any, count: int, **options: Any) -> Callable[[], object]:
     """A rival's iterations alone."""
-    space = Space(problem)
-    space.place(point := space.point(), problem.first_x, None)
-    return partial(kind(Start(space, Measures(space), point, s=1.0), **options).run, count)
+    workspace = Workspace(problem)
+    workspace.place(point := workspace.point(), problem.first_x, None)
+    return partial(kind(Setup(workspace, Measures(workspace), point, s=1.0), **options).run, count)
 
 
 def two_threads(name: str, problem: pdbench.Problem, epochs: int) -> None:

@@ -10,16 +10,16 @@ from benchmarks.suites import Case
 from pdbench import Problem, Result
 from pdbench._algorithms.accelerated import Accelerated
 from pdbench._algorithms.accelerations.norm_watch import NormWatch
-from pdbench._algorithms.method import Start
+from pdbench._algorithms.method import Setup
 from pdbench._algorithms.metric import Metric
 from pdbench._algorithms.scaling import equilibrated
+from pdbench._model.measures import Measures
+from pdbench._model.workspace import Workspace
 from pdbench._solve.judge import Judge
 from pdbench._solve.loop import Loop
 from pdbench._solve.pace import Pace
 from pdbench._solve.probes import Probes
 from pdbench._strategies.constant import Constant
-from pdbench.problems._measures import Measures
-from pdbench.problems._space import Space
 
 # In quarter decades: the grid of `tuning`, and how far to look on either side of the best s.
 GRID, REACH = range(-12, 13), 2
@@ -41,15 +41,15 @@ def plain(case: Case, problem: Problem) -> Solver:
 
 def scaled(case: Case, problem: Problem) -> Solver:
     """Like a named algorithm, it pays for its steps only: its scaling and its norm are free."""
-    make_metric = partial(Metric, problem, equilibrated(Space(problem)))
+    make_metric = partial(Metric, problem, equilibrated(Workspace(problem)))
 
     def solve(s: float, most: int) -> Result:
-        space = Space(problem)
-        measures, point = Measures(space), space.point()
+        workspace = Workspace(problem)
+        measures, point = Measures(workspace), workspace.point()
         at_zero = measures.values(point)
-        space.place(point, problem.first_x, None)
+        workspace.place(point, problem.first_x, None)
         # The norms are rough, and the watch keeps the steps valid.
-        method = Accelerated(Start(space, measures, point, s), make_metric(), [NormWatch])
+        method = Accelerated(Setup(workspace, measures, point, s), make_metric(), [NormWatch])
         stop = replace(case.stop, max_epochs=most)
         judge, pace = Judge(method, stop, at_zero, False), Pace(method, stop, False)
         return Loop(method, Constant(), judge, pace, Probes(method, ()), None).run("scaled", 0.0)

@@ -10,10 +10,10 @@ from numpy.typing import DTypeLike
 
 from pdbench import Problem, Result
 from pdbench._algorithms.accelerated import Accelerated
-from pdbench._algorithms.method import Start
+from pdbench._algorithms.method import Setup
 from pdbench._algorithms.metric import Metric
-from pdbench.problems._measures import Measures
-from pdbench.problems._space import Space
+from pdbench._model.measures import Measures
+from pdbench._model.workspace import Workspace
 
 EVERY = 5  # passes between looks at the objective
 MOST_PASSES = 10_000
@@ -27,12 +27,12 @@ def passes_to(
     problem: Problem, target: float, each_s: list[float], most: int, dtype: DTypeLike
 ) -> tuple[float, float]:
     """The passes to an objective of `target`, or infinity; and the lowest objective on the way."""
-    space = Space(problem)
-    measures, point = Measures(space), space.point(dtype)
-    space.place(point, problem.first_x, None)
+    workspace = Workspace(problem)
+    measures, point = Measures(workspace), workspace.point(dtype)
+    workspace.place(point, problem.first_x, None)
     metric = Metric.exact(problem, by_term=True)
     metric.shares = [s / each_s[0] for s in each_s]
-    method = Accelerated(Start(space, measures, point, each_s[0]), metric, [])
+    method = Accelerated(Setup(workspace, measures, point, each_s[0]), metric, [])
     lowest = math.inf
     while method.epochs < most:
         method.advance(EVERY)

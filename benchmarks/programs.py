@@ -12,9 +12,9 @@ from benchmarks.generated import SET_ASIDE
 from pdbench._algorithms.rivals.as_program import Arrays, arrays_of
 from pdbench._algorithms.rivals.highs import by_highs
 from pdbench._algorithms.rivals.pdlp import by_pdlp
+from pdbench._model.program import LinearProgram
 from pdbench.datasets._names import NETLIB
 from pdbench.datasets._sources import read_program
-from pdbench.problems._programs import LinearProgram
 
 PASSES = 200_000
 

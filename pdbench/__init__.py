@@ -10,9 +10,9 @@ from pdbench._version import __version__
 
 if TYPE_CHECKING:
     from pdbench import datasets, estimators, functions, operators, problems
+    from pdbench._model.problem import Problem
     from pdbench._solve import Result, Status, solve
     from pdbench._strategies.step import Step
-    from pdbench.problems._problem import Problem
 
 __all__ = [
     "Problem",
@@ -28,7 +28,7 @@ __all__ = [
     "solve",
 ]
 
-_HOMES = {"Problem": "problems._problem", "Step": "_strategies.step"} | dict.fromkeys(
+_HOMES = {"Problem": "_model.problem", "Step": "_strategies.step"} | dict.fromkeys(
     ("Result", "Status", "solve"), "_solve"
 )
 

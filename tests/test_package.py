@@ -15,8 +15,8 @@ ROOT = Path(__file__).parents[1]
 # Each may import only those after it. docs/architecture.md has the same list.
 LAYERS = """
     __main__ __init__ _cli _reporting _experiments estimators datasets _fitting
-    _solve _strategies _algorithms
-    problems functions operators _kernels _options _arrays _files _limits _checks _source
+    problems _solve _strategies _algorithms
+    _model functions operators _kernels _options _arrays _files _limits _checks _source
     _version
     """.split()
 

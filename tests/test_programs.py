@@ -13,8 +13,8 @@ from scipy.optimize import LinearConstraint, linprog, milp
 import pdbench
 from pdbench import datasets, problems
 from pdbench._algorithms.accelerations.rescaling import balanced
+from pdbench._model.workspace import Workspace
 from pdbench.datasets._sources import read_program
-from pdbench.problems._space import Space
 
 DATA = Path(os.environ.get("PDBENCH_DATA", "datasets"))
 inf = np.inf
@@ -153,7 +153,7 @@ def test_every_method_solves_one(algorithm, strategy, scaled):
 def test_scaled_is_the_method_on_the_scaled_program():
     c, A, row_lower, row_upper, lower, upper = arrays = random_program(4)
     program = problems.linear_program(*arrays)
-    (scaling,) = balanced(Space(program))
+    (scaling,) = balanced(Workspace(program))
     u, v = scaling.columns**-0.5, scaling.rows**0.5
     B = v[:, None] * A.toarray() * u
     assert np.linalg.norm(B, 2) <= 1 + 1e-12

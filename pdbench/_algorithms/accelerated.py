@@ -7,12 +7,12 @@ from functools import cached_property
 from typing import Any
 
 from pdbench._algorithms import pdhg
-from pdbench._algorithms.method import Method, Start
+from pdbench._algorithms.method import Method, Setup
 from pdbench._algorithms.metric import Metric
 from pdbench._algorithms.residuals import Norm
 from pdbench._kernels.formulas import assign
 from pdbench._kernels.program import Reading
-from pdbench.problems._point import Point
+from pdbench._model.point import Point
 
 
 class Acceleration:
@@ -44,11 +44,11 @@ class Acceleration:
 
 class Accelerated(Method):
     def __init__(
-        self, start: Start, metric: Metric, accelerations: Sequence[Callable[..., Acceleration]]
+        self, setup: Setup, metric: Metric, accelerations: Sequence[Callable[..., Acceleration]]
     ) -> None:
-        super().__init__(start)
-        self.metric, self.z, self.Tz = metric, start.space.point(start.point.dtype), start.point
-        self.use(start.s)
+        super().__init__(setup)
+        self.metric, self.z, self.Tz = metric, setup.workspace.point(setup.point.dtype), setup.point
+        self.use(setup.s)
         self.z.copy_from(self.Tz)
         self.accelerations = [make(self) for make in accelerations]
         parts = zip(self.z.linear_parts, self.Tz.linear_parts, strict=True)
@@ -62,7 +62,7 @@ class Accelerated(Method):
         else:
             step = self.z.gradient_stages() + step
         judging = [stage for each in self.accelerations for stage in each.judging()]
-        self._iteration = self.space.program(moving + step + judging)
+        self._iteration = self.workspace.program(moving + step + judging)
         self._ahead = 0  # the first step, if it was taken to see its residuals
         self._has_gradient = True
         self._residuals: dict[Norm, Reading] = {}
@@ -115,7 +115,7 @@ class Accelerated(Method):
             self._ahead, self._has_gradient = 1, self.z.is_linear
         if not self._has_gradient:
             self._gradient.run()
-            self.space.passes += 0.5
+            self.workspace.passes += 0.5
             self._has_gradient = True
         return self.Tz
 
@@ -123,7 +123,7 @@ class Accelerated(Method):
         self._complete()
         if (norm := norm or self.own_norm) not in self._residuals:
             numbers = pdhg.residuals(self.metric, self.z, self.Tz).norms(norm)
-            self._residuals[norm] = self.space.reading(numbers)
+            self._residuals[norm] = self.workspace.reading(numbers)
         primal, dual = self._residuals[norm]()
         return primal, dual
 
@@ -133,12 +133,12 @@ class Accelerated(Method):
     @cached_property
     def anchor(self) -> Point:
         """The last restart's point, which `Anchor` keeps."""
-        return self.space.point(self.z.dtype)
+        return self.workspace.point(self.z.dtype)
 
     @cached_property
     def _gradient(self) -> Any:
-        return self.space.program(self.Tz.gradient_stages())
+        return self.workspace.program(self.Tz.gradient_stages())
 
     @cached_property
     def _step_norm(self) -> Reading:
-        return self.space.reading([pdhg.step_norm(self.metric, self.z, self.Tz)])
+        return self.workspace.reading([pdhg.step_norm(self.metric, self.z, self.Tz)])

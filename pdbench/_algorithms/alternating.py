@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from typing import Any, Literal
 
-from pdbench._algorithms.method import Method, Start
+from pdbench._algorithms.method import Method, Setup
 from pdbench._algorithms.residuals import Norm, Residuals
 from pdbench._kernels.formulas import Operand
 from pdbench._kernels.program import Program, Reading
@@ -14,8 +14,8 @@ Asked = Norm | Literal["length"]  # the residuals in that norm, or the length of
 class Alternating(Method):
     """As the state before the last step is still there, its residuals can wait until asked for."""
 
-    def __init__(self, start: Start, first: Any, second: Any) -> None:
-        super().__init__(start)
+    def __init__(self, setup: Setup, first: Any, second: Any) -> None:
+        super().__init__(setup)
         self.current, self.previous = first, second
         self._steps: dict[Any, list[Any]] = {}
         self._programs: dict[Any, Program] = {}
@@ -80,7 +80,7 @@ class Alternating(Method):
     def _program(self, *states: Any) -> Program:
         if states not in self._programs:
             old, new, *back = states
-            one = self.space.program(self._stages(old, new)) if not back else None
+            one = self.workspace.program(self._stages(old, new)) if not back else None
             self._programs[states] = one or self._program(old, new) + self._program(new, old)
         return self._programs[states]
 
@@ -98,6 +98,6 @@ class Alternating(Method):
                 (name, each) for name in sorted(names) for each in self._numbers(name, old, new)
             ]
             after = self._stages(old, new) if stepping else ()
-            reading = self.space.reading([each for _, each in named], after)
+            reading = self.workspace.reading([each for _, each in named], after)
             self._readings[key] = reading, [name for name, _ in named]
         return self._readings[key]

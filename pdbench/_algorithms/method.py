@@ -9,17 +9,17 @@ from typing import ClassVar, NamedTuple
 from pdbench._algorithms.metric import Metric
 from pdbench._algorithms.residuals import Norm
 from pdbench._kernels.program import Program, Reading
-from pdbench.problems._measures import Measures
-from pdbench.problems._point import Point
-from pdbench.problems._problem import Problem
-from pdbench.problems._space import Space
+from pdbench._model.measures import Measures
+from pdbench._model.point import Point
+from pdbench._model.problem import Problem
+from pdbench._model.workspace import Workspace
 
 
 @dataclass
-class Start:
+class Setup:
     """What a run begins with."""
 
-    space: Space
+    workspace: Workspace
     measures: Measures
     point: Point
     s: float
@@ -61,8 +61,12 @@ class Method(ABC):
         """Why it cannot solve the problem, if it cannot."""
         return None
 
-    def __init__(self, start: Start) -> None:
-        self.space, self.problem, self.measures = start.space, start.space.problem, start.measures
+    def __init__(self, setup: Setup) -> None:
+        self.workspace, self.problem, self.measures = (
+            setup.workspace,
+            setup.workspace.problem,
+            setup.measures,
+        )
         self.epochs = 0  # of steps
         self._sizes: dict[Point, Reading] = {}
 
@@ -76,7 +80,7 @@ class Method(ABC):
         return self.epochs * self.updates_per_epoch
 
     @property
-    def steered(self) -> "Method":
+    def seen_by_rule(self) -> "Method":
         """What its strategy sees."""
         return self
 
@@ -126,7 +130,7 @@ class Method(ABC):
     def size(self) -> float:
         """Of (x, y), in about that norm."""
         if (point := self.position) not in self._sizes:
-            self._sizes[point] = self.space.reading([self.metric.length(point.x, point.y)])
+            self._sizes[point] = self.workspace.reading([self.metric.length(point.x, point.y)])
         return self._sizes[point]()[0]
 
 

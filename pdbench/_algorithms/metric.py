@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pdbench._kernels.formulas import Operand, Stored, Variable, sqrt, total
+from pdbench._model.problem import Problem
 from pdbench.functions._base import Data
-from pdbench.problems._problem import Problem
 
 GAMMA = 0.99  # how near the steps come to their limit
 

@@ -5,8 +5,8 @@ from typing import Any
 from pdbench._algorithms.metric import Metric
 from pdbench._algorithms.residuals import Residuals
 from pdbench._kernels.formulas import Operand, assign, sqrt, total
-from pdbench.problems._point import Point
-from pdbench.problems._problem import Problem
+from pdbench._model.point import Point
+from pdbench._model.problem import Problem
 
 
 def step(problem: Problem, metric: Metric, old: Point, new: Point) -> list[Any]:

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from pdbench._algorithms.method import Method, Start, Wrapper
-from pdbench.problems._point import Point
+from pdbench._algorithms.method import Method, Setup, Wrapper
+from pdbench._model.point import Point
 
 # Single precision holds a run back once a step is as short as a rounding, or is within so many and
 # no longer shrinks.
@@ -23,15 +23,15 @@ class SingleThenDouble(Wrapper):
     That time depends on the iterates alone, and not on the stopping tests.
     """
 
-    def __init__(self, start: Start, make: Callable[[Start], Method]) -> None:
-        super().__init__(start)
-        self._inner, self._make, self._seed = make(start), make, start.seed
+    def __init__(self, setup: Setup, make: Callable[[Setup], Method]) -> None:
+        super().__init__(setup)
+        self._inner, self._make, self._seed = make(setup), make, setup.seed
         self.metric, self.updates_per_epoch = self._inner.metric, self._inner.updates_per_epoch
         self.random = self._inner.random
         self._look: float = FIRST_LOOK
         self._roundings = math.inf
         self._must_widen = (
-            not OBJECTIVE[0] < self.measures.values(start.point).objective < OBJECTIVE[1]
+            not OBJECTIVE[0] < self.measures.values(setup.point).objective < OBJECTIVE[1]
         )
 
     def use(self, s: float) -> None:
@@ -62,13 +62,13 @@ class SingleThenDouble(Wrapper):
     def _widen_if_due(self) -> None:
         if not self._must_widen or self._look == math.inf:
             return
-        single, point = self.position, self.space.point(np.float64)
+        single, point = self.position, self.workspace.point(np.float64)
         x = self.problem.f.nearest_of(single.x) if self.epochs else self.problem.first_x
-        self.space.place(point, x, single.y_arrays if self.epochs else None)
+        self.workspace.place(point, x, single.y_arrays if self.epochs else None)
         del single, x, self._inner
         self.measures.forget()
-        start = Start(self.space, self.measures, point, self.s, self._seed + 1)
-        self._inner, self._look = self._make(replace(start, metric=self.metric)), math.inf
+        setup = Setup(self.workspace, self.measures, point, self.s, self._seed + 1)
+        self._inner, self._look = self._make(replace(setup, metric=self.metric)), math.inf
 
     @property
     def point(self) -> Point:

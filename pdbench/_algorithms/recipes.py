@@ -16,7 +16,7 @@ from pdbench._algorithms.accelerations.polish import Polish
 from pdbench._algorithms.accelerations.relaxation import Relaxation
 from pdbench._algorithms.accelerations.rescaling import Rescaling, balanced
 from pdbench._algorithms.accelerations.reweighting import Reweighting, evenly_weighted
-from pdbench._algorithms.method import Method, Start
+from pdbench._algorithms.method import Method, Setup
 from pdbench._algorithms.methods.pure_cd import PureCd
 from pdbench._algorithms.methods.spdhg import Spdhg
 from pdbench._algorithms.metric import Metric
@@ -41,14 +41,14 @@ class Response(NamedTuple):
 class Recipe(NamedTuple):
     name: str
     suits: Callable[[Structure], bool]
-    make: Callable[[Start], Method]
+    make: Callable[[Setup], Method]
     response: Response
 
 
-def pdhg(scaling: Callable[..., Any], *accelerations: Any) -> Callable[[Start], Method]:
-    def make(start: Start) -> Method:
-        metric = start.metric or Metric(start.space.problem, scaling(start.space))
-        return Accelerated(start, metric, (*accelerations, NormWatch))
+def pdhg(scaling: Callable[..., Any], *accelerations: Any) -> Callable[[Setup], Method]:
+    def make(setup: Setup) -> Method:
+        metric = setup.metric or Metric(setup.workspace.problem, scaling(setup.workspace))
+        return Accelerated(setup, metric, (*accelerations, NormWatch))
 
     return make
 

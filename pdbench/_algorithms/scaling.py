@@ -6,57 +6,57 @@ import numpy as np
 
 from pdbench._algorithms.metric import Scaling
 from pdbench._kernels.formulas import Array
+from pdbench._model.workspace import Workspace
 from pdbench.functions._base import Data
 from pdbench.operators._base import Operator, Products
 from pdbench.operators._norm import largest_singular_value
-from pdbench.problems._space import Space
 
 _ROUGHLY = 2e-2  # mostly enough for a norm to within γ
 
 
-def unscaled(space: Space) -> list[Scaling]:
-    return _with_norms(space, [(1.0, 1.0)] * len(space.problem.all_terms))
+def unscaled(workspace: Workspace) -> list[Scaling]:
+    return _with_norms(workspace, [(1.0, 1.0)] * len(workspace.problem.all_terms))
 
 
-def equilibrated(space: Space, rows: Array | float = 1.0) -> list[Scaling]:
+def equilibrated(workspace: Workspace, rows: Array | float = 1.0) -> list[Scaling]:
     """Gives the columns of each matrix one length, once the first term's `rows` weigh it.
 
     An f2 chooses the columns for all terms.
     """
-    problem, found = space.problem, []
+    problem, found = workspace.problem, []
     if problem.f.group != 1:
-        return unscaled(space)
-    space.passes += any(_is_matrix(A) and A.work for _, A in problem.all_terms)
+        return unscaled(workspace)
+    workspace.passes += any(_is_matrix(A) and A.work for _, A in problem.all_terms)
     if problem.loss:
         B = problem.loss.A
         columns = _filled(B.column_norms**2) if _is_matrix(B) else 1.0
         for g, A in problem.terms:
             scaled = g.group == 1 and A.has_entries and _is_matrix(B)
             found.append((1 / _filled(A.row_squares(1 / columns)) if scaled else 1.0, columns))
-        return _with_norms(space, [*found, (1.0, columns)])
+        return _with_norms(workspace, [*found, (1.0, columns)])
     for g, A in problem.terms:
         if not _is_matrix(A):
             found.append((1.0, 1.0))
             continue
         if g.constrained and g.polyhedral:  # the scale of a constraint means nothing
             rows = 1 / _filled(A.row_squares())
-            space.passes += 1
+            workspace.passes += 1
         found.append(
             (rows, _filled(A.column_squares(rows) if np.ndim(rows) else A.column_norms**2))
         )
         rows = 1.0
-    return _with_norms(space, found)
+    return _with_norms(workspace, found)
 
 
 def _is_matrix(A: Operator) -> bool:
     """A stencil's columns are alike already."""
-    return A.has_entries and A.reach is None
+    return A.has_entries and A.stencil_radius is None
 
 
-def _with_norms(space: Space, scales: list[tuple[Data, Data]]) -> list[Scaling]:
-    parts = zip(space.problem.all_terms, space.products, scales, strict=True)
+def _with_norms(workspace: Workspace, scales: list[tuple[Data, Data]]) -> list[Scaling]:
+    parts = zip(workspace.problem.all_terms, workspace.products, scales, strict=True)
     found = [rough_norm(A, products, *scale) for (_, A), products, scale in parts]
-    space.passes += max(steps for _, steps in found)  # a pass is over all terms
+    workspace.passes += max(steps for _, steps in found)  # a pass is over all terms
     pairs = zip(found, scales, strict=True)
     return [Scaling(norm, *scale, rough=steps > 0) for (norm, steps), scale in pairs]
 

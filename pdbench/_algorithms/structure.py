@@ -6,10 +6,10 @@ import numpy as np
 
 from pdbench._algorithms.methods.pure_cd import PureCd
 from pdbench._algorithms.methods.spdhg import split_term, usual_subsets
+from pdbench._model.problem import Problem
 from pdbench.functions import SquaredDistance
 from pdbench.functions._linear import Linear
-from pdbench.functions._own import Own
-from pdbench.problems._problem import Problem
+from pdbench.functions._user import UserFunction
 
 WIDE = 2  # columns for each row
 FAINT = 1e-4  # f's curvature, over that of g(Ax) along a typical column
@@ -36,12 +36,12 @@ class Structure(NamedTuple):
 
 def structure_of(problem: Problem) -> Structure:
     f, (g, A), data = problem.f, problem.terms[0], problem.all_terms[-1].A
-    one_matrix = len(problem.terms) == 1 and A.has_entries and not A.reach and f.group == 1
+    one_matrix = len(problem.terms) == 1 and A.has_entries and not A.stencil_radius and f.group == 1
     polyhedral = not problem.loss and all(each.g.polyhedral for each in problem.terms)
     picture, split = len(problem.layout.shape) > 1, None if problem.loss else split_term(problem)
     functions = f, *(each.g for each in problem.terms)
     return Structure(
-        stencil=all(each.A.reach for each in problem.all_terms),
+        stencil=all(each.A.stencil_radius for each in problem.all_terms),
         picture=picture,
         wide=one_matrix and data.shape[1] >= WIDE * data.shape[0] and not PureCd.refusal(problem),
         least_norm=one_matrix and not problem.loss and _is_nearly_least_norm(problem),
@@ -57,7 +57,7 @@ def structure_of(problem: Problem) -> Structure:
         and problem.layout.size >= LARGE
         and not problem.loss
         and all(each.A.takes_single for each in problem.terms)
-        and not any(isinstance(h, Own) for h in functions),
+        and not any(isinstance(h, UserFunction) for h in functions),
         huge=problem.layout.size + sum(each.A.range.size for each in problem.terms) > MOST_HISTORY,
     )
 

@@ -7,13 +7,13 @@ from pathlib import Path
 from pdbench._cli.progress import Display
 from pdbench._cli.shared import say
 from pdbench._kernels.machine import clock
+from pdbench._model.problem import Problem
 from pdbench._options import Choice
 from pdbench._reporting.grids import printable
 from pdbench._solve import Result, Status, running
 from pdbench._solve.pairing import usable_stop
 from pdbench._solve.settings import Stop
 from pdbench.datasets._saving import Columns, columns_text, save_columns
-from pdbench.problems._problem import Problem
 
 _AUTO = Choice("auto", {})
 _MOST_PRINTED = 100

@@ -9,11 +9,11 @@ from pdbench._checks import InputError, brief, flag, known, number, whole
 from pdbench._experiments.spec import with_keys
 from pdbench._experiments.yaml_reader import Located
 from pdbench._fitting.validation import cross_validated
+from pdbench._model.problem import Problem
+from pdbench._model.program import LinearProgram
 from pdbench._options import Choice
 from pdbench.problems import _lambdas as lambdas
 from pdbench.problems._pictures import NOISES
-from pdbench.problems._problem import Problem
-from pdbench.problems._programs import LinearProgram
 
 
 class Entry(NamedTuple):

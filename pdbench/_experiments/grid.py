@@ -12,7 +12,7 @@ from pdbench._checks import InputError, number, whole
 from pdbench._experiments.catalogue import PROBLEMS, checked_problem
 from pdbench._experiments.instances import Instance
 from pdbench._experiments.library import NO_DATA, Data, Library
-from pdbench._experiments.own_code import Files, Own
+from pdbench._experiments.own_code import Files, UserChoice
 from pdbench._experiments.ranges import written_out
 from pdbench._experiments.run import Run
 from pdbench._experiments.spec import Spec, as_mapping, extra_columns, text_of, with_keys
@@ -123,7 +123,7 @@ class _Grid:
                     settings = instance, algorithm, strategy, s, seed, stop, columns
                     yield Run(*settings, label, own, theirs, log_rows=log_rows)
 
-    def _algorithm(self, given: Any) -> tuple[Choice, Own | None]:
+    def _algorithm(self, given: Any) -> tuple[Choice, UserChoice | None]:
         if own := self.files.find(given):
             own.check_algorithm()
             options = own.choice.options.items()
@@ -131,7 +131,7 @@ class _Grid:
             return Choice(own.choice.name, kept), own
         return choose_algorithm(given), None
 
-    def _strategy(self, given: Any) -> tuple[Choice, Own | None]:
+    def _strategy(self, given: Any) -> tuple[Choice, UserChoice | None]:
         if own := self.files.find(given):
             own.check_strategy()
             return own.choice, own
@@ -147,7 +147,7 @@ class _Grid:
                 self.files.find(given) or checked_problem(_named(group, "problem", given))
             ),
         ):
-            if isinstance(chosen, Own):
+            if isinstance(chosen, UserChoice):
                 for data in self._data(group, None) if "dataset" in group else [NO_DATA]:
                     yield Instance(chosen.choice, data, chosen)
                 continue

@@ -9,9 +9,10 @@ from typing import Any
 from pdbench._checks import InputError, brief
 from pdbench._experiments.catalogue import FLAGS, PROBLEMS
 from pdbench._experiments.library import Data
-from pdbench._experiments.own_code import Own
+from pdbench._experiments.own_code import UserChoice
 from pdbench._files import about
 from pdbench._fitting.advice import advice
+from pdbench._model.problem import Problem
 from pdbench._options import Choice
 from pdbench.datasets._scenes import SIMULATED
 from pdbench.datasets._sources import (
@@ -19,14 +20,13 @@ from pdbench.datasets._sources import (
 )
 from pdbench.problems import _lambdas as lambdas
 from pdbench.problems._noise import is_wiped_out
-from pdbench.problems._problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
 class Instance:
     problem: Choice
     data: Data
-    own: Own | None = None
+    own: UserChoice | None = None
 
     @cached_property
     def key(self) -> str:

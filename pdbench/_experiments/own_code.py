@@ -58,7 +58,7 @@ class Code:
 
 
 @dataclass(frozen=True)
-class Own:
+class UserChoice:
     code: Code
     choice: Choice
 
@@ -122,7 +122,7 @@ class Files:
         self._folder = folder
         self._read: dict[Path, Code] = {}
 
-    def find(self, given: Any) -> Own | None:
+    def find(self, given: Any) -> UserChoice | None:
         """None if `given` is a plain name."""
         options = dict(given) if isinstance(given, Mapping) else {"name": given}
         name = options.pop("name", None)
@@ -140,4 +140,4 @@ class Files:
             with about(path):
                 main = Source(str(path), read_bytes(path))
             self._read[path] = Code(main, modules_beside(main))
-        return Own(self._read[path], Choice(name, dict(sorted(options.items()))))
+        return UserChoice(self._read[path], Choice(name, dict(sorted(options.items()))))

@@ -10,7 +10,7 @@ from typing import Any
 from pdbench._algorithms import kind_named
 from pdbench._algorithms.rivals.rival import Rival
 from pdbench._experiments.instances import Instance
-from pdbench._experiments.own_code import Own
+from pdbench._experiments.own_code import UserChoice
 from pdbench._options import Choice
 from pdbench._solve.settings import Stop
 from pdbench._source import source_digest
@@ -19,6 +19,7 @@ _COMPUTING_PARTS = (
     "_kernels",
     "functions",
     "operators",
+    "_model",
     "problems",
     "_algorithms",
     "_strategies",
@@ -37,8 +38,8 @@ class Run:
     stop: Stop
     columns: tuple[str, ...]
     label: str | None  # the user's
-    own: Own | None  # the strategy, if it is the user's
-    own_algorithm: Own | None = None
+    own: UserChoice | None  # the strategy, if it is the user's
+    own_algorithm: UserChoice | None = None
     twin: bool = False  # another run has the same settings, under another label
     log_rows: int | None = None
     commit: str = ""  # of the user's files
@@ -65,7 +66,7 @@ class Run:
         return bool(self.own or self.own_algorithm)
 
     @property
-    def owns(self) -> list[Own]:
+    def owns(self) -> list[UserChoice]:
         return [own for own in (self.instance.own, self.own, self.own_algorithm) if own]
 
     def own_digests(self) -> dict[str, str]:

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pdbench._kernels.formulas import Array
+from pdbench._model.problem import Problem
 from pdbench._solve import Result, Status
 from pdbench._solve.running import by_default
 from pdbench._solve.settings import Stop
 from pdbench.functions import L1
 from pdbench.problems._design import Fit
-from pdbench.problems._problem import Problem
 
 FEWEST, GROWTH = 128, 3  # columns; and columns for each that the fit uses
 

@@ -89,7 +89,7 @@ class Formula:
         return operation("less", other, self)
 
     def window(self, start: int, size: int, shift: int = 0) -> "Formula":
-        """`size` of the entries, from `start + shift` on. A shift is a stencil's reach."""
+        """`size` of the entries, from `start + shift` on."""
         if self.size is None:
             return self
         return Formula(self.op, [each.window(start, size, shift) for each in self.args], size)
@@ -147,7 +147,7 @@ class Stored(Formula):
         if self.size is None:
             return self
         part, leaf, start = Stored.__new__(Stored), self.leaves[0], start + shift
-        assert 0 <= self.start + start <= len(self.buffer) - size, "a stencil must give its reach"
+        assert 0 <= self.start + start <= len(self.buffer) - size, "a stencil must give its radius"
         address = self.address + start * self.buffer.itemsize
         part._point(self.buffer, address, self.start + start, size, leaf.shift + shift, leaf.needs)
         return part

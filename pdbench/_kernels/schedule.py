@@ -61,10 +61,10 @@ class Plan:
         self._add([_ROW.pack(*row, k * tiles // n, (k + 1) * tiles // n) for k in range(n)])
 
     def _stagger(self, kernels: Sequence[Any]) -> None:
-        tiles, reach = kernels[0].tiles, max(each.reach for each in kernels)
+        tiles, tile_radius = kernels[0].tiles, max(each.tile_radius for each in kernels)
         threads = self._useful_threads(tiles, sum(each.work for each in kernels))
         table = np.array([(*self._row(each), 0, 0) for each in kernels], np.int64)
-        for phase in _wavefronts(len(kernels), tiles, reach, threads):
+        for phase in _wavefronts(len(kernels), tiles, tile_radius, threads):
             self._add([(table[stages] + places).tobytes() for stages, places in phase])
 
 
@@ -78,17 +78,19 @@ def repeats_in_a_pass(stages: Sequence[Any]) -> int:
     }
     if sum(steps.values()) * stages[0].size <= CACHE_BYTES:
         return 1
-    in_use = sum(steps.values()) * TILE * len(stages) * max(1, *(each.reach for each in stages))
+    in_use = (
+        sum(steps.values()) * TILE * len(stages) * max(1, *(each.tile_radius for each in stages))
+    )
     return max(1, min(MOST_A_PASS, CACHE_BYTES // in_use))
 
 
 def _local_size(stage: Any) -> int | None:
-    return stage.size if type(stage) is Kernel and stage.reach is not None else None
+    return stage.size if type(stage) is Kernel and stage.tile_radius is not None else None
 
 
 @lru_cache(maxsize=32)
-def _wavefronts(stages: int, tiles: int, reach: int, threads: int) -> list[list[Any]]:
-    """Lists of (stage, tile). Each stage follows the last by its reach, while that is in the cache.
+def _wavefronts(stages: int, tiles: int, tile_radius: int, threads: int) -> list[list[Any]]:
+    """Lists of (stage, tile). Each stage follows the last by the radius, while that is in cache.
 
     A thread takes a band of tiles. What depends on another band waits for a last, short phase.
     """
@@ -97,10 +99,10 @@ def _wavefronts(stages: int, tiles: int, reach: int, threads: int) -> list[list[
     for low, high in pairwise(k * tiles // threads for k in range(threads + 1)):
         mine = np.zeros_like(done)
         for stage in range(stages):
-            lag = stage * reach
+            lag = stage * tile_radius
             mine[stage, low + lag * (low > 0) : max(0, high - lag * (high < tiles))] = True
         order = np.argwhere(mine)
-        bands.append(order[np.argsort(order[:, 1] + order[:, 0] * reach, kind="stable")])
+        bands.append(order[np.argsort(order[:, 1] + order[:, 0] * tile_radius, kind="stable")])
         done |= mine
     phases = [bands] if done.all() else [bands, [np.argwhere(~done)]]
     return [[(order[:, 0], _tile_columns(order[:, 1])) for order in phase] for phase in phases]

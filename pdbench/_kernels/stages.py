@@ -30,11 +30,11 @@ _known: dict[Any, tuple[int, struct.Struct, list[int], int]] = {}
 class Kernel:
     """Machine code with its arguments. It is called once for each tile, in any order.
 
-    `work` is about how many multiplications all tiles take. `reach` is None unless a tile needs
-    only the tiles that near it of the kernels before, which then are of the same `size`.
+    `work` is about how many multiplications all tiles take. If a tile reads only nearby tiles of
+    the kernels before it, `tile_radius` says how near, and those kernels are of the same `size`.
     """
 
-    reach: int | None = None
+    tile_radius: int | None = None
     size: int | None = None
     when: Variable | None = None
 
@@ -63,7 +63,7 @@ def fused_kernel(statements: Sequence[Statement]) -> Kernel:
     kernel.size, kernel.when = size, statements[0].when
     # What other stages have made for it may come from any tile, as a sum does.
     if kernel.tiles > 1 and not any(any(map(_NEEDS, each.leaves)) for each in statements):
-        kernel.reach = -(-max(map(abs, map(_SHIFT, leaves))) // TILE)
+        kernel.tile_radius = -(-max(map(abs, map(_SHIFT, leaves))) // TILE)
     return kernel
 
 

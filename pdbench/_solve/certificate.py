@@ -4,11 +4,11 @@ import math
 from functools import cached_property
 
 from pdbench._algorithms.method import Method
+from pdbench._model.measures import Values
+from pdbench._model.point import Point
+from pdbench._model.repair import Repair, repair_for
 from pdbench._solve.pace import growth_needed
 from pdbench._solve.settings import Stop
-from pdbench.problems._measures import Values
-from pdbench.problems._mending import Repair, repair_for
-from pdbench.problems._point import Point
 
 # A picture's repair costs several steps. So the default's next one waits until the gap may have met
 # the tolerance, or until the run has grown by this factor. Methods compared by gap get every one.
@@ -36,7 +36,7 @@ class Certificate:
         due = self._repairs and (last or method.epochs >= self._next_repair)
         may_end = self._over_tolerance(self._with_best(values)) <= 1
         if not point.is_exact and (due or last or may_end or self._stop.measure != "relative-gap"):
-            point = self.point = method.space.in_double(point)
+            point = self.point = method.workspace.in_double(point)
             values = method.measures.values(point)
         if due and values.dual > -math.inf and values.rounding < math.inf:
             self._repair_at(point, values)
@@ -64,4 +64,4 @@ class Certificate:
 
     @cached_property
     def _repair(self) -> Repair:
-        return repair_for(self._method.space)
+        return repair_for(self._method.workspace)

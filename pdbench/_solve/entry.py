@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from pdbench._arrays import number_array
 from pdbench._checks import InputError, brief, number, whole
+from pdbench._model.problem import Problem
 from pdbench._options import choose
 from pdbench._solve.pairing import (
     check_pairing,
@@ -20,14 +21,13 @@ from pdbench._solve.result import Result
 from pdbench._solve.running import run
 from pdbench._solve.settings import Stop, checked_stop
 from pdbench._strategies import STRATEGIES
-from pdbench._strategies.own import OwnRule
-from pdbench.problems._problem import Problem
+from pdbench._strategies.user_rule import RuleFunction
 
 
 def solve(
     problem: Problem,
     algorithm: str | Mapping[str, Any] | Callable[..., Any] = "auto",
-    strategy: str | Mapping[str, Any] | OwnRule = "auto",
+    strategy: str | Mapping[str, Any] | RuleFunction = "auto",
     s: float = 1.0,
     *,
     measure: str = Stop.measure,

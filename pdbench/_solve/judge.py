@@ -8,6 +8,9 @@ import numpy as np
 
 from pdbench._algorithms.method import Method
 from pdbench._kernels.formulas import Operand, where
+from pdbench._model.measures import ValueFormulas, Values
+from pdbench._model.point import Point
+from pdbench._model.program import LinearProgram
 from pdbench._solve.certificate import Certificate
 from pdbench._solve.kkt import Kkt
 from pdbench._solve.rays import Rays
@@ -18,9 +21,6 @@ from pdbench._solve.result import Status
 from pdbench._solve.settings import Stop
 from pdbench._solve.stall import Stall
 from pdbench.operators._base import EPSILON
-from pdbench.problems._measures import ValueFormulas, Values
-from pdbench.problems._point import Point
-from pdbench.problems._programs import LinearProgram
 
 
 class Judge:
@@ -41,7 +41,7 @@ class Judge:
         self._reference, self._is_program = reference, isinstance(method.problem, LinearProgram)
         self.columns = ("kkt",) * self._is_program + ("suboptimality",) * bool(reference)
         self._certificate = Certificate(method, stop, is_default)
-        self._rays = Rays(method.space, may_fall=not at_zero.dual > -math.inf)
+        self._rays = Rays(method.workspace, may_fall=not at_zero.dual > -math.inf)
 
     def measure_point(self, last: bool = False) -> None:
         self.values = self._certificate.values(last)
@@ -65,7 +65,7 @@ class Judge:
 
     @cached_property
     def _kkt(self) -> Kkt:
-        return Kkt(self._method.space)
+        return Kkt(self._method.workspace)
 
     @cached_property
     def _stall(self) -> Stall:
@@ -140,7 +140,9 @@ class Judge:
             return self._kkt.errors(self.point)[0]
         if error > self.stop.tol:
             return 0.0
-        return worst_violation(self._method.space, self.point, self.point.x.array, self.stop.tol)
+        return worst_violation(
+            self._method.workspace, self.point, self.point.x.array, self.stop.tol
+        )
 
     def message(self, status: Status) -> str:
         name, values = self.stop.measure.replace("-", " "), self.values

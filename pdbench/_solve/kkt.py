@@ -6,15 +6,15 @@ import numpy as np
 
 from pdbench._kernels.formulas import Operand, norm, sqrt, total
 from pdbench._kernels.program import Reading, evaluated
+from pdbench._model.point import Point
+from pdbench._model.workspace import Workspace
 from pdbench._solve.residual import column_sizes, negligible
-from pdbench.problems._point import Point
-from pdbench.problems._space import Space
 
 
 class Kkt:
-    def __init__(self, space: Space) -> None:
-        problem: Any = space.problem
-        self._space, self._f, self._g = space, problem.f, problem.g
+    def __init__(self, workspace: Workspace) -> None:
+        problem: Any = workspace.problem
+        self._workspace, self._f, self._g = workspace, problem.f, problem.g
         self._c, self._b = problem.sizes
         self._readings: dict[Point, Reading] = {}
 
@@ -24,7 +24,7 @@ class Kkt:
     def errors(self, point: Point) -> tuple[float, float, float]:
         """Of Ax, of the reduced costs, and of the objective."""
         if point not in self._readings:
-            self._readings[point] = self._space.reading(self._numbers(point))
+            self._readings[point] = self._workspace.reading(self._numbers(point))
         outside, unpriced, P, D = self._readings[point]()
         return outside / (1 + self._b), unpriced / (1 + self._c), abs(P - D) / (1 + abs(P) + abs(D))
 
@@ -37,7 +37,9 @@ class Kkt:
         y += negligible(y, tol)
         costs = np.abs(np.atleast_1d(f.c))  # where there is none, the smallest stands in
         least = costs[costs > 0].min() if costs.any() else 0.0
-        sizes = np.maximum(costs, least) + column_sizes(self._space, self._space.problem.A, y)
+        sizes = np.maximum(costs, least) + column_sizes(
+            self._workspace, self._workspace.problem.A, y
+        )
         with np.errstate(divide="ignore"):
             return float((wrong[wrong > 0] / sizes[wrong > 0]).max())
 

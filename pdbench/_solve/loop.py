@@ -57,7 +57,7 @@ class Loop:
         return self._result(status, last, algorithm)
 
     def _iterate(self) -> Status:
-        method, rule, pace, step = self.method, self.rule, self.pace, Step(self.method.steered)
+        method, rule, pace, step = self.method, self.rule, self.pace, Step(self.method.seen_by_rule)
         observe = self.probes.observe if self.probes.every_step else None
         longest = 1 if observe else max(1, _WORK_BETWEEN_RETURNS // method.problem.work)
         longest = longest if method.resumes else self.stop.max_epochs
@@ -92,15 +92,15 @@ class Loop:
         return status
 
     def _check(self, logged: bool, changed: bool = False) -> Status | None:
-        judge, pace, space = self.judge, self.pace, self.method.space
-        before, limit = space.passes, self._limit()
+        judge, pace, workspace = self.judge, self.pace, self.method.workspace
+        before, limit = workspace.passes, self._limit()
         judge.measure_point(last=limit is not None)
         status = judge.verdict() or limit
         if self.watcher and status != Status.DIVERGED:
             self.watcher(pace.epochs, judge.measure)
         if logged and status is None:
             self._log(changed)
-        pace.checked(judge.measure, space.passes - before)
+        pace.checked(judge.measure, workspace.passes - before)
         return status
 
     def _limit(self) -> Status | None:

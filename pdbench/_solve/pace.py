@@ -3,8 +3,8 @@
 import math
 
 from pdbench._algorithms.method import Method
+from pdbench._model.program import LinearProgram
 from pdbench._solve.settings import Stop
-from pdbench.problems._programs import LinearProgram
 
 _CHECK_EPOCHS, _CHECK_SHARE = 10, 0.05  # the most by which a run overshoots its stopping point
 _RERUN_SHARE = 0.1  # the same, where each check takes a whole run
@@ -24,7 +24,7 @@ class Pace:
 
     def __init__(self, method: Method, stop: Stop, is_default: bool) -> None:
         self._method, self._stop, self.is_default = method, stop, is_default
-        stencil = all(A.reach for _, A in method.problem.all_terms)
+        stencil = all(A.stencil_radius for _, A in method.problem.all_terms)
         self._few_rows = stencil and not (method.random or stop.check_every)
         self._shortest = _CHECK_EPOCHS
         if isinstance(method.problem, LinearProgram):
@@ -35,11 +35,11 @@ class Pace:
             self._shortest, self._share = 1, _RERUN_SHARE
         self._check_passes = 0.0  # the most that a check has taken
         self.next_check = self._next_row = 0
-        method.space.most_passes = stop.max_epochs if is_default else math.inf
+        method.workspace.most_passes = stop.max_epochs if is_default else math.inf
 
     @property
     def epochs(self) -> int:
-        return self._method.epochs + math.ceil(self._method.space.passes) * self.is_default
+        return self._method.epochs + math.ceil(self._method.workspace.passes) * self.is_default
 
     @property
     def last_epoch(self) -> int:

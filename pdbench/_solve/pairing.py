@@ -12,14 +12,14 @@ from pdbench._algorithms.recipes import Recipe, recipe_for
 from pdbench._algorithms.rivals.rival import Rival
 from pdbench._algorithms.structure import structure_of
 from pdbench._checks import InputError, flag
+from pdbench._model.closed_form import quadratic_refusal
+from pdbench._model.problem import Problem
+from pdbench._model.program import LinearProgram
 from pdbench._options import Choice, choose
 from pdbench._solve.probes import OF_QUADRATICS
 from pdbench._solve.settings import Stop
 from pdbench._strategies import STRATEGIES
-from pdbench._strategies.own import OwnRule
-from pdbench.problems._problem import Problem
-from pdbench.problems._programs import LinearProgram
-from pdbench.problems._quadratic import quadratic_refusal
+from pdbench._strategies.user_rule import RuleFunction
 
 AUTO = Choice("auto", {})
 _PLAIN_PDHG = ("vu-condat", "tri-pd")
@@ -94,7 +94,7 @@ def check_installed(algorithm: str) -> None:
 def check_pairing(
     problem: Problem,
     algorithm: Choice,
-    strategy: Choice | OwnRule,
+    strategy: Choice | RuleFunction,
     columns: Sequence[str] = (),
 ) -> None:
     name, method = method_for(problem, algorithm, strategy)

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from pdbench._model.closed_form import Quadratic
 from pdbench._strategies.rate import RateEstimate
-from pdbench.problems._quadratic import Quadratic
 
 OF_QUADRATICS = ("distance", "spectral_radius", "spectral_angle")
 _OF_EVERY_STEP = ("instant_rate", "euclidean_rate", "long_run_rate", "estimated_rate")

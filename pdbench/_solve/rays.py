@@ -15,15 +15,15 @@ import numpy as np
 from pdbench._arrays import length
 from pdbench._kernels.formulas import Array, Stored
 from pdbench._kernels.program import evaluated
+from pdbench._model.measures import Values
+from pdbench._model.point import Point
+from pdbench._model.program import LinearProgram
+from pdbench._model.workspace import Workspace
 from pdbench._solve.residual import column_sizes, row_sizes, worst_violation
 from pdbench._solve.result import Status
 from pdbench.functions._base import Function
-from pdbench.functions._own import Own
+from pdbench.functions._user import UserFunction
 from pdbench.operators._base import Products
-from pdbench.problems._measures import Values
-from pdbench.problems._point import Point
-from pdbench.problems._programs import LinearProgram
-from pdbench.problems._space import Space
 
 CANCELS = 1e-8  # a sum is 0 if it is at most this share of its terms
 _NOISE = 1e-12, 1e-6  # shares of a move's largest entry, below which the others may be noise
@@ -34,9 +34,9 @@ _ON_THE_WAY = [*np.logspace(-8, 24, 9), _BEYOND]
 
 
 class Rays:
-    def __init__(self, space: Space, may_fall: bool) -> None:
-        self._space, self._problem, self._may_fall = space, space.problem, may_fall
-        self._active = may_fall or any(g.constrained for g, _ in space.problem.terms)
+    def __init__(self, workspace: Workspace, may_fall: bool) -> None:
+        self._workspace, self._problem, self._may_fall = workspace, workspace.problem, may_fall
+        self._active = may_fall or any(g.constrained for g, _ in workspace.problem.terms)
         self._last: Any = None
         self._next_look = 0.0
 
@@ -70,15 +70,15 @@ class Rays:
         """A linear program's constraints are solved afterwards, on their own."""
         if isinstance(self._problem, LinearProgram):
             return True
-        return worst_violation(self._space, point, x, CANCELS) <= 100 * CANCELS
+        return worst_violation(self._workspace, point, x, CANCELS) <= 100 * CANCELS
 
     def _dual_ray(self, moves: list[Array], x: Array) -> list[Array] | None:
         """A y with ⟨y, Ax⟩ above, for every x within its bounds, all that the constraints allow."""
-        problem, space, terms = self._problem, self._space, self._problem.terms
+        problem, workspace, terms = self._problem, self._workspace, self._problem.terms
         for ys in _cleaned(moves):
-            loose = reduce(np.add, map(Products.adjoint, space.products, ys))
+            loose = reduce(np.add, map(Products.adjoint, workspace.products, ys))
             np.negative(loose, out=loose)
-            space.passes += 0.5
+            workspace.passes += 0.5
             bounded = _where_bounded(problem.f, loose)
             margin = _margin(problem.f, bounded) + sum(map(_margin, (g for g, _ in terms), ys))
             loose = np.abs(np.subtract(loose, bounded, out=loose), out=loose)
@@ -88,7 +88,7 @@ class Rays:
             crude = sum(A.column_norms * length(y) for (_, A), y in zip(terms, ys, strict=True))
             if np.any(loose > _NEARLY * crude):
                 return None
-            sizes = sum(column_sizes(space, A, y) for (_, A), y in zip(terms, ys, strict=True))
+            sizes = sum(column_sizes(workspace, A, y) for (_, A), y in zip(terms, ys, strict=True))
             noise = max(A.precision * A.in_python for _, A in terms) * crude
             if np.all(loose <= CANCELS * sizes + noise):
                 return ys
@@ -96,21 +96,21 @@ class Rays:
 
     def _primal_ray(self, move: Array, point: Point) -> Array | None:
         """A direction in which the objective still falls steadily, far out."""
-        problem, space = self._problem, self._space
+        problem, workspace = self._problem, self._workspace
         functions = [problem.f, *(g for g, _ in problem.all_terms)]
         for (d,) in _cleaned([move - _where_bounded(problem.f, move)]):
             far = _FAR * max(1.0, length(point.x.array) / length(d))
-            is_own = isinstance(problem.f, Own)  # its bounds may not have shown in `move`
+            is_own = isinstance(problem.f, UserFunction)  # its bounds may not have shown in `move`
             if is_own and not self._change([problem.f], [point.x], [far * d]) < math.inf:
                 continue
-            directions = [d, *(A.forward(d) for A in space.products)]
-            space.passes += 0.5
+            directions = [d, *(A.forward(d) for A in workspace.products)]
+            workspace.passes += 0.5
             for (g, A), Ad in zip(problem.all_terms, directions[1:], strict=True):
                 crude = _NEARLY * length(A.column_norms * d)
                 if np.any(np.abs(_where_bounded(g, Ad)) > crude):
                     return None
                 if np.any(np.abs(Ad) <= crude):
-                    Ad[np.abs(Ad) <= CANCELS * row_sizes(space, A, d)] = 0
+                    Ad[np.abs(Ad) <= CANCELS * row_sizes(workspace, A, d)] = 0
             places = [point.x, *point.products]
             fall = self._change(functions, places, [far * each for each in directions])
             if fall < 0 and self._is_more_than_cancellation(
@@ -133,13 +133,13 @@ class Rays:
             there = h.nearest_of(place) + Stored(move)
             numbers += [h.value_of(there) - h.value_of(place), h.excess_of(there)]
         with np.errstate(all="ignore"):
-            found = self._space.reading(numbers)()
+            found = self._workspace.reading(numbers)()
         return math.inf if any(found[1::2]) else sum(found[::2])
 
 
 def _where_bounded(h: Function, v: Array) -> Array:
     """The entries that point at a finite bound of h."""
-    if isinstance(h, Own):
+    if isinstance(h, UserFunction):
         rest = v - _nearest(h, _BEYOND * v) / _BEYOND
         return np.where(np.abs(rest) > 1e-12 * np.abs(v), rest, 0.0) * (v != 0)
     return np.where(np.where(v > 0, np.isfinite(h.upper), np.isfinite(h.lower)), v, 0.0)
@@ -153,7 +153,7 @@ def _margin(h: Function, v: Array) -> float:
 
 def _support(h: Function, v: Array) -> Array:
     """The terms of the largest ⟨v, x⟩ that h's constraint allows."""
-    if not isinstance(h, Own):
+    if not isinstance(h, UserFunction):
         far = _BEYOND * v
         return np.multiply(v, far.clip(h.lower, h.upper, out=far), out=far)
     # A user's projection may lose its digits far out, so it is asked on the way there too.

@@ -6,9 +6,9 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from pdbench._checks import InputError
+from pdbench._model.problem import Problem
 from pdbench._solve.result import Result, Status
 from pdbench._solve.settings import Stop
-from pdbench.problems._problem import Problem
 
 _MOST_EPOCHS = 500_000
 # The reference aims at this share of the tolerance, and is refused if its gap is above the second.

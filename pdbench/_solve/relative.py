@@ -8,9 +8,9 @@ import numpy as np
 
 from pdbench._algorithms.method import Method
 from pdbench._kernels.formulas import Operand, Stored, Variable, where
+from pdbench._model.measures import ValueFormulas, Values
 from pdbench._solve.residual import Errors, Residual, row_sizes, worst_violation
 from pdbench.operators._base import EPSILON
-from pdbench.problems._measures import ValueFormulas, Values
 
 # An objective is 0 to rounding if it is within so many roundings of 0, or if moving each entry of
 # x and Ax by this share of its size would double it.
@@ -58,7 +58,7 @@ class Relative:
             )
         if found <= self._tol and values.violation:
             x = np.maximum(np.abs(point.x.array), self._first_x)
-            found = max(found, worst_violation(self._method.space, point, x, self._tol))
+            found = max(found, worst_violation(self._method.workspace, point, x, self._tol))
         return found
 
     def is_near_rounding(self, values: Values) -> bool:
@@ -87,18 +87,18 @@ class Relative:
         above = values.objective - self._lowest
         if above == 0 or not 0 < above <= _TINY_SHARE * self._first_size:
             return above == 0
-        problem, point, space = self._problem, self._method.point, self._method.space
+        problem, point, workspace = self._problem, self._method.point, self._method.workspace
         nudged: Any = problem.f.value_of(point.x + _NUDGE * abs(point.x))
         for (g, A), Ax in zip(problem.all_terms, point.products, strict=True):
-            sizes = Stored(row_sizes(space, A, point.x.array)) + abs(Ax)
+            sizes = Stored(row_sizes(workspace, A, point.x.array)) + abs(Ax)
             nudged += g.value_of(Ax + max(_NUDGE, 4 * A.precision) * sizes)
-        return space.reading([nudged])()[0] - values.objective >= above
+        return workspace.reading([nudged])()[0] - values.objective >= above
 
     def _lowest_by_prox(self) -> float:
         """The sum of the functions' minima. A user's prox may lose its digits on a long step."""
         problem, point, step = self._problem, self._method.position, Variable()
         functions = problem.f, *(g for g, _ in problem.all_terms)
-        reading = self._method.space.reading(
+        reading = self._method.workspace.reading(
             [
                 -h.conjugate_of(v - v) if h.has_conjugate else h.value_of(h.prox_of(v, step))
                 for h, v in zip(functions, (point.x, *point.products), strict=True)
@@ -114,4 +114,4 @@ class Relative:
 
     @cached_property
     def _residual(self) -> Residual:
-        return Residual(self._method.space)
+        return Residual(self._method.workspace)

@@ -7,10 +7,10 @@ import numpy as np
 
 from pdbench._kernels.formulas import Array, Operand, Variable, maximum, norm, sqrt, total
 from pdbench._kernels.program import Reading, evaluated
+from pdbench._model.point import Point
+from pdbench._model.workspace import Workspace
 from pdbench.functions._base import Function
 from pdbench.operators._base import EPSILON, PROBES, Operator
-from pdbench.problems._point import Point
-from pdbench.problems._space import Space
 
 _TINY = 1e-60  # keeps a step finite where y is 0
 _IDLE = 1e-4  # a term's y counts as at least this share of the others, since it may be only noise
@@ -28,21 +28,21 @@ class Errors(NamedTuple):
 class Residual:
     """Takes one step from the point, of a length that the point itself sets, and not s."""
 
-    def __init__(self, space: Space) -> None:
-        self._space, terms = space, space.problem.all_terms
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace, terms = workspace, workspace.problem.all_terms
         squares = np.sum([A.column_squares() for _, A in terms], axis=0)
         filled = squares > 1e-26 * squares.max()  # less is rounding, as of an FFT
         self._columns = np.sqrt(np.where(filled, squares, squares[filled].min(initial=np.inf)))
         self._columns = self._columns if filled.any() else np.ones(len(squares))
         # With these, Σ_j weight_j y_j² is the size of what cancels in Aᵀy, over its columns.
         self._weights = [A.row_squares(self._columns**-2.0) for _, A in terms]
-        space.passes += max(_passes(A) for _, A in terms) * 2
+        workspace.passes += max(_passes(A) for _, A in terms) * 2
         self._size = Variable()
         self._readings: dict[Point, Reading] = {}
 
     def __call__(self, point: Point, objective: float) -> Errors:
         if point not in self._readings:
-            self._readings[point] = self._space.reading(self._numbers(point))
+            self._readings[point] = self._workspace.reading(self._numbers(point))
         self._size.value = objective
         with np.errstate(all="ignore"):
             imbalance, size, of_x, of_y = self._readings[point]()
@@ -50,7 +50,7 @@ class Residual:
         return Errors(of_x, of_y, imbalance / size if size else 0.0)
 
     def _numbers(self, point: Point) -> list[Operand]:
-        problem, c, x = self._space.problem, self._columns, point.x
+        problem, c, x = self._workspace.problem, self._columns, point.x
         size = sqrt(sum(total(w * y * y) for w, y in zip(self._weights, point.duals, strict=True)))
         tau = self._step(norm(c * x), size) * (
             1 / c**2 if problem.f.group == 1 else 1 / c.max() ** 2
@@ -79,14 +79,14 @@ def _passes(A: Operator) -> float:
     return 0.5 * (1 if A.has_entries else PROBES)
 
 
-def row_sizes(space: Space, A: Operator, x: Array) -> Array:
+def row_sizes(workspace: Workspace, A: Operator, x: Array) -> Array:
     """Of the terms that add up to each entry of Ax."""
-    space.passes += _passes(A)
+    workspace.passes += _passes(A)
     return np.sqrt(A.row_squares(np.square(x, dtype=np.float64)))
 
 
-def column_sizes(space: Space, A: Operator, y: Array) -> Array:
-    space.passes += _passes(A)
+def column_sizes(workspace: Workspace, A: Operator, y: Array) -> Array:
+    workspace.passes += _passes(A)
     return np.sqrt(A.column_squares(np.square(y, dtype=np.float64)))
 
 
@@ -95,13 +95,13 @@ def negligible(v: Array, tol: float) -> float:
     return float(np.abs(v).max()) * min(1.0, _OF_THE_LARGEST / max(tol, EPSILON))
 
 
-def worst_violation(space: Space, point: Point, x: Array, tol: float) -> float:
+def worst_violation(workspace: Workspace, point: Point, x: Array, tol: float) -> float:
     """Each row's, over its own bound and the size of its terms at x."""
     worst, least = 0.0, negligible(x, tol)
-    for (g, A), Ax in zip(space.problem.terms, point.Ax, strict=True):
+    for (g, A), Ax in zip(workspace.problem.terms, point.Ax, strict=True):
         if g.constrained:
             given, nearest = (evaluated(each, A.range.size) for each in (Ax, g.nearest_of(Ax)))
-            sizes = np.abs(nearest) + row_sizes(space, A, np.abs(x) + least)
+            sizes = np.abs(nearest) + row_sizes(workspace, A, np.abs(x) + least)
             broken = given != nearest
             with np.errstate(divide="ignore"):
                 worst = max(worst, (np.abs(given - nearest)[broken] / sizes[broken]).max(initial=0))

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pdbench._algorithms.method import Method, Start
+from pdbench._algorithms.method import Method, Setup
 from pdbench._algorithms.methods.pure_cd import PureCd
 from pdbench._algorithms.precision import SingleThenDouble
 from pdbench._algorithms.scaled import Scaled
@@ -16,6 +16,10 @@ from pdbench._algorithms.structure import structure_of
 from pdbench._kernels.formulas import Array
 from pdbench._kernels.machine import clock
 from pdbench._kernels.threads import available_cores
+from pdbench._model.measures import Measures
+from pdbench._model.problem import Problem
+from pdbench._model.program import LinearProgram
+from pdbench._model.workspace import Workspace
 from pdbench._options import Choice
 from pdbench._solve.judge import Judge
 from pdbench._solve.log import MOST_OF_A_KIND
@@ -34,18 +38,14 @@ from pdbench._solve.settings import Stop
 from pdbench._solve.traced_loop import TracedLoop
 from pdbench._strategies import STRATEGIES, Rule
 from pdbench._strategies.movement import Movement
-from pdbench._strategies.own import Own, OwnRule
 from pdbench._strategies.safeguard import Safeguard
-from pdbench.problems._measures import Measures
-from pdbench.problems._problem import Problem
-from pdbench.problems._programs import LinearProgram
-from pdbench.problems._space import Space
+from pdbench._strategies.user_rule import RuleFunction, UserRule
 
 
 def run(
     problem: Problem,
     algorithm: Choice,
-    strategy: Choice | OwnRule,
+    strategy: Choice | RuleFunction,
     *,
     s: float,
     stop: Stop,
@@ -62,23 +62,23 @@ def run(
     began, recipe = clock(), default_recipe(problem, algorithm, strategy)
     name, kind = method_for(problem, algorithm, strategy)
     make = recipe.make if recipe else _maker(kind, **algorithm.options)
-    (x0, y0), space = start, Space(problem, threads or available_cores())
+    (x0, y0), workspace = start, Workspace(problem, threads or available_cores())
     cold = x0 is None and y0 is None  # a warm start may be better than single precision can hold
     single = recipe is not None and cold and structure_of(problem).single
-    point = space.point(np.float32 if single else np.float64)
-    first = Start(space, Measures(space), point, s, seed, by_term=strategy == AUTO)
+    point = workspace.point(np.float32 if single else np.float64)
+    first = Setup(workspace, Measures(workspace), point, s, seed, by_term=strategy == AUTO)
     first.most_epochs, first.most_seconds = stop.max_epochs, stop.max_seconds or math.inf
     at_zero = first.measures.values(point)
-    space.place(point, problem.first_x if x0 is None else x0, y0)
+    workspace.place(point, problem.first_x if x0 is None else x0, y0)
     method = SingleThenDouble(first, make) if single else make(first)
     del first, point  # so that the method may free them
 
-    steered = method.steered
-    rule = Movement(method, recipe.response) if recipe else _rule(strategy, steered)
+    seen_by_rule = method.seen_by_rule
+    rule = Movement(method, recipe.response) if recipe else _rule(strategy, seen_by_rule)
     if isinstance(rule, Movement) and cold:
         rule.guess()
-    if isinstance(steered, PureCd) and steered.safeguard:
-        rule = Safeguard(rule, steered)
+    if isinstance(seen_by_rule, PureCd) and seen_by_rule.safeguard:
+        rule = Safeguard(rule, seen_by_rule)
     is_default = recipe is not None
     judge = Judge(method, stop, at_zero, is_default, reference)
     pace = Pace(method, stop, is_default)
@@ -110,12 +110,12 @@ def _with_feasibility_settled(
     return replace(result, status=found.status, ray=found.ray, message=message)
 
 
-def _maker(kind: Any, scaled: bool = False, **options: Any) -> Callable[[Start], Method]:
+def _maker(kind: Any, scaled: bool = False, **options: Any) -> Callable[[Setup], Method]:
     make = partial(kind, **options)
     return partial(Scaled, make=make) if scaled else make
 
 
-def _rule(strategy: Choice | OwnRule, method: Method) -> Rule:
+def _rule(strategy: Choice | RuleFunction, method: Method) -> Rule:
     if isinstance(strategy, Choice):
         return STRATEGIES[strategy.name](method, **strategy.options)
-    return Own(strategy() if isinstance(strategy, type) else strategy, method)
+    return UserRule(strategy() if isinstance(strategy, type) else strategy, method)

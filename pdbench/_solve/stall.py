@@ -3,9 +3,9 @@
 import math
 
 from pdbench._algorithms.method import Method
+from pdbench._model.measures import Values
 from pdbench._solve.relative import Relative
 from pdbench._solve.settings import Stop
-from pdbench.problems._measures import Values
 
 # At rest, a step is no longer than so many roundings, and the later half of the run, of at least so
 # many epochs, has taken less than a tenth off its measure.

@@ -69,7 +69,7 @@ class _Trace:
     """A round logs the `row` of the epoch before, so that Python may first amend it."""
 
     def __init__(self, loop: Loop, epoch: Epoch) -> None:
-        method, program = loop.method, loop.method.space.program
+        method, program = loop.method, loop.method.workspace.program
         row = self.row = {name: Variable() for name in Row._fields}
         row["s"].value, row["rate"].value = loop.s, math.nan
         self._table, self._count = np.empty((_BETWEEN_VERDICTS, len(row))), Variable()

@@ -7,9 +7,9 @@ import numpy as np
 
 from pdbench._algorithms.method import Method
 from pdbench._arrays import length
+from pdbench._model.program import LinearProgram
 from pdbench._strategies.rule import Rule
 from pdbench._strategies.step import Step
-from pdbench.problems._programs import LinearProgram
 
 
 class AtRestarts(Rule):

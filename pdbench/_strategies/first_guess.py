@@ -32,7 +32,7 @@ def first_s(method: Method) -> list[float] | None:
         outside = Ax - g.nearest_of(Ax)  # x also travels until Ax meets the constraint
         far = sqrt(total(scaling.rows * outside * outside)) / scaling.norm if g.constrained else 0.0
         numbers += [g.slope_of(Ax), far]
-    of_f, *found = method.space.reading(numbers)()
+    of_f, *found = method.workspace.reading(numbers)()
     # Each term measures x by its own columns, so lengths are brought to x's units and back.
     widths = [math.sqrt(np.mean(each.columns)) for _, each, _ in terms]
     norms = [each.norm * width for (_, each, _), width in zip(terms, widths, strict=True)]

@@ -23,7 +23,9 @@ class Odometer:
 
     def __init__(self, method: Method) -> None:
         self._method, problem = method, method.problem
-        stride = problem.layout.size // SAMPLE if any(A.reach for _, A in problem.terms) else 1
+        stride = (
+            problem.layout.size // SAMPLE if any(A.stencil_radius for _, A in problem.terms) else 1
+        )
         while math.gcd(stride := max(stride, 1), problem.layout.size) > 1:
             stride += 1
         self._stride, self._marked = stride, 0

@@ -4,9 +4,9 @@ import math
 
 from pdbench._algorithms.average import Average
 from pdbench._algorithms.methods.pure_cd import PureCd
-from pdbench._strategies.own import Own
 from pdbench._strategies.rule import Rule
 from pdbench._strategies.step import Step
+from pdbench._strategies.user_rule import UserRule
 
 LARGEST_FACTOR = 2.0
 FALL = 0.5
@@ -18,14 +18,14 @@ class Safeguard(Rule):
     def __init__(self, rule: Rule, method: PureCd) -> None:
         self.rule, self.method, self.first = rule, method, rule.first
         self.wish = rule.first or method.s
-        self.average = Average(method.space)
+        self.average = Average(method.workspace)
         self.threshold = math.inf
 
     def __call__(self, step: Step) -> float:
         s, average = step.s, self.average
         average.add(self.method.point)
         # A built-in rule assumes that it got its last wish, so it waits until then.
-        if self.wish == s or isinstance(self.rule, Own):
+        if self.wish == s or isinstance(self.rule, UserRule):
             self.wish, self.rate = self.rule(step), self.rule.rate
         if self.wish == s:
             return s

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from pdbench._algorithms.metric import GAMMA
-from pdbench.problems._problem import Problem
-from pdbench.problems._quadratic import Quadratic
+from pdbench._model.closed_form import Quadratic
+from pdbench._model.problem import Problem
 
 
 def best_s(problem: Problem, guess: float) -> float:

@@ -13,12 +13,12 @@ from PIL import Image
 
 from pdbench._checks import InputError, brief, flag, known, number, whole
 from pdbench._files import about, decode, read_bytes
+from pdbench._model.program import LinearProgram
 from pdbench.datasets._download import locate
 from pdbench.datasets._made_up import MAKERS, made_up
 from pdbench.datasets._mps import Program, parse_mps
 from pdbench.datasets._names import LIBSVM, NETLIB, PICTURES, SAMPLE_PROGRAM, TABLES
 from pdbench.datasets._pictures import Picture, check_pixels, parse_picture
-from pdbench.problems._programs import LinearProgram
 
 Source = str | os.PathLike[str]
 PROGRAMS = (SAMPLE_PROGRAM, *MAKERS, *NETLIB)

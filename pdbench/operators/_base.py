@@ -27,7 +27,7 @@ class Operator(ABC):
     range: Layout
     work: int  # about how many multiplications a product takes
 
-    reach: int | None = None  # of a stencil, whose products are worked out where they are used
+    stencil_radius: int | None = None  # a stencil's products are worked out where they are used
     has_entries = False  # whether `sparse` and the sums of squares are exact
     in_python = False
     takes_single = False  # whether its products work in the precision of their arrays
@@ -101,11 +101,11 @@ class Products:
 
     @cached_property
     def _x(self) -> Stored:
-        return padded(self._A.domain.size, self._A.reach or 0)
+        return padded(self._A.domain.size, self._A.stencil_radius or 0)
 
     @cached_property
     def _y(self) -> Stored:
-        return padded(self._A.range.size, self._A.reach or 0)
+        return padded(self._A.range.size, self._A.stencil_radius or 0)
 
     def forward(self, x: Array) -> Array:
         self._x.array[:] = x

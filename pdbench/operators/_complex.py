@@ -20,7 +20,11 @@ class OnBothPlanes(Operator):
         self.domain, self.range = (
             replace(each, complex=True) for each in (real.domain, real.range)
         )
-        self.work, self.reach, self.in_python = 2 * real.work, real.reach, real.in_python
+        self.work, self.stencil_radius, self.in_python = (
+            2 * real.work,
+            real.stencil_radius,
+            real.in_python,
+        )
         self.precision, self.known_norm = real.precision, real.known_norm
         norms = real.column_norms
         self.column_norms = np.tile(norms, 2) if np.ndim(norms) else norms

@@ -41,7 +41,7 @@ class Gradient(Operator):
             components=(0, *(axis + 1 for axis in first)),
         )
         self._strides = [math.prod(self.sides[axis + 1 :]) for axis in range(len(axes))]
-        self.reach, self.work = self._strides[0], self.range.size
+        self.stencil_radius, self.work = self._strides[0], self.range.size
         ends = (math.sin(math.pi * (n - 1) / (2 * n)) for n in self.sides)
         self.known_norm = 2 * math.hypot(*(e / h for e, h in zip(ends, self.spacing, strict=True)))
         self.column_norms = math.sqrt(sum(2 / h**2 for h in self.spacing))

@@ -12,10 +12,10 @@ from pdbench._arrays import real_vector
 from pdbench._checks import InputError, flag, number
 from pdbench._kernels.formulas import Array
 from pdbench._limits import check_memory
+from pdbench._model.problem import Problem
 from pdbench.functions import L1, SquaredDistance
 from pdbench.functions._base import Function
 from pdbench.operators._matrix import Matrix, checked_entries
-from pdbench.problems._problem import Problem
 
 # A sparse column is centred only if its mean is so many deviations. It then has hardly a zero.
 _OFFSET = 5

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from pdbench._arrays import real_array
 from pdbench._checks import InputError, known, number
+from pdbench._model.problem import Problem
 from pdbench.functions import L1, L21, Box, NonNegative, Poisson, SquaredDistance
 from pdbench.operators import Convolution, Gradient, Projector
-from pdbench.problems._problem import Problem
 
 NOISES = ("gaussian", "poisson")
 

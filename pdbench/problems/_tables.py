@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 
 from pdbench._arrays import length
 from pdbench._checks import number, whole
+from pdbench._model.problem import Problem
 from pdbench.functions import L1, L2, Hinge, LeastSquares, SquaredDistance
 from pdbench.functions._pinball import Pinball, checked_quantile
 from pdbench.operators._matrix import differences
 from pdbench.problems._design import Design, Fit, l1, squares
-from pdbench.problems._problem import Problem
 
 
 def toy(n: int = 30) -> Problem:

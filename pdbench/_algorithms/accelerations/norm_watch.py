@@ -48,4 +48,4 @@ class NormWatch(Acceleration):
             change, dx = Tz.products[k] - z.products[k], Tz.x - z.x
             squares = rows * change * change, columns * dx * dx, columns * Tz.x * Tz.x
             numbers += map(total, squares)
-        return self.method.space.reading(numbers)
+        return self.method.workspace.reading(numbers)

@@ -14,10 +14,10 @@ from pdbench._algorithms.accelerations.reweighting import FIRST_PAUSE, PAUSE_GRO
 from pdbench._algorithms.momentum import Momentum
 from pdbench._kernels.formulas import Stored, Variable, assign, clip, total
 from pdbench._kernels.program import Reading
+from pdbench._model.measures import DualValue
+from pdbench._model.point import Point
+from pdbench._model.repair import Repair, repair_for
 from pdbench.functions import L1
-from pdbench.problems._measures import DualValue
-from pdbench.problems._mending import Repair, repair_for
-from pdbench.problems._point import Point
 
 FROM_EPOCH, SHARE = 400, 0.2
 _LOOK_EVERY = 10
@@ -35,7 +35,7 @@ class Polish(Acceleration):
         self._conjugates: dict[Point, Reading] = {}
         if isinstance(self._f, L1) and not method.problem.no_certificate:
             self.pause = FIRST_PAUSE
-            self._best, self._trial = method.space.point(), method.space.point()
+            self._best, self._trial = method.workspace.point(), method.workspace.point()
 
     def best(self, point: Point) -> Point:
         if self._bound == -math.inf or self._values(point)[1] >= self._bound:
@@ -44,7 +44,7 @@ class Polish(Acceleration):
 
     def at_pause(self) -> None:
         method, self.pause = self.method, int(PAUSE_GROWTH * self.pause)
-        budget = min(SHARE * method.epochs, method.space.passes_left(method.epochs))
+        budget = min(SHARE * method.epochs, method.workspace.passes_left(method.epochs))
         if method.epochs >= FROM_EPOCH:
             objective, loss, rest = self._assess(method.Tz)
             if loss > _WORTHWHILE * rest:
@@ -52,7 +52,7 @@ class Polish(Acceleration):
                 self._project(1 - min(0.01, rest / abs(objective)), int(budget))
 
     def _project(self, inside: float, budget: int) -> None:
-        method, space = self.method, self.method.space
+        method, workspace = self.method, self.method.workspace
         (g, A), scaling, trial = method.problem.terms[0], method.metric.scalings[0], self._trial
         tau, beta = 1 / (scaling.norm**2 * scaling.columns), Variable()
         u, before, ahead = (Stored(np.zeros(A.domain.size)) for _ in range(3))
@@ -65,12 +65,12 @@ class Polish(Acceleration):
             *trial.adjoint_stages(),
             *assign(new, clip(0.0, moved - most, moved + most)),
         ]
-        uphill, momentum = space.reading([total((ahead - new) * (new - u))], step), Momentum()
+        uphill, momentum = workspace.reading([total((ahead - new) * (new - u))], step), Momentum()
         for passes in range(1, budget + 1):
             beta.value = momentum.value
             momentum.advance(restart=uphill()[0] > 0)
             before.array[:], u.array[:] = u.array, new.array
-            space.passes += 1
+            workspace.passes += 1
             if passes % _LOOK_EVERY == 0:
                 _, loss, rest = self._assess(_with_x_of(method.Tz, trial))
                 if loss <= rest / _WORTHWHILE:
@@ -81,7 +81,7 @@ class Polish(Acceleration):
         objective, dual, *_ = self.method.measures.values(point)
         if self._f.coercive:
             return objective, dual
-        self._repair = self._repair or repair_for(self.method.space)
+        self._repair = self._repair or repair_for(self.method.workspace)
         return objective, max([dual, *self._repair.bounds(point)])
 
     def _assess(self, point: Point) -> tuple[float, float, float]:
@@ -91,9 +91,9 @@ class Polish(Acceleration):
             self._best.copy_from(point)
             self._bound = dual
         if point not in self._conjugates:
-            space = self.method.space
-            numbers = DualValue(space, point.duals, point.descent).numbers()
-            self._conjugates[point] = space.reading(numbers[:1])
+            workspace = self.method.workspace
+            numbers = DualValue(workspace, point.duals, point.descent).numbers()
+            self._conjugates[point] = workspace.reading(numbers[:1])
         unscaled = -self._conjugates[point]()[0]
         return objective, unscaled - dual, abs(objective - unscaled)
 

@@ -20,27 +20,29 @@ from pdbench._kernels.formulas import (
     total,
     where,
 )
-from pdbench.problems._space import Space
+from pdbench._model.workspace import Workspace
 
 BALANCING_PASSES = 6
 RESTING = 0.01  # a coordinate at rest counts as moving this share of the typical move
 NOISE = 1e-10  # and any as moving this share of its size, so that its step stays above rounding
 
 
-def balanced(space: Space) -> list[Scaling]:
+def balanced(workspace: Workspace) -> list[Scaling]:
     """Brings the sums of the sizes in A's rows and in its columns near to 1."""
-    m, n = space.problem.A.shape
+    m, n = workspace.problem.A.shape
     u, v, rows, columns = (Stored(np.ones(size)) for size in (n, m, m, n))
-    stages = _valid_steps(space, u, v, rows, columns)
+    stages = _valid_steps(workspace, u, v, rows, columns)
     stages += assign(u, 1 / sqrt(columns)) + assign(v, sqrt(rows))
-    space.program(stages).run(BALANCING_PASSES)
-    space.passes += BALANCING_PASSES
+    workspace.program(stages).run(BALANCING_PASSES)
+    workspace.passes += BALANCING_PASSES
     return [Scaling(1.0, rows.array, columns.array)]
 
 
-def _valid_steps(space: Space, u: Stored, v: Stored, rows: Stored, columns: Stored) -> list[Any]:
+def _valid_steps(
+    workspace: Workspace, u: Stored, v: Stored, rows: Stored, columns: Stored
+) -> list[Any]:
     """An empty row or column may take any step."""
-    A: Any = space.problem.A
+    A: Any = workspace.problem.A
     stages = assign(rows, A.row_sums(u)) + assign(columns, A.column_sums(v))
     stages += assign(rows, where(rows > 0, v / rows, v * v))
     return stages + assign(columns, where(columns > 0, columns / u, 1 / (u * u)))
@@ -53,7 +55,7 @@ class Rescaling(Acceleration):
 
     def __init__(self, method: Accelerated) -> None:
         super().__init__(method)
-        space, x, (y,) = method.space, method.Tz.x, method.Tz.y
+        workspace, x, (y,) = method.workspace, method.Tz.x, method.Tz.y
         scaling = method.metric.scalings[0]
         rows, columns = Stored(scaling.rows), Stored(scaling.columns)
         u, v = Stored(columns.array**-0.5), Stored(np.sqrt(rows.array))
@@ -68,19 +70,19 @@ class Rescaling(Acceleration):
         stages = assign(before, ratio())
         for weights, move, unit in zip((u, v), (dx, dy), units, strict=True):
             stages += assign(weights, _towards(weights, move, unit))
-        stages += _valid_steps(space, u, v, rows, columns)
+        stages += _valid_steps(workspace, u, v, rows, columns)
         # Choosing s is the strategy's job. So s means what it meant: ‖Δy‖/‖Δx‖ stays as it was.
         change = ratio() / before
         stages += assign(factor, where(change > 0, where(change < math.inf, change, 1.0), 1.0))
         stages += assign(rows, factor * rows) + assign(columns, factor * columns)
-        self._program = space.program(stages)
+        self._program = workspace.program(stages)
 
     def restart(self) -> None:
         method, before = self.method, self._s
         self._s = method.s  # while that rests, so do the weights
-        if method.epochs and method.s != before and method.space.passes_left(method.epochs) > 1:
+        if method.epochs and method.s != before and method.workspace.passes_left(method.epochs) > 1:
             self._program.run()
-            method.space.passes += 1
+            method.workspace.passes += 1
             method.metric.set(method.s)
 
 

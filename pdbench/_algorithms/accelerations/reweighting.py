@@ -9,7 +9,7 @@ import numpy as np
 from pdbench._algorithms.accelerated import Accelerated, Acceleration
 from pdbench._algorithms.metric import Scaling
 from pdbench._algorithms.scaling import equilibrated
-from pdbench.problems._space import Space
+from pdbench._model.workspace import Workspace
 
 FIRST_PAUSE, PAUSE_GROWTH = 60, 1.5
 # The distance at which a row's weight is halved, over the mean distance. It narrows as 1/k.
@@ -17,9 +17,9 @@ FIRST_WIDTH, LEAST_WIDTH = 0.3, 0.01
 _USUAL_PASSES = 30
 
 
-def evenly_weighted(space: Space) -> list[Scaling]:
+def evenly_weighted(workspace: Workspace) -> list[Scaling]:
     """What a method must start with, to be reweighted later."""
-    return equilibrated(space, rows=np.ones(space.problem.A.range.size))
+    return equilibrated(workspace, rows=np.ones(workspace.problem.A.range.size))
 
 
 class Reweighting(Acceleration):
@@ -31,6 +31,8 @@ class Reweighting(Acceleration):
         method, self.pause = self.method, int(PAUSE_GROWTH * self.pause)
         distances = np.abs(method.Tz.Ax[0].array - method.problem.terms[0].g.kinks)
         width = distances.mean() * max(LEAST_WIDTH, FIRST_WIDTH * FIRST_PAUSE / method.epochs)
-        if 0 < width < np.inf and method.space.passes_left(method.epochs) > _USUAL_PASSES:
-            method.metric.rescale(0, *equilibrated(method.space, rows=1 / (1 + distances / width)))
+        if 0 < width < np.inf and method.workspace.passes_left(method.epochs) > _USUAL_PASSES:
+            method.metric.rescale(
+                0, *equilibrated(method.workspace, rows=1 / (1 + distances / width))
+            )
             method.use(method.s)

@@ -6,7 +6,7 @@ The constants are those of their code. Their t is our s, and η estimates ‖A�
 
 import math
 
-from pdbench._algorithms.method import Start
+from pdbench._algorithms.method import Setup
 from pdbench._algorithms.outside.generated import Generated, Iterates, inner, ratio_of_steps
 from pdbench._algorithms.outside.view import View
 
@@ -49,5 +49,5 @@ def ada_pdm(problem: View, s: float) -> Iterates:
 class AdaPdm(Generated):
     """The adaptive primal-dual method of Latafat, Themelis, Stella and Patrinos."""
 
-    def __init__(self, start: Start) -> None:
-        super().__init__(start, ada_pdm)
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup, ada_pdm)

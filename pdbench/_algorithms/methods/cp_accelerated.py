@@ -3,10 +3,10 @@ problems with applications to imaging", J. Math. Imaging Vis. 40, 2011."""
 
 import math
 
-from pdbench._algorithms.method import Start
+from pdbench._algorithms.method import Setup
 from pdbench._algorithms.outside.generated import Generated, Iterates
 from pdbench._algorithms.outside.view import View
-from pdbench.problems._problem import Problem
+from pdbench._model.problem import Problem
 
 SHARE = 0.7  # of the strong convexity, as in their experiments
 
@@ -47,5 +47,5 @@ class CpAccelerated(Generated):
             return "it needs a strongly convex f or a smooth g, and no f2"
         return None
 
-    def __init__(self, start: Start) -> None:
-        super().__init__(start, accelerated)
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup, accelerated)

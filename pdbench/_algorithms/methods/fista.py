@@ -8,14 +8,14 @@ import math
 from functools import cache
 from typing import Any
 
-from pdbench._algorithms.method import Method, Start
+from pdbench._algorithms.method import Method, Setup
 from pdbench._algorithms.metric import Metric
 from pdbench._algorithms.momentum import Momentum
 from pdbench._algorithms.residuals import Norm
 from pdbench._kernels.formulas import Stored, Variable, assign, sqrt, total
 from pdbench._kernels.program import Reading
-from pdbench.problems._point import Point
-from pdbench.problems._problem import Problem
+from pdbench._model.point import Point
+from pdbench._model.problem import Problem
 
 
 class Fista(Method):
@@ -29,20 +29,24 @@ class Fista(Method):
             return "it needs a smooth g, as toy, ridge and lasso have"
         return None
 
-    def __init__(self, start: Start) -> None:
-        super().__init__(start)
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
         self.metric = metric = Metric.exact(self.problem, by_term=True)
-        metric.set(start.s)
+        metric.set(setup.s)
         terms = self.problem.all_terms
         lipschitz = sum(g.smoothness * A.norm**2 for g, A in terms) or 1.0
         metric.tau, metric.sigma = Variable(1 / lipschitz), [math.inf] * len(metric.sigma)
         mu = self.problem.f.strong_convexity
         self._period = 2 * math.e * math.sqrt(lipschitz / mu) if mu else math.inf
         self._momentum, self._beta = Momentum(), Variable()
-        self._x, self._before, self._w = start.point, start.space.point(), start.space.point()
+        self._x, self._before, self._w = (
+            setup.point,
+            setup.workspace.point(),
+            setup.workspace.point(),
+        )
         self._has_dual = False
         self._step, self._progress = cache(self._new_step), cache(self._new_progress)
-        self._gradient = cache(lambda point: start.space.program(self._gradient_stages(point)))
+        self._gradient = cache(lambda point: setup.workspace.program(self._gradient_stages(point)))
 
     def use(self, s: float) -> None:
         self.metric.s = s
@@ -63,7 +67,7 @@ class Fista(Method):
         stages += self._gradient_stages(w)
         stages += assign(new.x, self.problem.f.prox_of(w.x + tau * w.descent, tau))
         angle = total((w.x - new.x) * (new.x - old.x))
-        return self.space.reading([angle], stages + new.forward_stages())
+        return self.workspace.reading([angle], stages + new.forward_stages())
 
     def advance(self, epochs: int) -> None:
         momentum = self._momentum
@@ -85,7 +89,7 @@ class Fista(Method):
     def _new_progress(self, old: Point, new: Point) -> Reading:
         w, tau, dx = self._w, self.metric.tau, new.x - old.x
         residual = (w.x - new.x) / tau + (w.descent - new.descent)
-        return self.space.reading([total(abs(residual)), sqrt(total(dx * dx) / tau)])
+        return self.workspace.reading([total(abs(residual)), sqrt(total(dx * dx) / tau)])
 
     def residuals(self, norm: Norm | None = None) -> tuple[float, float]:
         if self.epochs:

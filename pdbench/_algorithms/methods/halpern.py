@@ -8,14 +8,14 @@ from functools import partial
 from pdbench._algorithms.accelerated import Accelerated
 from pdbench._algorithms.accelerations.anchor import Anchor, Restarts
 from pdbench._algorithms.accelerations.relaxation import Relaxation
-from pdbench._algorithms.method import Start
+from pdbench._algorithms.method import Setup
 from pdbench._algorithms.metric import Metric
 
 
 class Halpern(Accelerated):
     """PDHG, reflected and drawn back to its last restart point."""
 
-    def __init__(self, start: Start) -> None:
-        metric = Metric.exact(start.space.problem, start.by_term)
+    def __init__(self, setup: Setup) -> None:
+        metric = Metric.exact(setup.workspace.problem, setup.by_term)
         anchor = partial(Anchor, restarts=Restarts())
-        super().__init__(start, metric, [partial(Relaxation, share=1.0), anchor])
+        super().__init__(setup, metric, [partial(Relaxation, share=1.0), anchor])

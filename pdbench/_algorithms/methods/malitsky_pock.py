@@ -4,7 +4,7 @@
 import math
 from functools import partial
 
-from pdbench._algorithms.method import Start
+from pdbench._algorithms.method import Setup
 from pdbench._algorithms.outside.generated import Generated, Iterates, inner, ratio_of_steps
 from pdbench._algorithms.outside.view import View
 from pdbench.functions import SquaredDistance
@@ -71,10 +71,10 @@ def searching_x(problem: View, s: float) -> Iterates:
 class MalitskyPock(Generated):
     """Malitsky and Pock's line search for the length of the steps."""
 
-    def __init__(self, start: Start) -> None:
-        problem = start.space.problem
+    def __init__(self, setup: Setup) -> None:
+        problem = setup.workspace.problem
         g = problem.g
         affine = isinstance(g, SquaredDistance) and isinstance(g.weight, float) and g.weight > 0
         super().__init__(
-            start, searching_x if problem.loss else partial(searching_y, affine=affine)
+            setup, searching_x if problem.loss else partial(searching_y, affine=affine)
         )

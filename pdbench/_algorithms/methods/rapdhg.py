@@ -1,7 +1,7 @@
 from pdbench._algorithms.average import Average
-from pdbench._algorithms.method import Start
+from pdbench._algorithms.method import Setup
 from pdbench._algorithms.methods.vu_condat import VuCondat
-from pdbench.problems._problem import Problem
+from pdbench._model.problem import Problem
 
 RESTART_FALL = 0.5
 
@@ -19,10 +19,10 @@ class Rapdhg(VuCondat):
             return "it restarts on the smoothed gap, which needs the conjugate of g"
         return None
 
-    def __init__(self, start: Start) -> None:
-        super().__init__(start)
-        self._average, self._anchor = Average(start.space), start.space.point()
-        self._anchor.copy_from(start.point)
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        self._average, self._anchor = Average(setup.workspace), setup.workspace.point()
+        self._anchor.copy_from(setup.point)
 
     def compiled_epoch(self) -> None:
         return None

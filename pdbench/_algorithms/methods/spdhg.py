@@ -15,16 +15,16 @@ from typing import Any
 
 import numpy as np
 
-from pdbench._algorithms.method import Method, Start
+from pdbench._algorithms.method import Method, Setup
 from pdbench._algorithms.metric import Metric, Scaling
 from pdbench._algorithms.residuals import Norm, Residuals
 from pdbench._algorithms.scaling import rough_norm
 from pdbench._checks import whole
 from pdbench._kernels.formulas import assign, padded
 from pdbench._kernels.program import Program, Reading
+from pdbench._model.point import Point
+from pdbench._model.problem import Problem
 from pdbench.operators._base import Operator, Products
-from pdbench.problems._point import Point
-from pdbench.problems._problem import Problem
 
 MOST_SUBSETS = 64
 WORK_PER_ENTRY = 3  # of x, in a subset's product, so that the rest of a step does not outweigh it
@@ -54,19 +54,19 @@ class Spdhg(Method):
             return "it needs a matrix or a projector to split, with a g that goes by row"
         return None
 
-    def __init__(self, start: Start, *, subsets: int | None = None) -> None:
-        super().__init__(start)
+    def __init__(self, setup: Setup, *, subsets: int | None = None) -> None:
+        super().__init__(setup)
         self._k = split_term(self.problem) or 0
-        A, point = self.problem.terms[self._k].A, start.point
+        A, point = self.problem.terms[self._k].A, setup.point
         count = usual_subsets(A) if subsets is None else whole("subsets", subsets, least=1)
         self.updates_per_epoch = count = min(count, A.most_subsets)
         self._rows, self._parts = zip(*A.subsets(count), strict=True)
-        self.metric = start.metric or Metric(self.problem, self._scalings())
-        self.use(start.s)
-        self._rng = np.random.default_rng(start.seed)
+        self.metric = setup.metric or Metric(self.problem, self._scalings())
+        self.use(setup.s)
+        self._rng = np.random.default_rng(setup.seed)
         self._view, self._state, self._before = (
             point,
-            *(start.space.point(point.dtype) for _ in range(2)),
+            *(setup.workspace.point(point.dtype) for _ in range(2)),
         )
         self._state.copy_from(point)
         self._before.copy_from(point)
@@ -77,15 +77,17 @@ class Spdhg(Method):
         for y, rows in zip(self._ys, self._rows, strict=True):
             y.array[:] = point.y_arrays[self._k][rows]
         self._residuals: dict[Norm, Reading] = {}
-        self._steps = [self.space.program(self._step(i)) for i in range(count)]
+        self._steps = [self.workspace.program(self._step(i)) for i in range(count)]
 
     def _scalings(self) -> list[Scaling]:
         """σ_i = √γ s/‖B_i‖, and then τ (S σ_i‖B_i‖² + Σ σ_k‖A_k‖²) < 1."""
         groups = [
             self._parts if k == self._k else [A] for k, (_, A) in enumerate(self.problem.terms)
         ]
-        found = [[rough_norm(A, Products(A, self.space.threads)) for A in each] for each in groups]
-        self.space.passes += max(steps for each in found for _, steps in each)
+        found = [
+            [rough_norm(A, Products(A, self.workspace.threads)) for A in each] for each in groups
+        ]
+        self.workspace.passes += max(steps for each in found for _, steps in each)
         norms = [_MARGIN * max(norm for norm, _ in each) for each in found]
         return [
             Scaling(len(each) * norm, float(len(each)))
@@ -113,7 +115,7 @@ class Spdhg(Method):
 
     @cached_property
     def _changes(self) -> Point:
-        return self.space.point(self._state.dtype)
+        return self.workspace.point(self._state.dtype)
 
     def advance(self, epochs: int) -> None:
         for left in range(epochs, 0, -1):
@@ -130,12 +132,12 @@ class Spdhg(Method):
                 self._adjoint.run()
                 self._z.array[:] = self._state.Aty.array
                 self._z_bar.array[:] = self._z.array + ahead
-                self.space.passes += 0.5
+                self.workspace.passes += 0.5
         self._viewed = False
 
     @cached_property
     def _adjoint(self) -> Program:
-        return self.space.program(self._state.adjoint_stages())
+        return self.workspace.program(self._state.adjoint_stages())
 
     @property
     def position(self) -> Point:
@@ -146,13 +148,13 @@ class Spdhg(Method):
         if not self._viewed:
             self._view.variables.array[:] = self._state.variables.array
             self._to_view.run()
-            self.space.passes += 1
+            self.workspace.passes += 1
             self._viewed = True
         return self._view
 
     @cached_property
     def _to_view(self) -> Program:
-        return self.space.program(self._view.forward_stages() + self._view.adjoint_stages())
+        return self.workspace.program(self._view.forward_stages() + self._view.adjoint_stages())
 
     def residuals(self, norm: Norm | None = None) -> tuple[float, float]:
         """What one whole step from (x, y) would move, over its size."""
@@ -164,7 +166,7 @@ class Spdhg(Method):
                 (y - g.conjugate_prox_of(y + sigma * Ax, sigma)) / sigma
                 for (g, _), sigma, y, Ax in terms
             ]
-            self._residuals[norm] = self.space.reading(Residuals(p, duals).norms(norm))
+            self._residuals[norm] = self.workspace.reading(Residuals(p, duals).norms(norm))
         primal, dual = self._residuals[norm]()
         return primal, dual
 
@@ -175,4 +177,4 @@ class Spdhg(Method):
     def _step_norm(self) -> Reading:
         now, before = self._state, self._before
         moves = [y - old for y, old in zip(now.y, before.y, strict=True)]
-        return self.space.reading([self.metric.length(now.x - before.x, moves)])
+        return self.workspace.reading([self.metric.length(now.x - before.x, moves)])

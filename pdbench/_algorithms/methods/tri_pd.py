@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pdbench._algorithms.alternating import Alternating
-from pdbench._algorithms.method import Start
+from pdbench._algorithms.method import Setup
 from pdbench._algorithms.metric import GAMMA, Metric
 from pdbench._algorithms.residuals import Residuals
 from pdbench._kernels.formulas import Operand, assign
-from pdbench.problems._point import Point
+from pdbench._model.point import Point
 
 
 class State(NamedTuple):
@@ -32,16 +32,16 @@ class TriPdMetric(Metric):
 class TriPd(Alternating):
     """PDHG, primal step first (Algorithm 2)."""
 
-    def __init__(self, start: Start) -> None:
-        new = start.space.point
-        super().__init__(start, State(start.point, new()), State(new(), new()))
+    def __init__(self, setup: Setup) -> None:
+        new = setup.workspace.point
+        super().__init__(setup, State(setup.point, new()), State(new(), new()))
         first = self.current.primal
-        first.x.array[:] = start.point.x.array
+        first.x.array[:] = setup.point.x.array
         if self.problem.loss:
-            first.copy_from(start.point)
-        self.metric = TriPdMetric.exact(self.problem, start.by_term)
-        self.use(start.s)
-        self._at_x_bar = cache(lambda point: start.space.program(_smooth_stages(point)))
+            first.copy_from(setup.point)
+        self.metric = TriPdMetric.exact(self.problem, setup.by_term)
+        self.use(setup.s)
+        self._at_x_bar = cache(lambda point: setup.workspace.program(_smooth_stages(point)))
         self._gradient_epoch = -1
 
     def step(self, old: State, new: State) -> list[Any]:

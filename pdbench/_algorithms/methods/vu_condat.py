@@ -10,21 +10,21 @@ from typing import Any
 
 from pdbench._algorithms import pdhg
 from pdbench._algorithms.alternating import Alternating
-from pdbench._algorithms.method import Epoch, Start
+from pdbench._algorithms.method import Epoch, Setup
 from pdbench._algorithms.metric import Metric
 from pdbench._algorithms.residuals import Norm, Residuals
 from pdbench._kernels.formulas import Operand, assign
 from pdbench._kernels.program import Reading
-from pdbench.problems._point import Point
+from pdbench._model.point import Point
 
 
 class VuCondat(Alternating):
     """PDHG, dual step first (Algorithm 1)."""
 
-    def __init__(self, start: Start) -> None:
-        super().__init__(start, start.point, start.space.point())
-        self.metric = Metric.exact(self.problem, start.by_term)
-        self.use(start.s)
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup, setup.point, setup.workspace.point())
+        self.metric = Metric.exact(self.problem, setup.by_term)
+        self.use(setup.s)
 
     def step(self, old: Point, new: Point) -> list[Any]:
         return pdhg.step(self.problem, self.metric, old, new) + new.gradient_stages()
@@ -38,13 +38,13 @@ class VuCondat(Alternating):
     def compiled_epoch(self) -> Epoch | None:
         """The states do not swap, so that one program serves for every epoch."""
         old, new = self.previous, self.current
-        step = self.space.program(assign(old.z, new.z)) + self._program(old, new)
+        step = self.workspace.program(assign(old.z, new.z)) + self._program(old, new)
 
         def residuals(norm: Norm | None) -> Reading:
             return self._reading(frozenset([norm or self.own_norm]), old, new, stepping=False)[0]
 
         steering = partial(residuals, self.steering_norm)
-        return Epoch(step, self.space.program([]), new, residuals(None), steering)
+        return Epoch(step, self.workspace.program([]), new, residuals(None), steering)
 
     def advance_by(self, run: Callable[[int], int], most: int) -> None:
         self.epochs += run(most)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pdbench._algorithms.method import Start
+from pdbench._algorithms.method import Setup
 from pdbench._algorithms.outside.method import Outside
 from pdbench._algorithms.outside.view import OutOfPasses, View
 from pdbench._checks import BadAnswer, brief
@@ -16,12 +16,12 @@ LEAST_PASSES = 0.5  # of an iteration, so that one with no products still meets 
 
 
 class Generated(Outside):
-    def __init__(self, start: Start, function: Callable[..., Iterates]) -> None:
-        super().__init__(start)
-        self._function, self._most = function, start.most_epochs
-        self._view = View(self.space, start.point, start.most_epochs)
+    def __init__(self, setup: Setup, function: Callable[..., Iterates]) -> None:
+        super().__init__(setup)
+        self._function, self._most = function, setup.most_epochs
+        self._view = View(self.workspace, setup.point, setup.most_epochs)
         self._sizes_wanted = [len(each) for each in self._view.start()]
-        self._iterates = function(self._view, start.s)
+        self._iterates = function(self._view, setup.s)
         if not isinstance(self._iterates, Iterator):
             returned = brief(self._iterates)
             raise BadAnswer(f"the algorithm must yield x, y, but returned {returned}", function)

@@ -2,12 +2,12 @@ from functools import cached_property
 from typing import Any
 
 from pdbench._algorithms import pdhg
-from pdbench._algorithms.method import Method, Start
+from pdbench._algorithms.method import Method, Setup
 from pdbench._algorithms.metric import Metric
 from pdbench._algorithms.residuals import Norm
 from pdbench._kernels.formulas import assign
 from pdbench._kernels.program import Program, Reading
-from pdbench.problems._point import Point
+from pdbench._model.point import Point
 
 
 class Outside(Method):
@@ -18,10 +18,10 @@ class Outside(Method):
 
     has_s = False
 
-    def __init__(self, start: Start) -> None:
-        super().__init__(start)
-        self.metric, self._point = Metric.exact(self.problem, by_term=False), start.point
-        self.use(start.s)
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        self.metric, self._point = Metric.exact(self.problem, by_term=False), setup.point
+        self.use(setup.s)
         self.handed_in: tuple[Any, Any] | None = None  # flat, in the user's order
         self._numbers: list[float] = []
 
@@ -54,12 +54,12 @@ class Outside(Method):
         point, f = self._point, self.problem.f
         stages = assign(point.x, f.nearest_of(point.x)) if f.constrained else []
         stages += point.clearing_stages() + point.forward_stages() + point.adjoint_stages()
-        return self.space.program(stages + point.loss_stages() + point.gradient_stages())
+        return self.workspace.program(stages + point.loss_stages() + point.gradient_stages())
 
     @cached_property
     def _stepping(self) -> Reading:
-        points = self._point, self.space.point()
+        points = self._point, self.workspace.point()
         stages = pdhg.step(self.problem, self.metric, *points) + points[1].gradient_stages()
         residuals = pdhg.residuals(self.metric, *points).norms(self.own_norm)
         numbers = [*residuals, pdhg.step_norm(self.metric, *points)]
-        return self.space.reading(numbers, stages)
+        return self.workspace.reading(numbers, stages)

@@ -11,12 +11,12 @@ import numpy as np
 from pdbench._checks import InputError, number
 from pdbench._kernels.formulas import Stored, Variable, assign
 from pdbench._kernels.program import Program, Reading
+from pdbench._model.point import Point
+from pdbench._model.term import Smooth
+from pdbench._model.workspace import Workspace
 from pdbench.functions._base import Function
 from pdbench.operators._base import Operator, Products
 from pdbench.operators._layout import Layout
-from pdbench.problems._point import Point
-from pdbench.problems._space import Space
-from pdbench.problems._term import Smooth
 
 
 class OutOfPasses(BaseException):
@@ -38,10 +38,10 @@ def _joined(pieces: Sequence[Any], layouts: Sequence[Layout]) -> Any:
 class Counted:
     """Operators, one above the other."""
 
-    def __init__(self, space: Space, operators: Sequence[Operator]) -> None:
-        self._products = [Products(A, space.threads) for A in operators]
-        self._domain, self._ranges = [space.problem.layout], [A.range for A in operators]
-        self.shape = sum(each.entries for each in self._ranges), space.problem.layout.entries
+    def __init__(self, workspace: Workspace, operators: Sequence[Operator]) -> None:
+        self._products = [Products(A, workspace.threads) for A in operators]
+        self._domain, self._ranges = [workspace.problem.layout], [A.range for A in operators]
+        self.shape = sum(each.entries for each in self._ranges), workspace.problem.layout.entries
         self._passes, self._most = 0.0, math.inf
 
     def matvec(self, x: Any) -> Any:
@@ -80,8 +80,8 @@ class Transposed:
 class Summed:
     """f, or the sum of the terms' functions. Its proxes are made ready once."""
 
-    def __init__(self, space: Space, parts: Sequence[Function], whole: Any) -> None:
-        self._space, self._parts, self._step = space, parts, Variable()
+    def __init__(self, workspace: Workspace, parts: Sequence[Function], whole: Any) -> None:
+        self._workspace, self._parts, self._step = workspace, parts, Variable()
         self._layouts: Any = [h.layout for h in parts]
         self._given = [Stored(np.zeros(each.size)) for each in self._layouts]
         self._moved = [Stored(np.zeros(each.size)) for each in self._layouts]
@@ -101,7 +101,7 @@ class Summed:
             stages = []
             for h, given, moved in zip(self._parts, self._given, self._moved, strict=True):
                 stages += assign(moved, getattr(h, formula)(given, self._step))
-            self._programs[formula] = self._space.program(stages)
+            self._programs[formula] = self._workspace.program(stages)
         is_plain = isinstance(step, float) and 0 < step < math.inf
         self._step.value = step if is_plain else number("step", step, positive=True)
         for given, piece in zip(self._given, _pieces(v, self._layouts), strict=True):
@@ -113,9 +113,9 @@ class Summed:
 class CountedSmooth:
     """f2 = h(Bx). A value and a gradient at one x share their Bx."""
 
-    def __init__(self, space: Space, smooth: Smooth) -> None:
+    def __init__(self, workspace: Workspace, smooth: Smooth) -> None:
         self._smooth, (h, B) = smooth, smooth.term
-        self._B, self._range = Counted(space, [B]), B.range
+        self._B, self._range = Counted(workspace, [B]), B.range
         self._x: Any = None
         self._Bx, self._u = Stored(np.zeros(B.range.size)), Stored(np.zeros(B.range.size))
         self._value = Reading([h.value_of(self._Bx)])
@@ -142,12 +142,12 @@ class CountedSmooth:
 class View:
     """It has the public attributes of a `Problem`."""
 
-    def __init__(self, space: Space, start: Point, most_passes: float) -> None:
-        problem = space.problem
-        self.f = Summed(space, [problem.f], problem.f)
-        self.g = Summed(space, [g for g, _ in problem.terms], problem.g)
-        self.A, self.norm = Counted(space, [A for _, A in problem.terms]), problem.norm
-        self.f2 = problem.f2 and CountedSmooth(space, problem.f2)
+    def __init__(self, workspace: Workspace, start: Point, most_passes: float) -> None:
+        problem = workspace.problem
+        self.f = Summed(workspace, [problem.f], problem.f)
+        self.g = Summed(workspace, [g for g, _ in problem.terms], problem.g)
+        self.A, self.norm = Counted(workspace, [A for _, A in problem.terms]), problem.norm
+        self.f2 = problem.f2 and CountedSmooth(workspace, problem.f2)
         self._counted = [self.A, self.f2._B] if self.f2 else [self.A]
         for each in self._counted:
             each._most = most_passes

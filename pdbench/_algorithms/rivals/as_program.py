@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
+from pdbench._model.problem import Problem
+from pdbench._model.program import LinearProgram
 from pdbench.functions import L1, Hinge
 from pdbench.functions._pinball import Pinball
 from pdbench.operators._matrix import Matrix
-from pdbench.problems._problem import Problem
-from pdbench.problems._programs import LinearProgram
 
 
 class Arrays(NamedTuple):

@@ -3,7 +3,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from pdbench._algorithms.method import Start
+from pdbench._algorithms.method import Setup
 from pdbench._algorithms.rivals.as_program import (
     Arrays,
     Found,
@@ -41,10 +41,10 @@ class Highs(Rival):
     package, resumes, counts_passes = "highspy", False, False
     refusal = staticmethod(program_refusal)
 
-    def __init__(self, start: Start, *, solver: Literal["simplex", "ipm"] = "simplex") -> None:
-        super().__init__(start)
+    def __init__(self, setup: Setup, *, solver: Literal["simplex", "ipm"] = "simplex") -> None:
+        super().__init__(setup)
         self._arrays = as_program(self.problem)
-        self._options = {"solver": solver, "time_limit": start.most_seconds}
+        self._options = {"solver": solver, "time_limit": setup.most_seconds}
         import_module("highspy")
 
     def run(self, iterations: int) -> Answer:

@@ -1,7 +1,7 @@
 from importlib import import_module
 from typing import Any
 
-from pdbench._algorithms.method import Start
+from pdbench._algorithms.method import Setup
 from pdbench._algorithms.rivals.as_program import (
     Arrays,
     Found,
@@ -51,8 +51,8 @@ class Pdlp(Rival):
     package, resumes = "ortools", False
     refusal = staticmethod(program_refusal)
 
-    def __init__(self, start: Start) -> None:
-        super().__init__(start)
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
         self._arrays = as_program(self.problem)
         _modules()
 

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from pdbench._algorithms.method import Start
+from pdbench._algorithms.method import Setup
 from pdbench._algorithms.metric import GAMMA
 from pdbench._algorithms.rivals.rival import Answer, Rival
 from pdbench._algorithms.rivals.shapes import is_denoising, is_regression
+from pdbench._model.problem import Problem
 from pdbench.functions import L1, L21, SquaredDistance
-from pdbench.problems._problem import Problem
 
 
 class Pyproximal(Rival):
@@ -23,8 +23,8 @@ class Pyproximal(Rival):
             return None
         return "it takes ridge, lasso, and tv-l1 or tv-l2 in grey with even spacing"
 
-    def __init__(self, start: Start, *, adaptive: bool = True) -> None:
-        super().__init__(start)
+    def __init__(self, setup: Setup, *, adaptive: bool = True) -> None:
+        super().__init__(setup)
         pylops: Any = import_module("pylops")
         solvers: Any = import_module("pyproximal.optimization.cls_primaldual")
         problem: Any = self.problem
@@ -32,10 +32,10 @@ class Pyproximal(Rival):
             A = pylops.Gradient(problem.layout.shape, kind="forward", edge=False)
         else:
             A = pylops.MatrixMult(problem.A.entries)
-        step, x = math.sqrt(GAMMA) / problem.norm, start.point.x.array.copy()
+        step, x = math.sqrt(GAMMA) / problem.norm, setup.point.x.array.copy()
         parts = self._theirs(problem.f), self._theirs(problem.g), A, x
         self._solver = solvers.AdaptivePrimalDual() if adaptive else solvers.PrimalDual()
-        self._state = self._solver.setup(*parts, step / start.s, step * start.s)
+        self._state = self._solver.setup(*parts, step / setup.s, step * setup.s)
 
     def _theirs(self, h: Any) -> Any:
         pyproximal: Any = import_module("pyproximal")

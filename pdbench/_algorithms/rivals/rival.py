@@ -5,7 +5,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from pdbench._algorithms.method import Start
+from pdbench._algorithms.method import Setup
 from pdbench._algorithms.outside.method import Outside
 from pdbench._kernels.machine import clock
 
@@ -33,8 +33,8 @@ class Rival(Outside):
         except PackageNotFoundError:
             return None
 
-    def __init__(self, start: Start) -> None:
-        super().__init__(start)
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
         self._no_y = np.zeros(self.problem.A.shape[0])
 
     @abstractmethod

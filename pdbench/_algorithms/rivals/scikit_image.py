@@ -2,11 +2,11 @@ from typing import Any
 
 import numpy as np
 
-from pdbench._algorithms.method import Start
+from pdbench._algorithms.method import Setup
 from pdbench._algorithms.rivals.rival import Answer, Rival
 from pdbench._algorithms.rivals.shapes import is_denoising
+from pdbench._model.problem import Problem
 from pdbench.functions import SquaredDistance
-from pdbench.problems._problem import Problem
 
 
 class ScikitImage(Rival):
@@ -20,10 +20,10 @@ class ScikitImage(Rival):
             return None
         return "it takes tv-l2, in grey with even spacing"
 
-    def __init__(self, start: Start) -> None:
+    def __init__(self, setup: Setup) -> None:
         from skimage.restoration import denoise_tv_chambolle
 
-        super().__init__(start)
+        super().__init__(setup)
         problem: Any = self.problem
         self._denoise = denoise_tv_chambolle
         self._image = problem.layout.shaped(np.zeros(problem.layout.size) + problem.f.b)

@@ -3,11 +3,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-from pdbench._algorithms.method import Start
+from pdbench._algorithms.method import Setup
 from pdbench._algorithms.rivals.rival import Answer, Rival
 from pdbench._algorithms.rivals.shapes import is_regression
+from pdbench._model.problem import Problem
 from pdbench.functions import L1
-from pdbench.problems._problem import Problem
 
 _NEVER = 1e-15  # its own tolerance, so that ours ends the run
 
@@ -21,10 +21,10 @@ class ScikitLearn(Rival):
     def refusal(problem: Problem) -> str | None:
         return None if is_regression(problem) else "it takes ridge and lasso"
 
-    def __init__(self, start: Start, *, solver: Literal["lsqr", "cholesky"] = "lsqr") -> None:
+    def __init__(self, setup: Setup, *, solver: Literal["lsqr", "cholesky"] = "lsqr") -> None:
         from sklearn.linear_model import Lasso, Ridge
 
-        super().__init__(start)
+        super().__init__(setup)
         problem: Any = self.problem
         A, lam = problem.A.entries, problem.f.weight / problem.g.weight
         self._b = np.zeros(A.shape[0]) + problem.g.b

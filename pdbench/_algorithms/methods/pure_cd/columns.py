@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 
 from pdbench._kernels.formulas import Array
 from pdbench._kernels.loops import Pair, at, generic, prefetch, put
+from pdbench._model.point import Point
 from pdbench.operators._base import Operator
 from pdbench.operators._gradient import Gradient
 from pdbench.operators._matrix import Matrix
-from pdbench.problems._point import Point
 
 _BELOW, _RIGHT, _ABOVE, _LEFT = 1, 2, 4, 8
 

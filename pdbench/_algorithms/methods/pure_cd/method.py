@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from pdbench._algorithms.method import Epoch, Method, Start
+from pdbench._algorithms.method import Epoch, Method, Setup
 from pdbench._algorithms.methods.pure_cd import columns
 from pdbench._algorithms.methods.pure_cd.ball import InBall, hold, in_ball
 from pdbench._algorithms.methods.pure_cd.updates import (
@@ -25,10 +25,10 @@ from pdbench._algorithms.residuals import Norm, Residuals
 from pdbench._kernels.formulas import Stored, Variable, assign, maximum, sqrt
 from pdbench._kernels.loops import Entrywise, loop
 from pdbench._kernels.program import Program, Reading
+from pdbench._model.point import Point
+from pdbench._model.problem import Problem
 from pdbench._options import Between
 from pdbench.functions import L2
-from pdbench.problems._point import Point
-from pdbench.problems._problem import Problem
 
 _DRAWS_AT_ONCE = 1 << 14
 
@@ -74,37 +74,37 @@ class PureCd(Method):
 
     def __init__(
         self,
-        start: Start,
+        setup: Setup,
         *,
         residuals: Literal["estimated", "exact"] = "estimated",
         safeguard: bool = False,
         gamma: Annotated[float, Between(0, 1)] = GAMMA,
     ) -> None:
-        super().__init__(start)
+        super().__init__(setup)
         self._exact, self.safeguard, self._gamma = residuals == "exact", safeguard, gamma
         (g, A), loss = self.problem.terms[0], self.problem.loss
         n = self.updates_per_epoch = A.domain.size
-        self._rng = np.random.default_rng(start.seed)
+        self._rng = np.random.default_rng(setup.seed)
         self._A = columns.pixel_columns(A) if g.group == 2 else columns.columns_of(A)
         if g.group is None:
             self._A = self._A._replace(counts=float(np.count_nonzero(self._A.squares)))
         self._B = columns.columns_of(loss.A) if loss else None
         self._lipschitz = loss.g.smoothness * self._B.squares if loss and self._B else 0.0
-        self.space.passes += 1
+        self.workspace.passes += 1
         self.metric = CoordinateMetric(self._A.squares, self._A.counts, self._lipschitz, gamma)
-        self.use(start.s)
+        self.use(setup.s)
 
         self._draws = np.zeros((max(1, _DRAWS_AT_ONCE // n), n), dtype=np.int64)
         self._used = len(self._draws)  # rows of the draws
         self._orders, self._sums = np.zeros(3), (Variable(), Variable())
-        self._view = start.point  # whose measures are ready
+        self._view = setup.point  # whose measures are ready
         self._state, self._before = (_State(self, self._copy_of_view()) for _ in range(2))
         self._viewed = self._asked = self._tracked = False
         self._exact_residuals: tuple[float, float] | None = None
         self._residuals: dict[Norm, Reading] = {}
 
     def _copy_of_view(self) -> Point:
-        point = self.space.point()
+        point = self.workspace.point()
         point.copy_from(self._view)
         return point
 
@@ -161,7 +161,7 @@ class PureCd(Method):
     @cached_property
     def _estimates(self) -> Reading:
         is_l1 = self.steering_norm == "l1"
-        return self.space.reading([v if is_l1 else sqrt(maximum(v, 0.0)) for v in self._sums])
+        return self.workspace.reading([v if is_l1 else sqrt(maximum(v, 0.0)) for v in self._sums])
 
     def advance_by(self, run: Callable[[int], int], most: int) -> None:
         most, orders = min(most, self._draws_left()), self._orders
@@ -194,14 +194,14 @@ class PureCd(Method):
     def point(self) -> Point:
         if not self._viewed:
             self._to_view.run()
-            self.space.passes += 1
+            self.workspace.passes += 1
             self._viewed = True
         return self._view
 
     def residuals(self, norm: Norm | None = None) -> tuple[float, float]:
         """The true residuals at (x̄, ȳ)."""
         _ = self.point
-        self.space.passes += 1 if self.problem.loss else 0.5
+        self.workspace.passes += 1 if self.problem.loss else 0.5
         primal, dual = self._residuals_in(norm or self.own_norm)()
         return primal, dual
 
@@ -225,7 +225,7 @@ class PureCd(Method):
 
     @cached_property
     def _spare(self) -> "_State":
-        return _State(self, self.space.point())
+        return _State(self, self.workspace.point())
 
     @cached_property
     def _to_view(self) -> Program:
@@ -233,13 +233,13 @@ class PureCd(Method):
         stages = assign(view.x, state.x) + view.forward_stages()
         y_bar = self.problem.terms[0].g.conjugate_prox_of(state.y[0] + sigma * view.Ax[0], sigma)
         stages += assign(view.y[0], y_bar) + view.adjoint_stages()
-        return self.space.program(stages + view.loss_stages() + view.gradient_stages())
+        return self.workspace.program(stages + view.loss_stages() + view.gradient_stages())
 
     @cached_property
     def _keeping(self) -> Program:
         """Keeps the state, for what a strategy may ask of the epoch to come."""
         pairs = zip(self._before.arrays, self._state.arrays, strict=True)
-        return self.space.program(stage for pair in pairs for stage in assign(*pair))
+        return self.workspace.program(stage for pair in pairs for stage in assign(*pair))
 
     def _residuals_in(self, norm: Norm) -> Reading:
         if norm in self._residuals:
@@ -249,13 +249,15 @@ class PureCd(Method):
         stages += bar.forward_stages() + bar.loss_stages() + bar.gradient_stages()
         p = (view.x - bar.x) / tau + (bar.gradient - view.gradient)
         d = (self._state.point.y[0] - view.y[0]) / self.metric.sigma[0] + (view.Ax[0] - bar.Ax[0])
-        self._residuals[norm] = self.space.reading(Residuals(p, [d]).norms(norm), stages)
+        self._residuals[norm] = self.workspace.reading(Residuals(p, [d]).norms(norm), stages)
         return self._residuals[norm]
 
     @cached_property
     def _step_norm(self) -> Reading:
         now, before = self._state.point, self._before.point
-        return self.space.reading([self.metric.length(now.x - before.x, [now.y[0] - before.y[0]])])
+        return self.workspace.reading(
+            [self.metric.length(now.x - before.x, [now.y[0] - before.y[0]])]
+        )
 
 
 class _State:
@@ -266,7 +268,7 @@ class _State:
         self.Ax = Ax.array if isinstance(Ax, Stored) else None
         self.arrays = [point.z.array]
         if self.Ax is None and method.problem.terms[0].g.group != 2:
-            self.Ax = method.space.products[0].forward(point.x.array)
+            self.Ax = method.workspace.products[0].forward(point.x.array)
             self.arrays.append(self.Ax)
 
     def copy_from(self, other: "_State") -> None:

@@ -10,13 +10,13 @@ from pdbench._kernels.formulas import Array
 from pdbench._strategies.rule import Rule
 from pdbench._strategies.step import Step
 
-OwnRule = Callable[[Step], float | Sequence[float] | Array]
+RuleFunction = Callable[[Step], float | Sequence[float] | Array]
 
 
-class Own(Rule):
+class UserRule(Rule):
     """A user's callable. It is called every epoch, and returns s, or one s for each term."""
 
-    def __init__(self, rule: OwnRule, method: Method) -> None:
+    def __init__(self, rule: RuleFunction, method: Method) -> None:
         self.rule, self._method = rule, method
 
     def __call__(self, step: Step) -> float:

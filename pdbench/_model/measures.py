@@ -18,10 +18,10 @@ from pdbench._kernels.formulas import (
     where,
 )
 from pdbench._kernels.program import Program, Reading
+from pdbench._model.point import Point
+from pdbench._model.workspace import Workspace
 from pdbench.functions._base import ROUNDING
 from pdbench.operators._base import EPSILON
-from pdbench.problems._point import Point
-from pdbench.problems._space import Space
 
 _OF_A_SUM = 16 * EPSILON
 
@@ -49,9 +49,9 @@ class ValueFormulas(NamedTuple):
 class DualValue:
     """D(ty), for the largest t ≤ 1 that keeps it finite. `w` is −Aᵀy."""
 
-    def __init__(self, space: Space, ys: Sequence[Any], w: Operand) -> None:
-        self._space, self._t = space, Variable(1.0)
-        functions = [space.problem.f, *(g for g, _ in space.problem.all_terms)]
+    def __init__(self, workspace: Workspace, ys: Sequence[Any], w: Operand) -> None:
+        self._workspace, self._t = workspace, Variable(1.0)
+        functions = [workspace.problem.f, *(g for g, _ in workspace.problem.all_terms)]
         self._pairs = list(zip(functions, [w, *ys], strict=True))
         self._rescaled: Reading | None = None
 
@@ -62,7 +62,7 @@ class DualValue:
 
     def value(self, conjugates: float, gauge: float) -> float:
         if gauge > 1 + ROUNDING or (gauge > 1 and not math.isfinite(conjugates)):
-            self._rescaled = self._rescaled or self._space.reading([self._conjugates(self._t)])
+            self._rescaled = self._rescaled or self._workspace.reading([self._conjugates(self._t)])
             self._t.value = 1 / gauge
             (conjugates,) = self._rescaled()
         return -conjugates
@@ -80,8 +80,8 @@ class DualValue:
 class Measures:
     """Its sums are in double precision, whatever the point's is."""
 
-    def __init__(self, space: Space) -> None:
-        self._space, self._problem = space, space.problem
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace, self._problem = workspace, workspace.problem
         self._values: dict[Point, tuple[Reading, DualValue | None]] = {}
         self._smoothed: dict[Point, Reading] = {}
         self._any_beta: dict[Point, Reading] = {}
@@ -98,9 +98,9 @@ class Measures:
             # In single precision, y lies outside its domain by a rounding.
             inside = 1.0 if point.dtype == np.float64 else 1 - 2 * point.precision
             ys, w = [inside * y for y in point.duals], inside * point.descent
-            dual = DualValue(self._space, ys, w) if known else None
+            dual = DualValue(self._workspace, ys, w) if known else None
             numbers = self._primal(point) + (dual.numbers() if dual else [])
-            self._values[point] = self._space.reading(numbers), dual
+            self._values[point] = self._workspace.reading(numbers), dual
         return self._values[point]
 
     def values(self, point: Point) -> Values:
@@ -133,7 +133,7 @@ class Measures:
             # An entry of Ax is off by about its precision times the size of its terms.
             c = A.column_norms
             terms = sqrt(total((c * x) * (c * x))) if np.ndim(c) else c * sqrt(x_squares)
-            if A.reach:
+            if A.stencil_radius:
                 error = A.precision * terms
             else:
                 error = max(A.precision, point.precision) * (terms + sqrt(total(Ax * Ax)))
@@ -176,7 +176,7 @@ class Measures:
         gap = _best_gain(f.value_of, f.prox_of, point.x, point.descent, step_x)
         for (g, _), *rest in zip(self._problem.terms, point.y, point.Ax, steps_y, strict=True):
             gap += _best_gain(g.conjugate_of, g.conjugate_prox_of, *rest)
-        return self._space.reading([gap])
+        return self._workspace.reading([gap])
 
 
 def _finite_size(value: float) -> float:

@@ -8,8 +8,8 @@ from numpy.typing import DTypeLike, NDArray
 
 from pdbench._kernels.formulas import Formula, Operand, Planes, Stored, assign, planes
 from pdbench._kernels.nodes import address_in
+from pdbench._model.problem import Problem
 from pdbench.functions import SquaredDistance
-from pdbench.problems._problem import Problem
 
 _LINE, _PAGE = 64, 4096  # bytes
 
@@ -22,13 +22,13 @@ class Point:
 
     def __init__(self, problem: Problem, dtype: DTypeLike, number: int) -> None:
         self._problem, terms, n = problem, problem.terms, problem.layout.size
-        kept = [A.range.size for _, A in terms if A.reach is None]
+        kept = [A.range.size for _, A in terms if A.stencil_radius is None]
         k = problem.loss.A.range.size if problem.loss else 0
         sizes = [n, *(A.range.size for _, A in terms), *kept, *[n] * bool(kept)]
         sizes += [k, k, n] if problem.loss else []
         self.dtype, self.precision = dtype, float(np.finfo(dtype).eps)
         step = _LINE // np.dtype(dtype).itemsize
-        halo = -(-max(A.reach or 0 for _, A in problem.all_terms) // step) * step
+        halo = -(-max(A.stencil_radius or 0 for _, A in problem.all_terms) // step) * step
         starts = list(accumulate((-(-size // step) * step + halo for size in sizes), initial=halo))
         self.z = Stored(_aligned_zeros(starts[-1], dtype, number))
         parts = iter([self.z.window(*each) for each in zip(starts, sizes, strict=False)])
@@ -37,7 +37,7 @@ class Point:
         ys = [next(parts) for _ in terms]
         self.y_arrays = [y.array for y in ys]
         self.Ax: list[Any] = [
-            next(parts) if A.reach is None else A.forward(self.x) for _, A in terms
+            next(parts) if A.stencil_radius is None else A.forward(self.x) for _, A in terms
         ]
         # A stencil's y goes plane by plane, so that all its loops are of one length.
         self.y: list[Any] = [_like(Ax, y) for Ax, y in zip(self.Ax, ys, strict=True)]
@@ -69,12 +69,12 @@ class Point:
     def clearing_stages(self) -> list[Any]:
         """A y from elsewhere may not be 0 on a stencil's empty rows, as steps take it to be."""
         terms = zip(self._problem.terms, self.y, strict=True)
-        stencils = [(A, y) for (g, A), y in terms if g.centred and A.reach]
+        stencils = [(A, y) for (g, A), y in terms if g.centred and A.stencil_radius]
         return [stage for A, y in stencils for stage in assign(y, A.cleared(y))]
 
     def forward_stages(self) -> list[Any]:
         terms = zip(self._problem.terms, self.Ax, strict=True)
-        stored = [(A, Ax) for (_, A), Ax in terms if A.reach is None]
+        stored = [(A, Ax) for (_, A), Ax in terms if A.stencil_radius is None]
         return [stage for A, Ax in stored for stage in assign(Ax, A.forward(self.x))]
 
     def adjoint_stages(self) -> list[Any]:

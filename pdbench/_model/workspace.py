@@ -10,12 +10,12 @@ from numpy.typing import DTypeLike
 
 from pdbench._kernels.formulas import Array, Formula, Operand, assign
 from pdbench._kernels.program import Program, Reading
+from pdbench._model.point import Point
+from pdbench._model.problem import Problem
 from pdbench.operators._base import Products
-from pdbench.problems._point import Point
-from pdbench.problems._problem import Problem
 
 
-class Space:
+class Workspace:
     def __init__(self, problem: Problem, threads: int = 1) -> None:
         self.problem, self.threads = problem, threads
         self.products = [Products(A, threads) for _, A in problem.all_terms]

@@ -8,15 +8,15 @@ import numpy as np
 import scipy.sparse as sp
 
 from pdbench._checks import InputError, brief
+from pdbench._model.term import Term
 from pdbench.functions import Box, Poisson, Zero
 from pdbench.functions._base import Function
 from pdbench.functions._loss import Loss
-from pdbench.functions._own import Own
+from pdbench.functions._user import UserFunction
 from pdbench.operators._base import Operator, Products
 from pdbench.operators._given import as_operator, taking
 from pdbench.operators._layout import Layout, agree
 from pdbench.operators._matrix import Matrix
-from pdbench.problems._term import Term
 
 Given = tuple[str, Any, str, Operator]  # a function and an operator, each after its name
 
@@ -103,4 +103,4 @@ def _function(name: str, h: Any, layout: Layout, shape: tuple[int, ...], subject
             f"{name} must come from pdbench.functions, or have the methods value(x) and "
             f"prox(v, step). It is {brief(h)}"
         )
-    return Own(h, layout, shape)
+    return UserFunction(h, layout, shape)

@@ -20,38 +20,42 @@ import numpy as np
 from pdbench._arrays import length
 from pdbench._kernels.formulas import Array, Variable, assign, padded
 from pdbench._kernels.program import Program
-from pdbench.problems._measures import DualValue
-from pdbench.problems._point import Point
-from pdbench.problems._repair import absorbing_term, free_entries, gradient_of
-from pdbench.problems._space import Space
+from pdbench._model.measures import DualValue
+from pdbench._model.point import Point
+from pdbench._model.repairable import absorbing_term, free_entries, gradient_of
+from pdbench._model.workspace import Workspace
 
 ROUNDS = 4
 _ROUNDINGS = 1000  # what may be left of r
 
 
-def repair_for(space: Space) -> "Repair":
-    absorbing = absorbing_term(space.problem.all_terms)
-    return OnFreeEntries(space) if absorbing is None else BesideGradient(space, absorbing)
+def repair_for(workspace: Workspace) -> "Repair":
+    absorbing = absorbing_term(workspace.problem.all_terms)
+    return OnFreeEntries(workspace) if absorbing is None else BesideGradient(workspace, absorbing)
 
 
 class Repair(ABC):
-    def __init__(self, space: Space, directions: Array, blind: int | None = None) -> None:
+    def __init__(self, workspace: Workspace, directions: Array, blind: int | None = None) -> None:
         """Term `blind` does not see the directions."""
-        self.space, self.terms, self.directions = space, space.problem.all_terms, directions
-        self.x, self.w, self.aim = (padded(space.problem.layout.size, 0) for _ in range(3))
+        self.workspace, self.terms, self.directions = (
+            workspace,
+            workspace.problem.all_terms,
+            directions,
+        )
+        self.x, self.w, self.aim = (padded(workspace.problem.layout.size, 0) for _ in range(3))
         self.ys = [padded(A.range.size, 0) for _, A in self.terms]
-        self._dual = DualValue(space, self.ys, self.aim)
-        self._reading = space.reading(self._dual.numbers())
+        self._dual = DualValue(workspace, self.ys, self.aim)
+        self._reading = workspace.reading(self._dual.numbers())
         self._seeing = [k for k in range(len(self.terms)) if k != blind]
         self._images = [
-            np.array([*map(space.products[k].forward, directions)]) for k in self._seeing
+            np.array([*map(workspace.products[k].forward, directions)]) for k in self._seeing
         ]
-        space.passes += 0.5 * len(directions) * bool(self._seeing)
+        workspace.passes += 0.5 * len(directions) * bool(self._seeing)
 
     def bounds(self, point: Point) -> Iterator[float]:
         """Lower bounds on the optimum, which take more and more work."""
         pairs = zip((self.x, self.w, *self.ys), (point.x, point.descent, *point.duals), strict=True)
-        self.space.program(stage for pair in pairs for stage in assign(*pair)).run()
+        self.workspace.program(stage for pair in pairs for stage in assign(*pair)).run()
         terms = zip(self.terms, self.ys, strict=True)
         sizes = sum(A.column_norms * length(y.array) for (_, A), y in terms)
         precision = max(A.precision for _, A in self.terms)
@@ -77,15 +81,15 @@ class Repair(ABC):
         for (y, _), change in zip(blocks, changes, strict=True):
             y += change
         for k, change in zip(self._seeing, changes, strict=False):
-            w -= self.space.products[k].adjoint(change)
-        self.space.passes += 0.5 * bool(self._seeing)
+            w -= self.workspace.products[k].adjoint(change)
+        self.workspace.passes += 0.5 * bool(self._seeing)
 
 
 class OnFreeEntries(Repair):
-    def __init__(self, space: Space) -> None:
-        n = space.problem.layout.size
-        self._free = free_entries(space.problem.f, n)
-        super().__init__(space, np.array([np.arange(n) == i for i in self._free], dtype=float))
+    def __init__(self, workspace: Workspace) -> None:
+        n = workspace.problem.layout.size
+        self._free = free_entries(workspace.problem.f, n)
+        super().__init__(workspace, np.array([np.arange(n) == i for i in self._free], dtype=float))
 
     def _mended(self, size: float) -> Iterator[None]:
         self.aim.array[self._free] = 0
@@ -96,13 +100,13 @@ class OnFreeEntries(Repair):
 
 
 class BesideGradient(Repair):
-    def __init__(self, space: Space, k: int) -> None:
-        D = gradient_of(space.problem.all_terms[k])
+    def __init__(self, workspace: Workspace, k: int) -> None:
+        D = gradient_of(workspace.problem.all_terms[k])
         assert D is not None
-        self._D, pixels, f = D, math.prod(D.sides), space.problem.f
-        channels = np.eye(space.problem.layout.size // pixels)
-        super().__init__(space, np.repeat(channels, pixels, axis=1), blind=k)
-        self._y, self._products, self._step = self.ys[k], space.products[k], Variable()
+        self._D, pixels, f = D, math.prod(D.sides), workspace.problem.f
+        channels = np.eye(workspace.problem.layout.size // pixels)
+        super().__init__(workspace, np.repeat(channels, pixels, axis=1), blind=k)
+        self._y, self._products, self._step = self.ys[k], workspace.products[k], Variable()
         # A subgradient of f near x. For x ≥ 0, that is w's negative part where x is about 0.
         aim = f.conjugate_prox_of(self.w + self._step * self.x, self._step)
         self._aiming = Program(assign(self.aim, aim))
@@ -116,7 +120,7 @@ class BesideGradient(Repair):
         self._aiming.run()
         self._balance(with_aim=True)
         for _ in range(ROUNDS):
-            potential = self._D.potential(self.w.array - self.aim.array, self.space.threads)
+            potential = self._D.potential(self.w.array - self.aim.array, self.workspace.threads)
             self._move(self._products.forward(potential))
             yield
             # Back on its domain, y then needs less scaling.

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from pdbench._kernels.formulas import Array
+from pdbench._model.problem import Problem
 from pdbench.functions import SquaredDistance
-from pdbench.problems._problem import Problem
 
 MOST_ENTRIES = 10_000_000
 

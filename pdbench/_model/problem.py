@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pdbench._kernels.formulas import Array
+from pdbench._model.assembly import assembled
+from pdbench._model.repairable import can_repair
+from pdbench._model.term import Smooth, Term
 from pdbench.functions import Box
 from pdbench.functions._base import Function
 from pdbench.functions._joined import Joined
 from pdbench.operators._base import Operator
 from pdbench.operators._stack import Stack
-from pdbench.problems._assembly import assembled
-from pdbench.problems._repair import can_repair
-from pdbench.problems._term import Smooth, Term
 
 
 class Problem:
@@ -84,7 +84,7 @@ class Problem:
     def y_shape(self) -> tuple[int, ...]:
         """A gradient's components keep the picture's shape, if g takes them together."""
         (g, A), *others = self.terms
-        as_field = not others and A.reach is not None and g.group not in (1, None)
+        as_field = not others and A.stencil_radius is not None and g.group not in (1, None)
         return A.range.shape if as_field else (self.A.shape[0],)
 
     def shaped_y(self, ys: list[Array]) -> NDArray[Any]:

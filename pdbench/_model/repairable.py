@@ -1,7 +1,7 @@
 """Whether a dual point can be mended for an f that neither bounds x nor grows in all directions.
 
 The dual is then finite only if Aᵀy is 0, or of one sign, on some entries. No scaling of y gives
-that. `_mending` does the mending.
+that. `repair` does that.
 """
 
 from collections.abc import Sequence
@@ -9,10 +9,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from pdbench._model.term import Term
 from pdbench.functions._base import Function
 from pdbench.operators._complex import OnBothPlanes
 from pdbench.operators._gradient import Gradient
-from pdbench.problems._term import Term
 
 MOST_FREE = 8
 

@@ -15,7 +15,7 @@ from pdbench.operators._layout import Layout
 _FAR, _NEAR, _PROBING = 1e30, 1e-30, 1e12
 
 
-class Own(Function):
+class UserFunction(Function):
     """An object with `value(x)` and `prox(v, step)`, and perhaps `conjugate(y)`."""
 
     group, takes_complex = None, True

@@ -1,0 +1,1 @@
+"""What a problem is, and how a point of it is measured. `problems` has the named ones."""
