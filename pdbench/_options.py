@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Annotated, Any, Literal, NamedTuple, get_args, get_origin
 
-from pdbench._checks import InputError, brief, flag, known, number
+from pdbench._checks import InputError, brief, flag, known, number, whole
 
 
 class Choice(NamedTuple):
@@ -24,6 +24,15 @@ class Between(NamedTuple):
             return value
         below = f" and below {self.high:g}" if self.high < float("inf") else ""
         raise InputError(f"{name} must be above {self.low:g}{below}, not {brief(given)}")
+
+
+class Whole(NamedTuple):
+    """Annotates an option that is a whole number."""
+
+    least: int
+
+    def checked(self, name: str, given: object) -> int:
+        return whole(name, given, least=self.least)
 
 
 def choose(

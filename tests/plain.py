@@ -1,6 +1,7 @@
 """The problems and the algorithms in plain NumPy, written from the formulas alone."""
 
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 import scipy.sparse as sp
@@ -161,7 +162,7 @@ def vu_condat_step(P, x, y, s):
     return x1, y1, tau, sigma, np.sqrt(dx @ dx / tau + 2 * (A @ dx) @ dy + dy @ dy / sigma)
 
 
-def vu_condat(P, schedule):
+def vu_condat(P, schedule, order=1):
     """Each algorithm yields x, y, the two residuals' norms, and the step's norm."""
     A, x, y = P.A, P.x0, np.zeros(len(P.A))
     for s in schedule:
@@ -169,10 +170,10 @@ def vu_condat(P, schedule):
         p = (x - x1) / tau + P.grad(x1) - P.grad(x) + A.T @ (y - y1)
         d = (y - y1) / sigma + A @ (x - x1)
         x, y = x1, y1
-        yield x, y, np.abs(p).sum(), np.abs(d).sum(), norm
+        yield x, y, np.linalg.norm(p, order), np.linalg.norm(d, order), norm
 
 
-def tri_pd(P, schedule):
+def tri_pd(P, schedule, order=1):
     A, x, y = P.A, P.x0, np.zeros(len(P.A))
     for s in schedule:
         sigma = np.sqrt(GAMMA) * s / P.norm
@@ -183,10 +184,10 @@ def tri_pd(P, schedule):
         p, d = (x - x1) / tau + P.grad(xb) - P.grad(x), (y - y1) / sigma
         norm = np.sqrt(np.sum((x - x1) ** 2) / tau + np.sum((y - y1) ** 2) / sigma)
         x, y = x1, y1
-        yield xb, y, np.abs(p).sum(), np.abs(d).sum(), norm
+        yield xb, y, np.linalg.norm(p, order), np.linalg.norm(d, order), norm
 
 
-def pure_cd(P, schedule, exact=False):
+def pure_cd(P, schedule, exact=False, gamma=GAMMA, order=2):
     A, x, y = P.A, P.x0.copy(), np.zeros(len(P.A))
     n, rng = len(x), np.random.default_rng(0)
     touched = np.array([np.isin(P.blocks, P.blocks[column != 0]) for column in A.T])
@@ -195,8 +196,8 @@ def pure_cd(P, schedule, exact=False):
     c = np.sqrt(squares.max())
     for s in schedule:
         sigma = s / (theta * c)
-        tau = GAMMA / ((P.B**2).sum(axis=0) + s * squares / c + 1e-30)
-        x0, y0, pp, dd = x.copy(), y.copy(), 0, 0
+        tau = gamma / ((P.B**2).sum(axis=0) + s * squares / c + 1e-30)
+        x0, y0, ps, ds = x.copy(), y.copy(), [], []
         for i in rng.integers(n, size=n):
             yb = np.where(touched[i], P.prox_g_star(y + sigma * (A @ x), sigma), y)
             x1 = x.copy()
@@ -204,11 +205,39 @@ def pure_cd(P, schedule, exact=False):
             y1 = yb + sigma * theta * (A @ (x1 - x))
             d = (y - y1) / (sigma * np.sqrt(pi)) + np.sqrt(pi) * (theta - 1) * (A @ (x1 - x)) * n
             p = np.sqrt(n) * ((x - x1)[i] / tau[i] + (P.grad(x1) - P.grad(x))[i])
-            x, y, pp, dd = x1, y1, pp + p * p / n, dd + d @ d / n
+            x, y = x1, y1
+            ps.append(p)
+            ds.extend(d)
+        p, d = np.array(ps) / np.sqrt(n), np.array(ds) / np.sqrt(n)
         yb = P.prox_g_star(y + sigma * (A @ x), sigma)
         if exact:
             xb = P.prox_f(x - tau * (P.grad(x) + A.T @ yb), tau)
-            pp = np.sum(((x - xb) / tau + P.grad(xb) - P.grad(x)) ** 2)
-            dd = np.sum(((y - yb) / sigma + A @ (x - xb)) ** 2)
+            p = (x - xb) / tau + P.grad(xb) - P.grad(x)
+            d = (y - yb) / sigma + A @ (x - xb)
         norm = np.sqrt(np.sum((x - x0) ** 2 / tau) + np.sum((y - y0) ** 2 / sigma))
-        yield x, yb, np.sqrt(pp), np.sqrt(dd), norm
+        yield x, yb, np.linalg.norm(p, order), np.linalg.norm(d, order), norm
+
+
+def balanced(algorithm, P, epochs, s, alpha=0.5, decay=0.95, imbalance=1.5, **options):
+    """Algorithm 3 on one of those. It yields what that does, and the s that it then chooses."""
+    schedule = [s]
+    for x, y, p, d, norm in islice(algorithm(P, schedule, **options), epochs):
+        if p >= imbalance * d:
+            s, alpha = s * (1 - alpha), alpha * decay
+        elif d >= imbalance * p:
+            s, alpha = s / (1 - alpha), alpha * decay
+        schedule.append(s)
+        yield x, y, p, d, norm, s
+
+
+def fista(P, weight, b, period, uphill):
+    """For g = weight/2 ‖· − b‖². It yields x."""
+    L, x, w, t, since = weight * P.norm**2, P.x0, P.x0, 1, 0
+    while True:
+        x1, since = P.prox_f(w - weight * P.A.T @ (P.A @ w - b) / L, 1 / L), since + 1
+        t1 = (1 + np.sqrt(1 + 4 * t * t)) / 2
+        if since == period or (uphill and (w - x1) @ (x1 - x) > 0):
+            x, w, t, since = x1, x1, 1, 0
+        else:
+            x, w, t = x1, x1 + (t - 1) / t1 * (x1 - x), t1
+        yield x

@@ -1,3 +1,4 @@
+from itertools import islice
 from types import SimpleNamespace
 
 import numpy as np
@@ -178,14 +179,8 @@ def test_built_in_rules_work_under_the_safeguard(strategy):
 def test_fista_matches_numpy(name):
     P = plain.make(name)
     weight, b, mu = (10, 0, 0.01) if name == "toy" else (1, plain.table()[1], 0)
-    L, x, w, t, since = weight * P.norm**2, P.x0, P.x0, 1, 0
-    for _ in range(400 if mu else 30):
-        x1, since = P.prox_f(w - weight * P.A.T @ (P.A @ w - b) / L, 1 / L), since + 1
-        t1 = (1 + np.sqrt(1 + 4 * t * t)) / 2
-        if (w - x1) @ (x1 - x) > 0 or (mu and since == np.ceil(2 * np.e * np.sqrt(L / mu))):
-            x, w, t, since = x1, x1, 1, 0
-        else:
-            x, w, t = x1, x1 + (t - 1) / t1 * (x1 - x), t1
+    period = np.ceil(2 * np.e * np.sqrt(weight * P.norm**2 / mu)) if mu else None
+    *_, x = islice(plain.fista(P, weight, b, period, uphill=True), 400 if mu else 30)
     result = pdbench.solve(P.ours, "fista", "constant", tol=0, max_epochs=400 if mu else 30)
     assert_allclose(result.x, x, rtol=1e-7, atol=1e-12)
     assert_allclose(result.y, weight * (P.A @ x - b), rtol=1e-6, atol=1e-11)

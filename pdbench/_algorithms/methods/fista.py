@@ -2,11 +2,14 @@
 
 w = x + momentum · (x − x⁻)
 x⁺ = prox_{f/L}(w − ∇F(w)/L)
+
+It restarts every `period` iterations. With no `period` it restarts when the momentum leads uphill,
+and at the latest after 2e√(L/μ) iterations, for a μ-strongly convex f.
 """
 
 import math
 from functools import cache
-from typing import Any
+from typing import Annotated, Any
 
 from pdbench._algorithms.method import Method, Start
 from pdbench._algorithms.metric import Metric
@@ -14,6 +17,7 @@ from pdbench._algorithms.momentum import Momentum
 from pdbench._algorithms.residuals import Norm
 from pdbench._kernels.formulas import Stored, Variable, assign, sqrt, total
 from pdbench._kernels.program import Reading
+from pdbench._options import Whole
 from pdbench.problems._point import Point
 from pdbench.problems._problem import Problem
 
@@ -29,7 +33,7 @@ class Fista(Method):
             return "it needs a smooth g, as toy, ridge and lasso have"
         return None
 
-    def __init__(self, start: Start) -> None:
+    def __init__(self, start: Start, *, period: Annotated[int, Whole(1)] | None = None) -> None:
         super().__init__(start)
         self.metric = metric = Metric.exact(self.problem, by_term=True)
         metric.set(start.s)
@@ -37,7 +41,8 @@ class Fista(Method):
         lipschitz = sum(g.smoothness * A.norm**2 for g, A in terms) or 1.0
         metric.tau, metric.sigma = Variable(1 / lipschitz), [math.inf] * len(metric.sigma)
         mu = self.problem.f.strong_convexity
-        self._period = 2 * math.e * math.sqrt(lipschitz / mu) if mu else math.inf
+        self._period = period or (2 * math.e * math.sqrt(lipschitz / mu) if mu else math.inf)
+        self._restarts_uphill = period is None
         self._momentum, self._beta = Momentum(), Variable()
         self._x, self._before, self._w = start.point, start.space.point(), start.space.point()
         self._has_dual = False
@@ -71,7 +76,8 @@ class Fista(Method):
             self._beta.value = momentum.value
             (angle,) = self._step(self._x, self._before)()
             self._x, self._before = self._before, self._x
-            momentum.advance(restart=angle > 0 or momentum.age + 1 >= self._period)
+            uphill = self._restarts_uphill and angle > 0
+            momentum.advance(restart=uphill or momentum.age + 1 >= self._period)
         self.epochs, self._has_dual = self.epochs + epochs, False
 
     @property
