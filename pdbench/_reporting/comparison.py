@@ -11,6 +11,7 @@ from matplotlib import colormaps
 from pdbench._experiments.layout import each_s
 from pdbench._reporting.canvas import count_axis, legend, line_style, log_scale, panels, wrapped
 from pdbench._reporting.curves import Curve, curve
+from pdbench._reporting.markers import stagger_markers, unplaced_marker
 from pdbench._reporting.results import Experiment, View, remark, with_logs
 from pdbench._reporting.style import COLUMN_STYLES, SHARED, axis_label, has_s, is_rate, looks
 
@@ -47,6 +48,7 @@ def _methods_together(
             name: {"color": shade}
             for name, shade in zip(alone.method.unique(), shades, strict=True)
         }
+    styles = {name: style | unplaced_marker(k) for k, (name, style) in enumerate(styles.items())}
     rows = list(product([*groups, alone] if len(alone) else groups, view.zoom or [[]]))
     with panels(path, title, len(rows), 2) as grid:
         for (left, right), (group, zoom) in zip(grid, rows, strict=True):
@@ -59,12 +61,7 @@ def _methods_together(
                     _mark_end(left, drawn, style["color"], unsolved)
                 if has_s(seeds).all() or view.beside != "s":
                     _draw(right, logs, view.x, view.beside, zoom, style)
-                entries.append(
-                    (
-                        right.plot([], [], marker="x" * int(unsolved), **style)[0],
-                        f"{method}{remark(seeds)}",
-                    )
-                )
+                entries.append((right.plot([], [], **style)[0], f"{method}{remark(seeds)}"))
                 if view.beside == "s":
                     entries += _other_terms(right, logs, view.x, zoom, style, str(method))
             if group.s0.nunique() == 1:
@@ -76,8 +73,9 @@ def _methods_together(
             _finish(left, _x_label(view, group), view.y[:1], zoom)
             _finish(right, _x_label(view, group), [view.beside], zoom)
             limits = left.get_xlim()[0], max(left.get_xlim()[1], right.get_xlim()[1])
-            left.set_xlim(limits)
-            right.set_xlim(limits)
+            for axes in (left, right):
+                axes.set_xlim(limits)
+                stagger_markers(axes)
             legend(right, entries)
 
 

@@ -16,6 +16,7 @@ from pdbench._reporting.cells import cells
 from pdbench._reporting.comparison import comparison
 from pdbench._reporting.league import League
 from pdbench._reporting.made import Made
+from pdbench._reporting.markers import hollow_marker, stagger_markers, unplaced_marker
 from pdbench._reporting.results import Experiment, View, remark, with_logs
 from pdbench._reporting.style import SHARED, Look, looks
 
@@ -57,7 +58,7 @@ def sensitivity(path: Path, title: str, experiment: Experiment, runs: pd.DataFra
     styles: dict[str, Look] = looks(experiment.runs)
     with panels(path, title, 1, 1, size=(7, 3.4)) as ((axes,),):
         entries, any_unsolved = [], False
-        for method, group in runs.groupby("method", sort=False):
+        for place, (method, group) in enumerate(runs.groupby("method", sort=False)):
             style = line_style(styles[str(method)])
             found = sorted(cells(group, "epochs", by=("s0",)))
             s = np.array([key[0] for key, _ in found])
@@ -65,9 +66,7 @@ def sensitivity(path: Path, title: str, experiment: Experiment, runs: pd.DataFra
                 [[each.value for each in cell[:3]] for _, cell in found]
             ).T
             exact = np.array([cell.median.exact for _, cell in found])
-            (line,) = axes.plot(
-                s, median, marker="o", markersize=3.5, markevery=list(exact), **style
-            )
+            (line,) = axes.plot(s, median, markevery=list(exact), **hollow_marker(place), **style)
             axes.fill_between(s, lower, upper, color=style["color"], alpha=0.18, linewidth=0)
             axes.plot(s[~exact], median[~exact], "x", color=style["color"])
             entries.append((line, f"{method}{remark(group) * bool(np.isinf(median).any())}"))
@@ -124,14 +123,13 @@ def league_profiles(path: Path, league: League) -> Path:
 
 def _draw_profile(axes: Any, found: list[profiles.Standing], x_label: str) -> None:
     widest = profiles.widest(found)
-    entries = [
-        (
-            axes.step(*each.steps(widest), where="post", **line_style(each.look))[0],
-            f"{each.method}: {each.geometric_mean:.3g}",
-        )
-        for each in found
-    ]
+    entries = []
+    for place, each in enumerate(found):
+        style = line_style(each.look) | unplaced_marker(place)
+        (line,) = axes.step(*each.steps(widest), where="post", **style)
+        entries.append((line, f"{each.method}: {each.geometric_mean:.3g}"))
     axes.set(xscale="log", xlim=(1, widest), ylim=(0, 1.02), ylabel="share of cases solved")
     axes.set_xlabel(x_label)
+    stagger_markers(axes)
     legend(axes, entries)
     axes.get_legend().set_title(f"geometric mean (unsolved: ×{profiles.PENALTY})", prop={"size": 8})
