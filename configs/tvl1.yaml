@@ -2,8 +2,8 @@
 title: Figure 7, TV-L1 denoising with PURE-CD
 problem: {name: tv-l1, lambda: 1.9}
 dataset: cameraman
-algorithm: pure-cd
-strategy: [constant, balance, monitor]
+algorithm: {name: pure-cd, gamma: 0.9}
+strategy: [constant, {name: balance, norm: l1}, monitor]
 s: 1
 seeds: [0, 1, 2]
 stop: {measure: smoothed-gap, tol: 1e-4, max_epochs: 5000}

@@ -19,12 +19,12 @@ def reproduce(
     """Make the paper's figures and table, and judge its claims."""
     from pdbench._files import write_text
     from pdbench._reporting.paper.evidence import Evidence
-    from pdbench._reporting.paper.exhibits import EXHIBITS, outcome, publish, skipped
+    from pdbench._reporting.paper.exhibits import EXHIBITS, heading, outcome, publish, skipped
     from pdbench._reporting.results import Experiment
     from pdbench.datasets._download import DataUnavailable
 
     folder, tally, regressed = results / "paper", Counter[str](), False
-    page = [f"# The paper's claims\n\nMade by `pdbench reproduce{' --quick' * quick}`.\n"]
+    page = [heading(quick)]
     for exhibit in EXHIBITS:
         overrides = (
             (*exhibit.quick, f"name={exhibit.experiment}-quick") if quick and exhibit.quick else ()
@@ -49,7 +49,7 @@ def reproduce(
                 f"  {outcome(verdict)}: {verdict.claim} ({verdict.test})\n      {verdict.numbers}",
                 flush=True,
             )
-            if not verdict.fitted:
+            if verdict.counted:
                 tally["hold" if verdict.holds else "fail"] += 1
             regressed |= not (verdict.holds or verdict.known_to_fail)
     write_text(folder / "README.md", "\n".join(page))

@@ -6,7 +6,7 @@ import pandas as pd
 
 from pdbench._reporting.cells import LIMITS, Cell, Quantile, cells
 from pdbench._reporting.grids import FORMATS, Grid
-from pdbench._reporting.paper.published import TABLE_1
+from pdbench._reporting.paper.published import FIT, INSTANCE, TABLE_1
 from pdbench._reporting.results import Experiment
 
 
@@ -24,7 +24,7 @@ def grids(experiment: Experiment, value: str) -> list[Grid]:
             f"{experiment.title}: {instance}",
             runs,
             value,
-            TABLE_1 if published and instance == "toy" else {},
+            TABLE_1 if published and instance == INSTANCE else {},
         )
         for instance, runs in experiment.instances()
     ]
@@ -52,6 +52,7 @@ def _grid(title: str, runs: pd.DataFrame, value: str, papers: dict[tuple[str, fl
         notes.append("These runs shared the machine, so their times are less sure.")
     if papers:
         notes.append('"paper" is the figure in Fercoq (2024), Table 1, from one run.')
+        notes.append(FIT)
     if any(each.unsolved for each in found.values()):
         notes.append('">" is more than: stopped by its limit, and not converged.')
     return Grid(title, ["strategy", *(f"s = {s:.6g}" for s in starts)], rows, notes)

@@ -1,5 +1,6 @@
 """What verdicts are made from: numbers read off stored runs."""
 
+from enum import Enum
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +10,16 @@ from pdbench._reporting.cells import Quantile, cell
 from pdbench._reporting.results import Experiment
 from pdbench._reporting.tables import number
 
+NEAR = 0.15  # two costs that differ by no more than this share are alike
+
+
+class Standing(Enum):
+    """Whether a verdict counts for or against the paper, and if not, why."""
+
+    COUNTED = ""
+    FITTED = "fitted to this row: no evidence"
+    OURS = "ours, not the paper's: not counted"
+
 
 class Verdict(NamedTuple):
     claim: str
@@ -16,7 +27,11 @@ class Verdict(NamedTuple):
     holds: bool
     numbers: str
     known_to_fail: bool = False  # any other claim that fails is a regression
-    fitted: bool = False  # we chose a constant to make it hold, so it is no evidence
+    standing: Standing = Standing.COUNTED
+
+    @property
+    def counted(self) -> bool:
+        return self.standing is Standing.COUNTED
 
 
 class Cost(Quantile):
@@ -26,6 +41,9 @@ class Cost(Quantile):
     def under(self, other: "Cost", share: float = 1.0) -> bool:
         """A run that did not converge beats nothing, but can be beaten."""
         return self.exact and self.value < share * other.value
+
+    def near(self, other: "Cost") -> bool:
+        return self.under(other, 1 + NEAR) and other.under(self, 1 + NEAR)
 
 
 class Evidence:

@@ -9,8 +9,9 @@ from pdbench._files import replacing, write_text
 from pdbench._reporting import tables
 from pdbench._reporting.figures import draw
 from pdbench._reporting.grids import Grid, as_markdown, markdown_text
-from pdbench._reporting.paper import on_data, on_the_toy
-from pdbench._reporting.paper.evidence import Evidence, Verdict
+from pdbench._reporting.paper import on_data, on_the_toy, table_1
+from pdbench._reporting.paper.evidence import Evidence, Standing, Verdict
+from pdbench._reporting.paper.published import CODE, PAPER
 from pdbench._reporting.results import Experiment
 
 
@@ -19,6 +20,7 @@ class Exhibit(NamedTuple):
     experiment: str
     claims: Callable[[Evidence], Iterator[Verdict]]
     quick: tuple[str, ...] = ()  # overrides for `--quick`
+    tabulated: str | None = None  # what its cells count, if it is a table and not a figure
 
     @property
     def stem(self) -> str:
@@ -34,26 +36,41 @@ EXHIBITS = (
     Exhibit("Figure 6", "fig6", on_data.figure_6),
     Exhibit("Figure 7", "tvl1", on_data.figure_7, ("dataset.shape=[128, 128]", "seeds=[0]")),
     Exhibit("Figure 8", "fig8", on_data.figure_8, ("dataset.shape=[144, 162]",)),
+    Exhibit("Section 7.4", "models", on_data.section_7_4, ("seeds={count: 5}",), "epochs"),
     Exhibit("Figure 9", "fig9", on_data.figure_9, ("seeds=[0, 1, 2]",)),
-    Exhibit("Table 1", "table1", on_the_toy.table_1, (f"seeds={list(range(25))}",)),
+    Exhibit("Table 1", "table1", table_1.claims, ("seeds={count: 25}",), "iterations"),
 )
 
 
+def heading(quick: bool) -> str:
+    return (
+        "# The paper's claims\n\n"
+        f"Made by `pdbench reproduce{' --quick' * quick}`, for [Fercoq (2024)]({PAPER}). "
+        f"The runs are pdbench's, and not those of [the author's code]({CODE}). "
+        "What each claim is taken to mean is our reading of it.\n"
+    )
+
+
 def outcome(verdict: Verdict) -> str:
-    if verdict.fitted:
-        word = f"{'agrees' if verdict.holds else 'differs'} (n was fitted to this row: no evidence)"
+    if verdict.standing is Standing.FITTED:
+        word = "agrees" if verdict.holds else "differs"
+    elif verdict.standing is Standing.OURS:
+        word = "holds" if verdict.holds else "does not hold"
     else:
         word = "holds" if verdict.holds else "does not reproduce"
+    if not verdict.counted:
+        word += f" ({verdict.standing.value})"
     return word + " (it held before)" * (not verdict.holds and not verdict.known_to_fail)
 
 
 def publish(exhibit: Exhibit, experiment: Experiment, verdicts: list[Verdict], folder: Path) -> str:
     """Write the figure or the table, and return its part of the page."""
-    if exhibit.name.startswith("Table"):
-        shown = tables.table(experiment, "iterations", "markdown")
+    if exhibit.tabulated:
+        shown = tables.table(experiment, exhibit.tabulated, "markdown")
         write_text(folder / f"{exhibit.stem}.md", shown + "\n")
         write_text(
-            folder / f"{exhibit.stem}.csv", tables.table(experiment, "iterations", "csv") + "\n"
+            folder / f"{exhibit.stem}.csv",
+            tables.table(experiment, exhibit.tabulated, "csv") + "\n",
         )
     else:
         main, *_ = draw(experiment, experiment.view, "png")

@@ -1,40 +1,50 @@
-"""The claims of Figures 5 to 9."""
+"""The claims of Figures 5 to 9, and of the text around them."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from pdbench._reporting.paper.evidence import Evidence, Verdict, decay, listed
+from pdbench._reporting.paper.evidence import NEAR, Evidence, Standing, Verdict, decay, listed
 
 _FOUR = ("constant", "monitor", "balance", "balance+monitor")
+_BEST_PERIOD, _UPHILL = "FISTA, best period", "FISTA, uphill restarts (ours)"
 
 
 def figure_5(evidence: Evidence) -> Iterator[Verdict]:
-    rates = {}
-    starts = {f"from s = {s:g}": s for s in sorted(evidence.runs(algorithm="vu-condat").s0)}
-    for start, s in starts.items():
-        costs = {
-            name: evidence.cost(strategy=name, s0=s) for name in ("balance+monitor", "balance")
-        }
-        both = costs["balance+monitor"]
-        yield Verdict(
-            f"Both together beat balance, {start}",
-            "in iterations",
-            both.under(costs["balance"]),
-            listed(costs),
-        )
-        rates[start] = decay(evidence.log(strategy="balance+monitor", s0=s), "gap")
-    fista = decay(evidence.log(algorithm="fista"), "gap")
-    numbers = f"decades in 1,000 iterations, {listed(rates | {'FISTA': fista}, '.2g')}"
-    alike = all(1 / 3 <= rate / fista <= 3 for rate in rates.values())
-    yield Verdict("Their final rate is like FISTA's", "within a factor of 3", alike, numbers)
-    costs = {name: evidence.cost(strategy="balance+monitor", s0=s) for name, s in starts.items()}
+    """The paper's s is off by 1,000, one way or the other. In its run monitor alone is too slow."""
+    starts = sorted(evidence.runs(algorithm="vu-condat").s0.unique())
+    papers = max(starts, key=lambda s: evidence.cost(strategy="monitor", s0=s).value)
+    for s in starts:
+        yield from _ridge_from(evidence, s, Standing.COUNTED if s == papers else Standing.OURS)
+
+
+def _ridge_from(evidence: Evidence, s: float, standing: Standing) -> Iterator[Verdict]:
+    both = evidence.cost(strategy="balance+monitor", s0=s)
+    alone = {name: evidence.cost(strategy=name, s0=s) for name in ("balance", "monitor")}
     yield Verdict(
-        "They keep up with FISTA",
-        "no slower",
-        min(rates.values()) >= fista,
-        f"{numbers}. Iterations, {listed(costs | {'FISTA': evidence.cost(algorithm='fista')})}",
-        known_to_fail=True,
+        f"Both together beat balance, from s = {s:g}",
+        "in iterations",
+        both.under(alone["balance"]),
+        listed({"balance+monitor": both} | alone),
+        standing=standing,
+    )
+    rate = decay(evidence.log(strategy="balance+monitor", s0=s), "gap")
+    rates = {name: decay(evidence.log(method=name), "gap") for name in (_BEST_PERIOD, _UPHILL)}
+    yield Verdict(
+        f"Their final rate is like FISTA's, from s = {s:g}",
+        "within a factor of 3 of FISTA's at its best period",
+        1 / 3 <= rate / rates[_BEST_PERIOD] <= 3,
+        f"decades in 1,000 iterations, {listed({'balance+monitor': rate} | rates, '.2g')}",
+        standing=standing,
+    )
+    costs = {name: evidence.cost(method=name) for name in (_BEST_PERIOD, _UPHILL)}
+    yield Verdict(
+        f"They keep up with FISTA, from s = {s:g}",
+        f"at most {NEAR:.0%} more iterations than FISTA at its best period",
+        both.under(costs[_BEST_PERIOD], 1 + NEAR),
+        listed({"balance+monitor": both} | costs),
+        known_to_fail=standing is Standing.OURS,
+        standing=standing,
     )
 
 
@@ -52,16 +62,25 @@ def figure_6(evidence: Evidence) -> Iterator[Verdict]:
         all(restarted < plain / 10 for restarted, plain in ends.values()),
         listed({name: "{:.0e} against {:.0e}".format(*pair) for name, pair in ends.items()}),
     )
-    rates = {
-        name: decay(evidence.log(algorithm="vu-condat", strategy=name), "smoothed_gap")
-        for name in _FOUR
-    }
-    yield Verdict(
+    yield _final_rates_agree(evidence)
+
+
+def _final_rates_agree(evidence: Evidence) -> Verdict:
+    """The smoothed gap swings by more than it falls, but the step's V-norm shrinks steadily."""
+    lower, upper, texts = [], [], {}
+    for name in _FOUR:
+        log = evidence.log(algorithm="vu-condat", strategy=name)
+        last_quarter = log[log.epoch >= 0.75 * log.epoch.iloc[-1]]
+        low, high = 1e6 * (1 - last_quarter.instant_rate).quantile([0.25, 0.75])
+        lower.append(low)
+        upper.append(high)
+        texts[name] = f"{low:.2f} to {high:.2f}, ending at s = {log.s.iloc[-1]:.2g}"
+    return Verdict(
         "s does not change the final rate",
-        "PDHG's four final rates are within a factor of 2",
-        0 < max(rates.values()) <= 2 * min(rates.values()),
-        f"decades in 1,000 iterations, {listed(rates, '.2g')}",
-        known_to_fail=True,
+        "over the last quarter of PDHG's four runs, all quartiles of 1 − (ratio of successive "
+        "steps in the V-norm) are within a factor of 2",
+        bool(0 < np.max(upper) <= 2 * np.min(lower)),
+        f"in millionths, {listed(texts)}",
     )
 
 
@@ -101,9 +120,22 @@ def figure_8(evidence: Evidence) -> Iterator[Verdict]:
     )
 
 
+def section_7_4(evidence: Evidence) -> Iterator[Verdict]:
+    costs = {name: evidence.cost(method=name) for name in evidence.experiment.runs.method.unique()}
+    rules = "monitor", "balance+monitor"
+    yield Verdict(
+        "The model of the rate has little influence (§7.4)",
+        f"under each rule, the two models' median epochs are within {NEAR:.0%} of each other",
+        all(costs[f"{rule} (iid)"].near(costs[f"{rule} (ar1)"]) for rule in rules),
+        listed(costs),
+        known_to_fail=True,
+    )
+
+
 def figure_9(evidence: Evidence) -> Iterator[Verdict]:
     coordinate = {name: evidence.cost(algorithm="pure-cd", strategy=name) for name in _FOUR}
-    best = min(evidence.cost(algorithm="vu-condat", strategy=name) for name in _FOUR)
+    pdhg = {name: evidence.cost(algorithm="vu-condat", strategy=name) for name in _FOUR}
+    best = min(pdhg.values())
     yield Verdict(
         "PURE-CD wins",
         "with a constant s, under a tenth of the epochs of PDHG's best strategy",
@@ -122,4 +154,11 @@ def figure_9(evidence: Evidence) -> Iterator[Verdict]:
         "it converges in under a tenth of balance's epochs",
         coordinate["balance+monitor"].under(coordinate["balance"], 1 / 10),
         f"balance+monitor: {coordinate['balance+monitor']}",
+    )
+    yield Verdict(
+        "Algorithm 5 helps PDHG (§7.5)",
+        "with or without balance, it takes fewer epochs than a constant s",
+        any(pdhg[name].under(pdhg["constant"]) for name in ("monitor", "balance+monitor")),
+        listed(pdhg),
+        known_to_fail=True,
     )

@@ -1,19 +1,10 @@
-"""The claims of Figures 1 to 4 and Table 1."""
+"""The claims of Figures 1 to 4."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from pdbench._reporting.paper.evidence import Evidence, Verdict, later_half, listed
-from pdbench._reporting.paper.published import STARTS, TABLE_1
-
-_MOST_DEVIATIONS = 3
-_CELLS_THAT_DIFFER = {
-    "constant": (1.0, 10.0),
-    "balance": STARTS,
-    "monitor (iid)": (0.1,),
-    "monitor (ar1)": (10.0,),
-}
 
 
 def figure_1(evidence: Evidence) -> Iterator[Verdict]:
@@ -87,46 +78,4 @@ def figure_4(evidence: Evidence) -> Iterator[Verdict]:
         "at the last s, 1 − spectral radius is over half of spectral's",
         rates["balance+monitor"] > rates["spectral"] / 2,
         listed(rates, ".4f"),
-    )
-
-
-def table_1(evidence: Evidence) -> Iterator[Verdict]:
-    ours = {key: evidence.cost("iterations", method=key[0], s0=key[1]) for key in TABLE_1}
-    for s in (STARTS[0], STARTS[-1]):
-        costs = {row: ours[row, s] for row in ("balance+monitor (iid)", "constant")}
-        yield Verdict(
-            f"Balance+monitor recovers from s = {s:g}",
-            "at most half of constant's iterations",
-            costs["balance+monitor (iid)"].under(costs["constant"], 1 / 2),
-            listed(costs),
-        )
-    costs = {f"s = {s:g}": evidence.cost("iterations", strategy="auto", s0=s) for s in STARTS}
-    best = [min(count for key, count in TABLE_1.items() if key[1] == s) for s in STARTS]
-    yield Verdict(
-        "Ours, not the paper's: auto is ahead of its table",
-        "under the best cell of each column",
-        all(
-            cost.exact and cost.value < theirs
-            for cost, theirs in zip(costs.values(), best, strict=True)
-        ),
-        f"{listed(costs)}; the paper's best: {', '.join(f'{count:,}' for count in best)}",
-    )
-    for row, s in TABLE_1:
-        yield _table_cell(evidence, row, s)
-
-
-def _table_cell(evidence: Evidence, row: str, s: float) -> Verdict:
-    """A cell of the paper is one run. Could it be one of ours?"""
-    runs, theirs = evidence.runs(method=row, s0=s), TABLE_1[row, s]
-    logs = np.log(runs.iterations)
-    deviations = (np.log(theirs) - logs.mean()) / logs.std()
-    return Verdict(
-        f"The cell of {row}, at s = {s:g}",
-        f"the paper's run is within {_MOST_DEVIATIONS} standard deviations of our seeds' mean, "
-        "in log iterations",
-        bool((runs.status == "converged").all() and abs(deviations) <= _MOST_DEVIATIONS),
-        f"the paper's {theirs:,} is at {deviations:+.1f}; our {len(runs)} seeds take "
-        f"{runs.iterations.min():,.0f} to {runs.iterations.max():,.0f}",
-        known_to_fail=s in _CELLS_THAT_DIFFER.get(row, ()),
-        fitted=row == "constant",
     )
