@@ -157,7 +157,8 @@ def figure_9(evidence: Evidence) -> Iterator[Verdict]:
     )
     yield Verdict(
         "Algorithm 5 helps PDHG (§7.5)",
-        "with or without balance, it takes fewer epochs than a constant s",
+        "with or without balance, it takes fewer epochs than a constant s. The first s is ours: "
+        "the paper gives none",
         any(pdhg[name].under(pdhg["constant"]) for name in ("monitor", "balance+monitor")),
         listed(pdhg),
         known_to_fail=True,
