@@ -2,11 +2,14 @@
 
 w = x + momentum · (x − x⁻)
 x⁺ = prox_{f/L}(w − ∇F(w)/L)
+
+It restarts every `period` iterations. With no `period` it restarts when the momentum leads uphill,
+and at the latest after 2e√(L/μ) iterations, for a μ-strongly convex f.
 """
 
 import math
 from functools import cache
-from typing import Any
+from typing import Annotated, Any
 
 from pdbench._algorithms.method import Method, Setup
 from pdbench._algorithms.metric import Metric
@@ -16,6 +19,7 @@ from pdbench._kernels.formulas import Stored, Variable, assign, sqrt, total
 from pdbench._kernels.program import Reading
 from pdbench._model.point import Point
 from pdbench._model.problem import Problem
+from pdbench._options import Whole
 
 
 class Fista(Method):
@@ -29,7 +33,7 @@ class Fista(Method):
             return "it needs a smooth g, as toy, ridge and lasso have"
         return None
 
-    def __init__(self, setup: Setup) -> None:
+    def __init__(self, setup: Setup, *, period: Annotated[int, Whole(1)] | None = None) -> None:
         super().__init__(setup)
         self.metric = metric = Metric.exact(self.problem, by_term=True)
         metric.set(setup.s)
@@ -37,13 +41,11 @@ class Fista(Method):
         lipschitz = sum(g.smoothness * A.norm**2 for g, A in terms) or 1.0
         metric.tau, metric.sigma = Variable(1 / lipschitz), [math.inf] * len(metric.sigma)
         mu = self.problem.f.strong_convexity
-        self._period = 2 * math.e * math.sqrt(lipschitz / mu) if mu else math.inf
+        self._period = period or (2 * math.e * math.sqrt(lipschitz / mu) if mu else math.inf)
+        self._restarts_uphill = period is None
         self._momentum, self._beta = Momentum(), Variable()
-        self._x, self._before, self._w = (
-            setup.point,
-            setup.workspace.point(),
-            setup.workspace.point(),
-        )
+        self._x = setup.point
+        self._before, self._w = (self.workspace.point() for _ in range(2))
         self._has_dual = False
         self._step, self._progress = cache(self._new_step), cache(self._new_progress)
         self._gradient = cache(lambda point: setup.workspace.program(self._gradient_stages(point)))
@@ -75,7 +77,8 @@ class Fista(Method):
             self._beta.value = momentum.value
             (angle,) = self._step(self._x, self._before)()
             self._x, self._before = self._before, self._x
-            momentum.advance(restart=angle > 0 or momentum.age + 1 >= self._period)
+            uphill = self._restarts_uphill and angle > 0
+            momentum.advance(restart=uphill or momentum.age + 1 >= self._period)
         self.epochs, self._has_dual = self.epochs + epochs, False
 
     @property
