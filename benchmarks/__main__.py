@@ -19,6 +19,7 @@ SECTIONS = (
     "pictures",
     "lambdas",
     "programs",
+    "verdicts",
     "large_programs",
     "ranking",
     "rounding",

@@ -13,13 +13,10 @@ from pdbench._algorithms.accelerations.norm_watch import NormWatch
 from pdbench._algorithms.method import Setup
 from pdbench._algorithms.metric import Metric
 from pdbench._algorithms.scaling import equilibrated
-from pdbench._model.measures import Measures
 from pdbench._model.workspace import Workspace
-from pdbench._solve.judge import Judge
-from pdbench._solve.loop import Loop
-from pdbench._solve.pace import Pace
-from pdbench._solve.probes import Probes
-from pdbench._strategies.constant import Constant
+from pdbench._options import Choice
+from pdbench._solve.plan import plan_for
+from pdbench._solve.running import run
 
 # In quarter decades: the grid of `tuning`, and how far to look on either side of the best s.
 GRID, REACH = range(-12, 13), 2
@@ -43,16 +40,13 @@ def scaled(case: Case, problem: Problem) -> Solver:
     """Like a named algorithm, it pays for its steps only: its scaling and its norm are free."""
     make_metric = partial(Metric, problem, equilibrated(Workspace(problem)))
 
+    def make(setup: Setup) -> Accelerated:
+        return Accelerated(setup, make_metric(), [NormWatch])  # as the norms are rough
+
     def solve(s: float, most: int) -> Result:
-        workspace = Workspace(problem)
-        measures, point = Measures(workspace), workspace.point()
-        at_zero = measures.values(point)
-        workspace.place(point, problem.first_x, None)
-        # The norms are rough, and the watch keeps the steps valid.
-        method = Accelerated(Setup(workspace, measures, point, s), make_metric(), [NormWatch])
-        stop = replace(case.stop, max_epochs=most)
-        judge, pace = Judge(method, stop, at_zero, False), Pace(method, stop, False)
-        return Loop(method, Constant(), judge, pace, Probes(method, ()), None).run("scaled", 0.0)
+        named = Choice("vu-condat", {}), Choice("constant", {})
+        plan = plan_for(problem, *named, replace(case.stop, max_epochs=most))
+        return run(replace(plan, name="scaled", make_method=make), s, threads=1)
 
     return solve
 

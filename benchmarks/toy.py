@@ -12,7 +12,7 @@ from benchmarks.common import at_most, command, side_by_side
 from pdbench import problems
 from pdbench._strategies.balance import Balance
 
-N, GAMMA, TOL = 25, 0.9, 1e-10
+N, GAMMA, TOL = 26, 0.9, 1e-10
 FIRST_S, SEEDS = (0.001, 0.1, 1, 10), range(5)
 RULES = {"constant": "constant", "balance": {"name": "balance", "norm": "l1"}, "monitor": "monitor"}
 

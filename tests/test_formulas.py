@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from pdbench._kernels import formulas as fm
 from pdbench._kernels import schedule
+from pdbench._kernels.formulas import Stored, Variable, assign, total, when
 from pdbench._kernels.program import Program, Reading, evaluated
 from pdbench._kernels.stages import called
 
@@ -67,3 +68,42 @@ def test_variables_and_flags_are_read_at_each_run():
     factor.value = flag.value = 3.0
     program.run(2)
     assert out.array.tolist() == [22] * 9
+
+
+@pytest.mark.parametrize(
+    ("wrong", "said"),
+    [
+        (lambda v: 1 if v > 0 else 0, "cannot decide an `if`"),
+        (lambda v: max(v, 0.0), "cannot decide an `if`"),
+        (lambda v: v + np.arange(3), "not int64"),
+        (lambda v: v + np.ones(3, np.int8), "int8"),
+        (lambda v: v + np.ones((3, 1)), "flat"),
+        (lambda v: v + np.ones(4), "of 3 and of 4 entries"),
+        (lambda v: (v > 0) * v, "a comparison is not a number"),
+        (lambda v: assign(v + 1, v), "only an array or a variable"),
+        (lambda v: assign(np.ones(4), v), "3 entries cannot be assigned to 4"),
+    ],
+)
+def test_a_wrong_use_fails_where_it_is_written(wrong, said):
+    with pytest.raises((TypeError, ValueError), match=said):
+        wrong(Stored(np.ones(3)))
+
+
+def test_when_skips_a_call_to_python_and_all_that_its_stages_need():
+    calls, flag, v, out = [], Variable(), Stored(np.ones(3)), Variable()
+    doubled = called(3, lambda array: calls.append(1) or 2 * array, v)
+    program = Program(when(flag, assign(out, total(doubled) + 1)))
+    program.run(2)
+    assert (calls, out.value) == ([], 0)
+    flag.value = 1
+    program.run()
+    assert (calls, out.value) == ([1], 7)
+
+
+def test_a_shared_part_is_written_down_and_compiled_once():
+    squares = np.arange(1.0, 7.0)
+    root = v = Stored(squares)
+    for _ in range(40):  # expanded, this would have 3⁴⁰ leaves
+        root = root - (root * root - v) / (2 * root)
+    assert len(root.leaves) < 200
+    assert evaluated(root.window(1, 4), 4) == pytest.approx(np.sqrt(squares[1:5]))

@@ -12,7 +12,7 @@ from scipy.optimize import LinearConstraint, linprog, milp
 
 import pdbench
 from pdbench import datasets, problems
-from pdbench._algorithms.accelerations.rescaling import balanced
+from pdbench._algorithms.scaling import balanced
 from pdbench._model.workspace import Workspace
 from pdbench.datasets._sources import read_program
 

@@ -10,9 +10,10 @@ from pdbench._algorithms import pdhg
 from pdbench._algorithms.method import Method, Setup
 from pdbench._algorithms.metric import Metric
 from pdbench._algorithms.residuals import Norm
-from pdbench._kernels.formulas import assign
+from pdbench._kernels.formulas import Stages, assign
 from pdbench._kernels.program import Reading
 from pdbench._model.point import Point
+from pdbench._model.work import as_a_step
 
 
 class Acceleration:
@@ -23,11 +24,11 @@ class Acceleration:
     def __init__(self, method: "Accelerated") -> None:
         self.method: Accelerated = weakref.proxy(method)  # so that its arrays are freed at once
 
-    def moving(self, earlier: list[Any]) -> list[Any]:
+    def moving(self, earlier: Stages) -> Stages:
         """The stages that move z before a step, in place of `earlier`, which begins as z ← Tz."""
         return earlier
 
-    def judging(self) -> list[Any]:
+    def judging(self) -> Stages:
         """The stages that follow a step."""
         return []
 
@@ -62,7 +63,7 @@ class Accelerated(Method):
         else:
             step = self.z.gradient_stages() + step
         judging = [stage for each in self.accelerations for stage in each.judging()]
-        self._iteration = self.workspace.program(moving + step + judging)
+        self._iteration = self.workspace.program(moving + as_a_step(step) + judging)
         self._ahead = 0  # the first step, if it was taken to see its residuals
         self._has_gradient = True
         self._residuals: dict[Norm, Reading] = {}
@@ -115,7 +116,6 @@ class Accelerated(Method):
             self._ahead, self._has_gradient = 1, self.z.is_linear
         if not self._has_gradient:
             self._gradient.run()
-            self.workspace.passes += 0.5
             self._has_gradient = True
         return self.Tz
 

@@ -1,38 +1,41 @@
 """What the plain algorithms share: two states, each written from the other in turn."""
 
 from abc import abstractmethod
-from typing import Any, Literal
+from collections.abc import Hashable
+from typing import Generic, Literal, TypeVar
 
 from pdbench._algorithms.method import Method, Setup
 from pdbench._algorithms.residuals import Norm, Residuals
-from pdbench._kernels.formulas import Operand
+from pdbench._kernels.formulas import Formula, Stages
 from pdbench._kernels.program import Program, Reading
+from pdbench._model.work import as_a_step
 
 Asked = Norm | Literal["length"]  # the residuals in that norm, or the length of the step
+State = TypeVar("State")
 
 
-class Alternating(Method):
+class Alternating(Method, Generic[State]):
     """As the state before the last step is still there, its residuals can wait until asked for."""
 
-    def __init__(self, setup: Setup, first: Any, second: Any) -> None:
+    def __init__(self, setup: Setup, first: State, second: State) -> None:
         super().__init__(setup)
         self.current, self.previous = first, second
-        self._steps: dict[Any, list[Any]] = {}
-        self._programs: dict[Any, Program] = {}
-        self._readings: dict[Any, tuple[Reading, list[Asked]]] = {}
+        self._steps: dict[State, Stages] = {}
+        self._programs: dict[tuple[State, ...], Program] = {}
+        self._readings: dict[Hashable, tuple[Reading, list[Asked]]] = {}
         self._found: dict[Asked, list[float]] = {}
         self._asked: set[Asked] = set()
 
     @abstractmethod
-    def step(self, old: Any, new: Any) -> list[Any]: ...
+    def step(self, old: State, new: State) -> Stages: ...
 
     @abstractmethod
-    def residuals_of(self, old: Any, new: Any) -> Residuals: ...
+    def residuals_of(self, old: State, new: State) -> Residuals: ...
 
     @abstractmethod
-    def length_of(self, old: Any, new: Any) -> Operand: ...
+    def length_of(self, old: State, new: State) -> Formula: ...
 
-    def _numbers(self, name: Asked, old: Any, new: Any) -> list[Operand]:
+    def _numbers(self, name: Asked, old: State, new: State) -> list[Formula]:
         if name == "length":
             return [self.length_of(old, new)]
         return self.residuals_of(old, new).norms(name)
@@ -72,25 +75,25 @@ class Alternating(Method):
             self._read(frozenset([name]), *states, stepping=False)
         return self._found[name]
 
-    def _stages(self, old: Any, new: Any) -> list[Any]:
+    def _stages(self, old: State, new: State) -> Stages:
         if old not in self._steps:
-            self._steps[old] = self.step(old, new)
+            self._steps[old] = as_a_step(self.step(old, new))
         return self._steps[old]
 
-    def _program(self, *states: Any) -> Program:
+    def _program(self, *states: State) -> Program:
         if states not in self._programs:
             old, new, *back = states
             one = self.workspace.program(self._stages(old, new)) if not back else None
             self._programs[states] = one or self._program(old, new) + self._program(new, old)
         return self._programs[states]
 
-    def _read(self, names: frozenset[Asked], old: Any, new: Any, stepping: bool) -> None:
+    def _read(self, names: frozenset[Asked], old: State, new: State, stepping: bool) -> None:
         reading, order = self._reading(names, old, new, stepping)
         for name, value in zip(order, reading(), strict=True):
             self._found.setdefault(name, []).append(value)
 
     def _reading(
-        self, names: frozenset[Asked], old: Any, new: Any, stepping: bool
+        self, names: frozenset[Asked], old: State, new: State, stepping: bool
     ) -> tuple[Reading, list[Asked]]:
         key = names, old, stepping
         if key not in self._readings:

@@ -10,8 +10,8 @@ from pdbench._algorithms.metric import Metric
 from pdbench._algorithms.residuals import Norm
 from pdbench._kernels.program import Program, Reading
 from pdbench._model.measures import Measures
+from pdbench._model.objective import Objective
 from pdbench._model.point import Point
-from pdbench._model.problem import Problem
 from pdbench._model.workspace import Workspace
 
 
@@ -57,7 +57,7 @@ class Method(ABC):
     has_ended = False
 
     @staticmethod
-    def refusal(problem: Problem) -> str | None:
+    def refusal(problem: Objective) -> str | None:
         """Why it cannot solve the problem, if it cannot."""
         return None
 

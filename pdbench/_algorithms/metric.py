@@ -10,9 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pdbench._kernels.formulas import Operand, Stored, Variable, sqrt, total
-from pdbench._model.problem import Problem
-from pdbench.functions._base import Data
+from pdbench._kernels.formulas import Data, Expression, Formula, Stored, Variable, sqrt, total
+from pdbench._model.objective import Objective
 
 GAMMA = 0.99  # how near the steps come to their limit
 
@@ -31,19 +30,21 @@ class Metric:
 
     was_split = False  # since the steps were last set
 
-    def __init__(self, problem: Problem, scalings: Sequence[Scaling], joint: bool = False) -> None:
+    def __init__(
+        self, problem: Objective, scalings: Sequence[Scaling], joint: bool = False
+    ) -> None:
         self.scalings, self._joint, self._loss = list(scalings), joint, problem.loss
         self.shares = [1.0] * len(problem.terms)  # s_k / s
         self.s = math.nan
         by_entry = any(np.ndim(each.columns) for each in scalings)
         self.tau: Stored = Stored(np.zeros(problem.layout.size)) if by_entry else Variable()
         self.dual_steps = [Variable() for _ in problem.terms]
-        self.sigma: list[Operand] = [
+        self.sigma: list[Expression] = [
             step * each.rows for step, each in zip(self.dual_steps, scalings, strict=False)
         ]
 
     @classmethod
-    def exact(cls, problem: Problem, by_term: bool) -> "Metric":
+    def exact(cls, problem: Objective, by_term: bool) -> "Metric":
         """With true norms and no scaling, as the named algorithms have it."""
         norms = [(A.norm or 1.0) if by_term else problem.norm for _, A in problem.terms]
         norms += [problem.loss.A.norm] if problem.loss else []
@@ -57,7 +58,7 @@ class Metric:
     def each_s(self) -> list[float]:
         return [self.s * share for share in self.shares]
 
-    def split(self, problem: Problem) -> None:
+    def split(self, problem: Objective) -> None:
         """From the next `set`, each term's step follows its own norm, and not the stack's."""
         if self._joint:
             self.scalings, self._joint = self.exact(problem, by_term=True).scalings, False
@@ -84,10 +85,11 @@ class Metric:
     def rescale(self, k: int, new: Scaling) -> None:
         """Programs hold the arrays, so those are filled in place."""
         old = self.scalings[k]
-        old.rows[:], old.columns[:] = new.rows, new.columns
+        np.copyto(np.asarray(old.rows), new.rows)
+        np.copyto(np.asarray(old.columns), new.columns)
         self.scalings[k] = old._replace(norm=new.norm)
 
-    def length(self, x: Operand, ys: Sequence[Operand]) -> Operand:
+    def length(self, x: Formula, ys: Sequence[Formula]) -> Formula:
         """√(‖x‖²/τ + Σ ‖y_k‖²/σ_k)."""
         duals = (total(y * y / sigma) for y, sigma in zip(ys, self.sigma, strict=True))
         return sqrt(sum(duals, total(x * x / self.tau)))

@@ -1,15 +1,13 @@
 """One step of Algorithm 1, dual step first, and how far it went."""
 
-from typing import Any
-
 from pdbench._algorithms.metric import Metric
 from pdbench._algorithms.residuals import Residuals
-from pdbench._kernels.formulas import Operand, assign, sqrt, total
+from pdbench._kernels.formulas import Formula, Stages, assign, sqrt, total
+from pdbench._model.objective import Objective
 from pdbench._model.point import Point
-from pdbench._model.problem import Problem
 
 
-def step(problem: Problem, metric: Metric, old: Point, new: Point) -> list[Any]:
+def step(problem: Objective, metric: Metric, old: Point, new: Point) -> Stages:
     """It leaves `new` with all its products but ∇f2."""
     tau, stages = metric.tau, []
     for (g, _), sigma, y, Ax, y_new in zip(
@@ -30,7 +28,7 @@ def residuals(metric: Metric, old: Point, new: Point) -> Residuals:
     )
 
 
-def step_norm(metric: Metric, old: Point, new: Point) -> Operand:
+def step_norm(metric: Metric, old: Point, new: Point) -> Formula:
     """‖z‖²_V = ‖x‖²/τ + 2⟨x, Aᵀy⟩ + ‖y‖²/σ."""
     dx = old.x - new.x
     squares = total(dx * (dx / metric.tau + 2 * (old.Aty - new.Aty)))

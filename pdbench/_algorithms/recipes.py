@@ -14,13 +14,13 @@ from pdbench._algorithms.accelerations.extrapolation import Extrapolation
 from pdbench._algorithms.accelerations.norm_watch import NormWatch
 from pdbench._algorithms.accelerations.polish import Polish
 from pdbench._algorithms.accelerations.relaxation import Relaxation
-from pdbench._algorithms.accelerations.rescaling import Rescaling, balanced
+from pdbench._algorithms.accelerations.rescaling import Rescaling
 from pdbench._algorithms.accelerations.reweighting import Reweighting, evenly_weighted
 from pdbench._algorithms.method import Method, Setup
 from pdbench._algorithms.methods.pure_cd import PureCd
 from pdbench._algorithms.methods.spdhg import Spdhg
 from pdbench._algorithms.metric import Metric
-from pdbench._algorithms.scaling import equilibrated, unscaled
+from pdbench._algorithms.scaling import balanced, equilibrated, unscaled
 from pdbench._algorithms.structure import Structure
 
 
@@ -43,6 +43,7 @@ class Recipe(NamedTuple):
     suits: Callable[[Structure], bool]
     make: Callable[[Setup], Method]
     response: Response
+    random: bool = False
 
 
 def pdhg(scaling: Callable[..., Any], *accelerations: Any) -> Callable[[Setup], Method]:
@@ -84,7 +85,7 @@ RECIPES = (
     ),
     Recipe(RELAXED, lambda p: p.stencil and p.strongly_convex, pdhg(unscaled, RELAX_LESS), FOLLOW),
     Recipe(RELAXED, lambda p: p.stencil, pdhg(unscaled, RELAX_LEAST), DAMPED_MORE),
-    Recipe("spdhg", lambda p: p.costly_rows, Spdhg, DAMPED),
+    Recipe("spdhg", lambda p: p.costly_rows, Spdhg, DAMPED, random=True),
     Recipe(RELAXED, lambda p: p.picture or p.huge, pdhg(equilibrated, RELAX_LESS), DAMPED),
     Recipe(
         "vu-condat, over-relaxed and extrapolated",
@@ -92,7 +93,7 @@ RECIPES = (
         pdhg(unscaled, RELAX, EXTRAPOLATE),
         SELDOM,
     ),
-    Recipe("pure-cd", lambda p: p.wide and not p.polyhedral, PureCd, FOLLOW),
+    Recipe("pure-cd", lambda p: p.wide and not p.polyhedral, PureCd, FOLLOW, random=True),
     Recipe(
         REWEIGHTED,
         lambda p: p.kinked,

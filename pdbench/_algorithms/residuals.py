@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from pdbench._kernels.formulas import Operand, sqrt, total
+from pdbench._kernels.formulas import Formula, sqrt, summed, total
 
 Norm = Literal["l1", "l2"]
 
 
 class Residuals(NamedTuple):
-    primal: Operand
-    duals: Sequence[Operand]  # one for each term
+    primal: Formula
+    duals: Sequence[Formula]  # one for each term
 
-    def norms(self, norm: Norm) -> list[Operand]:
+    def norms(self, norm: Norm) -> list[Formula]:
         sides = [self.primal], self.duals
         if norm == "l1":
-            return [sum(total(abs(v)) for v in side) for side in sides]
-        return [sqrt(sum(total(v * v) for v in side)) for side in sides]
+            return [summed(total(abs(v)) for v in side) for side in sides]
+        return [sqrt(summed(total(v * v) for v in side)) for side in sides]

@@ -6,17 +6,24 @@ from typing import Any
 
 import numpy as np
 
-from pdbench._algorithms.accelerations.rescaling import balanced
 from pdbench._algorithms.method import Method, Setup, Wrapper
+from pdbench._algorithms.scaling import balanced
 from pdbench._kernels.formulas import assign
 from pdbench._kernels.program import Program
 from pdbench._model.measures import Measures
+from pdbench._model.objective import Objective
 from pdbench._model.point import Point
+from pdbench._model.program import LinearProgram
 from pdbench._model.workspace import Workspace
 
 
 class Scaled(Wrapper):
     """The method and its strategy see the scaled program. The judge sees the user's."""
+
+    @staticmethod
+    def refusal(problem: Objective) -> str | None:
+        is_program = isinstance(problem, LinearProgram)
+        return None if is_program else "the option `scaled` is for linear programs"
 
     def __init__(self, setup: Setup, make: Callable[[Setup], Method]) -> None:
         super().__init__(setup)

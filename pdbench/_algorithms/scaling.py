@@ -1,13 +1,13 @@
-"""The default's scalings. Their norms are rough, and the passes that they take are counted."""
+"""The default's scalings. Their norms are rough."""
 
 import math
 
 import numpy as np
 
 from pdbench._algorithms.metric import Scaling
-from pdbench._kernels.formulas import Array
+from pdbench._kernels.formulas import Array, Data
+from pdbench._model.balance import balance
 from pdbench._model.workspace import Workspace
-from pdbench.functions._base import Data
 from pdbench.operators._base import Operator, Products
 from pdbench.operators._norm import largest_singular_value
 
@@ -23,29 +23,32 @@ def equilibrated(workspace: Workspace, rows: Array | float = 1.0) -> list[Scalin
 
     An f2 chooses the columns for all terms.
     """
-    problem, found = workspace.problem, []
+    problem = workspace.problem
+    found: list[tuple[Data, Data]] = []
     if problem.f.group != 1:
         return unscaled(workspace)
-    workspace.passes += any(_is_matrix(A) and A.work for _, A in problem.all_terms)
     if problem.loss:
-        B = problem.loss.A
-        columns = _filled(B.column_norms**2) if _is_matrix(B) else 1.0
-        for g, A in problem.terms:
-            scaled = g.group == 1 and A.has_entries and _is_matrix(B)
-            found.append((1 / _filled(A.row_squares(1 / columns)) if scaled else 1.0, columns))
+        *products, of_B = workspace.products
+        by_column = _is_matrix(problem.loss.A)
+        columns = _filled(of_B.column_squares()) if by_column else 1.0
+        for (g, A), each in zip(problem.terms, products, strict=True):
+            scaled = g.group == 1 and A.has_entries and by_column
+            found.append((1 / _filled(each.row_squares(1 / columns)) if scaled else 1.0, columns))
         return _with_norms(workspace, [*found, (1.0, columns)])
-    for g, A in problem.terms:
+    for (g, A), each in zip(problem.terms, workspace.products, strict=True):
         if not _is_matrix(A):
             found.append((1.0, 1.0))
             continue
         if g.constrained and g.polyhedral:  # the scale of a constraint means nothing
-            rows = 1 / _filled(A.row_squares())
-            workspace.passes += 1
-        found.append(
-            (rows, _filled(A.column_squares(rows) if np.ndim(rows) else A.column_norms**2))
-        )
+            rows = 1 / _filled(each.row_squares())
+        found.append((rows, _filled(each.column_squares(rows))))
         rows = 1.0
     return _with_norms(workspace, found)
+
+
+def balanced(workspace: Workspace) -> list[Scaling]:
+    """Of a program. It needs no norm."""
+    return [Scaling(1.0, *balance(workspace))]
 
 
 def _is_matrix(A: Operator) -> bool:
@@ -56,7 +59,6 @@ def _is_matrix(A: Operator) -> bool:
 def _with_norms(workspace: Workspace, scales: list[tuple[Data, Data]]) -> list[Scaling]:
     parts = zip(workspace.problem.all_terms, workspace.products, scales, strict=True)
     found = [rough_norm(A, products, *scale) for (_, A), products, scale in parts]
-    workspace.passes += max(steps for _, steps in found)  # a pass is over all terms
     pairs = zip(found, scales, strict=True)
     return [Scaling(norm, *scale, rough=steps > 0) for (norm, steps), scale in pairs]
 

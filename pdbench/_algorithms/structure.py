@@ -6,7 +6,7 @@ import numpy as np
 
 from pdbench._algorithms.methods.pure_cd import PureCd
 from pdbench._algorithms.methods.spdhg import split_term, usual_subsets
-from pdbench._model.problem import Problem
+from pdbench._model.objective import Objective
 from pdbench.functions import SquaredDistance
 from pdbench.functions._linear import Linear
 from pdbench.functions._user import UserFunction
@@ -34,7 +34,7 @@ class Structure(NamedTuple):
     huge: bool  # a history of steps would take gigabytes
 
 
-def structure_of(problem: Problem) -> Structure:
+def structure_of(problem: Objective) -> Structure:
     f, (g, A), data = problem.f, problem.terms[0], problem.all_terms[-1].A
     one_matrix = len(problem.terms) == 1 and A.has_entries and not A.stencil_radius and f.group == 1
     polyhedral = not problem.loss and all(each.g.polyhedral for each in problem.terms)
@@ -62,7 +62,7 @@ def structure_of(problem: Problem) -> Structure:
     )
 
 
-def _is_nearly_least_norm(problem: Problem) -> bool:
+def _is_nearly_least_norm(problem: Objective) -> bool:
     f, (g, A) = problem.f, problem.terms[0]
     if not isinstance(f, SquaredDistance) or A.shape[1] <= A.shape[0] or g.smoothness == np.inf:
         return False

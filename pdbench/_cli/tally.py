@@ -8,14 +8,13 @@ from pdbench._cli.progress import Display
 from pdbench._cli.shared import say
 from pdbench._kernels.machine import clock
 from pdbench._model.problem import Problem
-from pdbench._options import Choice
 from pdbench._reporting.grids import printable
 from pdbench._solve import Result, Status, running
-from pdbench._solve.pairing import usable_stop
+from pdbench._solve.pairing import AUTO
+from pdbench._solve.plan import plan_for
 from pdbench._solve.settings import Stop
 from pdbench.datasets._saving import Columns, columns_text, save_columns
 
-_AUTO = Choice("auto", {})
 _MOST_PRINTED = 100
 
 
@@ -37,15 +36,13 @@ class Tally:
         return Status.DIVERGED in self._statuses
 
     def solve(self, problem: Problem, caption: str) -> Result:
-        stop, notice = usable_stop(problem, self._stop)
-        if notice:
-            say(notice)
+        plan = plan_for(problem, AUTO, AUTO, self._stop)
+        if plan.notice:
+            say(plan.notice)
         with Display() as display:
             display.start(caption, announce=True)
             began = clock()
-            result = running.run(
-                problem, _AUTO, _AUTO, s=1.0, stop=stop, seed=0, watcher=display.check
-            )
+            result = running.run(plan, watcher=display.check)
         self._seconds += clock() - began
         self._statuses.append(result.status)
         self._objective += result.objective

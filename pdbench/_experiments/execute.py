@@ -21,6 +21,7 @@ from pdbench._experiments.store import Finished, parquet_bytes
 from pdbench._solve import Result, Status, running
 from pdbench._solve.log import MOST_OF_A_KIND
 from pdbench._solve.loop import Watcher
+from pdbench._solve.plan import plan_for
 from pdbench._version import __version__
 
 _build = lru_cache(maxsize=1)(Instance.build)  # the runs of an instance come together
@@ -33,17 +34,14 @@ def execute(
     try:
         problem = _build(run.instance)
         with seeded(run.seed) if run.has_own_method else nullcontext():
+            algorithm = (
+                run.own_algorithm.algorithm(run.seed) if run.own_algorithm else run.algorithm
+            )
+            strategy = run.own.strategy(run.seed) if run.own else run.strategy
+            plan = plan_for(problem, algorithm, strategy, run.stop, run.columns)
+            rows = run.log_rows or MOST_OF_A_KIND
             result = running.run(
-                problem,
-                run.own_algorithm.algorithm(run.seed) if run.own_algorithm else run.algorithm,
-                run.own.strategy(run.seed) if run.own else run.strategy,
-                s=run.s,
-                stop=run.stop,
-                seed=run.seed,
-                columns=run.columns,
-                log_rows=run.log_rows or MOST_OF_A_KIND,
-                threads=threads,
-                watcher=watcher,
+                plan, run.s, run.seed, threads=threads, watcher=watcher, log_rows=rows
             )
     except (Exception, SystemExit) as error:  # one run's fault must not end the others
         texts = [own.code.explain(error) for own in run.owns]

@@ -23,12 +23,11 @@ from pdbench._solve.log import MOST_OF_A_KIND
 from pdbench._solve.pairing import (
     Mismatch,
     as_for_rivals,
-    check_pairing,
     choose_algorithm,
     is_rival,
-    method_for,
     usable_stop,
 )
+from pdbench._solve.plan import plan_for
 from pdbench._solve.settings import (
     Stop,
     checked_stop,
@@ -112,13 +111,12 @@ class _Grid:
             for (algorithm, theirs), (strategy, own) in product(algorithms, strategies):
                 try:
                     with group.at("strategy" if "strategy" in group else "algorithm"):
-                        check_pairing(problem, algorithm, strategy, columns)
+                        plan = plan_for(problem, algorithm, strategy, stops[0], columns)
                 except Mismatch:
                     if self._spec.skips_mismatches:
                         continue
                     raise
-                _, method = method_for(problem, algorithm, strategy)
-                may_be_random = method.random or own or theirs
+                may_be_random = plan.random or own or theirs
                 for stop, s, seed in product(stops, starts, seeds if may_be_random else seeds[:1]):
                     settings = instance, algorithm, strategy, s, seed, stop, columns
                     yield Run(*settings, label, own, theirs, log_rows=log_rows)

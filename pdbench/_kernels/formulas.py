@@ -4,29 +4,56 @@
 turns such trees into loops, with no temporary arrays, and reads the leaves anew each time it runs.
 """
 
+from collections.abc import Iterable
+from copy import copy
 from functools import reduce
-from typing import Any
+from operator import add
 
 import numpy as np
-from numpy.typing import DTypeLike
+from numpy.typing import DTypeLike, NDArray
 
+from pdbench._kernels.fusion import with_needs
 from pdbench._kernels.nodes import (
+    ZERO,
     Array,
     Computed,
+    Data,
+    Expression,
     Formula,
     Operand,
     Planes,
     Reduced,
+    Stage,
+    Stages,
     Statement,
     Stored,
     Variable,
     by_plane,
+    is_zero,
     operation,
     planes,
     wrapped,
 )
 
-__all__ = ["Array", "Computed", "Formula", "Operand", "Planes", "Stored", "Variable", "planes"]
+__all__ = [
+    "ZERO",
+    "Array",
+    "Computed",
+    "Data",
+    "Expression",
+    "Formula",
+    "Operand",
+    "Planes",
+    "Stage",
+    "Stages",
+    "Stored",
+    "Variable",
+    "planes",
+]
+
+
+def summed(terms: Iterable[Operand]) -> Formula:
+    return reduce(add, terms, ZERO)
 
 
 def where(condition: Formula, yes: Operand, no: Operand) -> Formula:
@@ -44,7 +71,8 @@ def minimum(v: Operand, high: Operand) -> Formula:
 
 def clip(v: Operand, low: Operand, high: Operand) -> Formula:
     v = v if isinstance(low, float) and low == -np.inf else maximum(v, low)
-    return v if isinstance(high, float) and high == np.inf else minimum(v, high)
+    v = v if isinstance(high, float) and high == np.inf else minimum(v, high)
+    return v if isinstance(v, Formula) else wrapped(v)
 
 
 def sqrt(v: Operand) -> Formula:
@@ -65,9 +93,9 @@ def log1p(v: Formula) -> Formula:
     return where(abs(rounded) > 0, log(1 + v) * v / rounded, v)
 
 
-def masked(v: Formula, mask: Operand) -> Formula:
+def masked(v: Formula, mask: Formula | NDArray[np.int8]) -> Formula:
     """v where the int8 mask is −1, and 0 where it is 0."""
-    return operation("mask", v, mask)
+    return operation("mask", v, mask if isinstance(mask, Formula) else Stored(mask))
 
 
 def shifted(v: Formula, by: int) -> Formula:
@@ -81,35 +109,42 @@ def across(v: Formula) -> Formula:
     return sum(others, first)
 
 
-def total(v: Operand) -> Operand:
+def total(v: Operand) -> Formula:
     """The sum of the entries, in double precision."""
-    return 0.0 if isinstance(v, float) and not v else Reduced("sum", across(wrapped(v)))
+    return ZERO if is_zero(v) else Reduced("sum", across(wrapped(v)))
 
 
-def norm(v: Operand) -> Formula:
+def norm(v: Formula) -> Formula:
     return sqrt(total(v * v))
 
 
-def largest(v: Operand) -> Operand:
+def largest(v: Operand) -> Formula:
     """The largest entry, or 0 if that is more. It passes over NaN."""
-    parts: Any = planes(wrapped(v))
-    zero: Any = 0.0
-    return Reduced("max", reduce(maximum, parts, zero) if len(parts) > 1 else parts[0])
+    parts = planes(wrapped(v))
+    return Reduced("max", reduce(maximum, parts, wrapped(0.0)) if len(parts) > 1 else parts[0])
 
 
-def assign(target: Operand, value: Operand) -> list[Any]:
+def assign(target: Formula | Array, value: Operand) -> Stages:
     """The stages that store `value` in `target`, in the target's precision."""
     target = wrapped(target)
     if type(target) is Planes or type(value) is Planes:
-        return [Statement("store", *zip(*by_plane([target, value]), strict=True))]
+        targets, values = zip(*by_plane([target, value]), strict=True)
+        return [Statement("store", list(map(_writable, targets)), values)]
     if type(value) is Computed:
-        return value.stages(target)
-    return [Statement("store", [target], [wrapped(value)])]
+        return value.stages(_writable(target))
+    return [Statement("store", [_writable(target)], [wrapped(value)])]
 
 
-def update(*pairs: tuple[Variable, Operand]) -> list[Any]:
+def _writable(target: Formula) -> Stored:
+    if not isinstance(target, Stored):
+        raise TypeError("only an array or a variable can be assigned to, and not a formula")
+    return target
+
+
+def update(*pairs: tuple[Variable, Operand]) -> Stages:
     """The stage that gives several variables new values, all worked out from the old ones."""
-    return [Statement("store", [pair[0] for pair in pairs], [wrapped(pair[1]) for pair in pairs])]
+    variables, values = zip(*pairs, strict=True)
+    return [Statement("store", variables, list(map(wrapped, values)))]
 
 
 def stored(v: Operand) -> Stored:
@@ -126,8 +161,11 @@ def padded(size: int, halo: int, dtype: DTypeLike = np.float64) -> Stored:
     return Stored(np.zeros(size + 2 * halo, dtype)).window(halo, size)
 
 
-def when(flag: Variable, stages: list[Any]) -> list[Any]:
-    """The stages, which are skipped while the flag is 0."""
-    for stage in stages:
+def when(flag: Variable, stages: Stages) -> Stages:
+    """The stages, and those that they need, all of which are skipped while the flag is 0."""
+    guarded = list(map(copy, with_needs(stages)))  # other stages may need the same, always
+    for stage in guarded:
+        if stage.when is not None:
+            raise ValueError("a stage can wait on just one flag")
         stage.when = flag
-    return stages
+    return guarded

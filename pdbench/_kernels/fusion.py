@@ -2,29 +2,31 @@
 
 from collections.abc import Iterable
 from operator import attrgetter
-from typing import Any
 
-from pdbench._kernels.nodes import Leaf, Statement
+from pdbench._kernels.nodes import Leaf, Stage, Stages, Statement
 
 _NEEDS = attrgetter("needs")
 
 
-def with_needs(stages: Iterable[Any]) -> list[Any]:
+def with_needs(stages: Iterable[Stage]) -> Stages:
     """Each stage, after those that its formulas need.
 
     Needs that do not depend on each other come together, so that they may share a loop.
     """
-    ordered: list[Any] = []
-    depths: dict[Any, int] = {}
+    ordered: Stages = []
+    depths: dict[Stage, int] = {}
     for stage in stages:
-        found: list[Any] = []
+        if stage.when is not None:  # `when` has put its needs before it
+            ordered.append(stage)
+            continue
+        found: Stages = []
         _depth(stage, depths, found)
         found.sort(key=lambda each: (depths[each], each.size or 0))
         ordered += found
     return ordered
 
 
-def _depth(stage: Any, depths: dict[Any, int], found: list[Any]) -> int:
+def _depth(stage: Stage, depths: dict[Stage, int], found: Stages) -> int:
     """The length of its longest chain of needs. Stages that are new to `depths` are `found`."""
     deepest = 0
     for needs in filter(None, map(_NEEDS, stage.leaves)):
@@ -35,38 +37,37 @@ def _depth(stage: Any, depths: dict[Any, int], found: list[Any]) -> int:
     return deepest + 1
 
 
-def fused(stages: Iterable[Any]) -> list[Any]:
-    """The stages, with each run of statements that can share a loop as one list.
-
-    They can if they are of one size and precision, and none needs another entry of what another
-    writes.
-    """
-    result: list[Any] = []
-    kind = None
+def fused(stages: Iterable[Stage]) -> list[Stage | list[Statement]]:
+    """The stages, with each run of statements that can share a loop as one list."""
+    result: list[Stage | list[Statement]] = []
     for stage in stages:
-        if type(stage) is not Statement:
+        if not isinstance(stage, Statement):
             result.append(stage)
-            kind = None
-            continue
-        last, kind = kind, (stage.size, stage.writes[0].buffer.itemsize, stage.when)
-        if kind == last and not any(
-            _clash(each, stage) or _clash(stage, each) for each in result[-1]
-        ):
-            result[-1].append(stage)
+        elif result and isinstance(loop := result[-1], list) and _can_join(stage, loop):
+            loop.append(stage)
         else:
             result.append([stage])
     return result
 
 
+def _can_join(new: Statement, loop: list[Statement]) -> bool:
+    """They must be alike, and none may need another entry of what another writes."""
+    first = loop[0]
+    same_precision = new.targets[0].buffer.itemsize == first.targets[0].buffer.itemsize
+    if not (new.size == first.size and new.when is first.when and same_precision):
+        return False
+    return not any(_clash(each, new) or _clash(new, each) for each in loop)
+
+
 def _clash(writer: Statement, reader: Statement) -> bool:
-    if writer.action != "store":  # a sum is not there until its loop has ended
-        return any(writer in needs for needs in set(map(_NEEDS, reader.leaves)))
-    return any(_overlaps(target, reader.leaves) for target in writer.writes)
-
-
-def _overlaps(target: Leaf, leaves: Iterable[Leaf]) -> bool:
-    key, start, end, _, _, buffer = target
-    for leaf in leaves:
-        if leaf[5] is buffer and leaf[0] != key and leaf[1] < end and start < leaf[2]:
-            return True
+    is_sum = writer.action != "store"  # which is not there until its loop has ended
+    for target in writer.writes:
+        for leaf in reader.leaves:
+            is_touched = leaf.buffer is target.buffer and _overlap(leaf, target)
+            if is_touched and (is_sum or leaf.key != target.key):
+                return True
     return False
+
+
+def _overlap(one: Leaf, other: Leaf) -> bool:
+    return one.word < other.end and other.word < one.end

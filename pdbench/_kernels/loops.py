@@ -14,7 +14,16 @@ import numpy as np
 
 from pdbench._kernels.listing import Listing
 from pdbench._kernels.machine import address_of
-from pdbench._kernels.nodes import Formula, Leaf, Planes, Stored, address_in, planes, wrapped
+from pdbench._kernels.nodes import (
+    Formula,
+    Leaf,
+    Planes,
+    Stages,
+    Stored,
+    address_in,
+    planes,
+    wrapped,
+)
 from pdbench._kernels.stages import Kernel
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -123,9 +132,7 @@ class Packed:
         self.kind = _packed(value, self.words, self.leaves)
 
 
-def loop(
-    function: Callable[..., None], *arguments: Any, tiles: int = 1, work: int = 0
-) -> list[Kernel]:
+def loop(function: Callable[..., None], *arguments: Any, tiles: int = 1, work: int = 0) -> Stages:
     """The stage that calls `function(tile, *arguments)` for each tile."""
     words: list[bytes] = []
     leaves: list[Leaf] = []

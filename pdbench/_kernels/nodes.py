@@ -4,32 +4,45 @@ A solve writes down a few hundred nodes before it can start, so these classes ar
 """
 
 import ctypes
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from itertools import count
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, NoReturn, TypeAlias
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 Array: TypeAlias = NDArray[np.float64]
-Operand: TypeAlias = Any  # a formula, an array or a number
+Data: TypeAlias = float | Array  # one number for all entries, or one for each
+Expression: TypeAlias = "Formula | float"
+Operand: TypeAlias = "Formula | float | Array"
+Stages: TypeAlias = "list[Stage]"
 
 TILE = 2048  # entries. Sums are kept tile by tile, so their bits do not depend on the threads
 
 _forms: dict[Hashable, int] = {}
 _serial = count(1)
 _NUMBERS = float, int
+_MOST_LEAVES = 64  # beyond which a formula lists each just once
+_MASK_FORM = -2  # of an int8 array
 
 
 class Leaf(NamedTuple):
     """A number, or a stretch of an array."""
 
     key: int  # the same for the same number or stretch
-    word: Any  # the number, or the address
+    word: float  # the number, or the address
     end: int
     shift: int  # how far a stencil has moved it
-    needs: tuple[Any, ...]  # the stages that fill it, if a formula made it
-    buffer: Any
+    needs: tuple["Stage", ...]  # the stages that fill it, if a formula made it
+    buffer: NDArray[Any] | None
+
+
+class Stage:
+    """One thing that a program does. `size` is that of its loop, if it has one."""
+
+    size: int | None = None
+    leaves: Sequence[Leaf] = ()  # what it reads
+    when: "Variable | None" = None  # it is skipped while that is 0
 
 
 class Formula:
@@ -41,58 +54,80 @@ class Formula:
     __slots__ = ("args", "form", "leaves", "op", "size")
     __array_ufunc__ = None  # so that an array on the left leaves the arithmetic to us
 
-    def __init__(self, op: str, args: Sequence[Any], size: int | None) -> None:
+    def __init__(self, op: str, args: Sequence["Formula"], size: int | None) -> None:
         self.op, self.args, self.size = op, args, size
-        key: tuple[Any, ...] = (op,)
+        key: tuple[Hashable, ...] = (op,)
         leaves: tuple[Leaf, ...] = ()
         for each in args:
             key += (each.form,)
             leaves += each.leaves
-        self.form, self.leaves = _forms.get(key) or _forms.setdefault(key, next(_serial)), leaves
+        if len(leaves) > _MOST_LEAVES:  # or else each shared part would double them
+            leaves, places = _distinct(leaves)
+            key += (places,)
+        self.form: int = _forms.get(key) or _forms.setdefault(key, next(_serial))
+        self.leaves: tuple[Leaf, ...] = leaves
 
-    def __add__(self, other: Operand) -> Operand:
-        return self if isinstance(other, _NUMBERS) and not other else operation("add", self, other)
+    def __add__(self, other: Operand) -> "Formula":
+        return self if is_zero(other) else operation("add", self, other)
 
-    def __sub__(self, other: Operand) -> Operand:
-        return self if isinstance(other, _NUMBERS) and not other else operation("sub", self, other)
+    def __sub__(self, other: Operand) -> "Formula":
+        return self if is_zero(other) else operation("sub", self, other)
 
-    def __rsub__(self, other: Operand) -> Operand:
-        return -self if isinstance(other, _NUMBERS) and not other else operation("sub", other, self)
+    def __rsub__(self, other: Operand) -> "Formula":
+        return -self if is_zero(other) else operation("sub", other, self)
 
-    def __mul__(self, other: Operand) -> Operand:
-        if isinstance(other, _NUMBERS) and other in (0, 1):
-            return self if other else 0.0
+    def __mul__(self, other: Operand) -> "Formula":
+        if other is ZERO or (isinstance(other, _NUMBERS) and other in (0, 1)):
+            return self if other == 1 else ZERO
         return operation("mul", self, other)
 
     __radd__, __rmul__ = __add__, __mul__
 
-    def __truediv__(self, other: Operand) -> Operand:
+    def __truediv__(self, other: Operand) -> "Formula":
         if isinstance(other, _NUMBERS) and 1e-300 < other < 1e300:
             return self * (1 / other)  # a product is faster
         if self.size is not None and (other := wrapped(other)).size is None:
             return self * (1.0 / other)
         return operation("div", self, other)
 
-    def __rtruediv__(self, other: Operand) -> Operand:
+    def __rtruediv__(self, other: Operand) -> "Formula":
         return operation("div", other, self)
 
-    def __neg__(self) -> Operand:
+    def __neg__(self) -> "Formula":
         return operation("neg", self)
 
-    def __abs__(self) -> Operand:
+    def __abs__(self) -> "Formula":
         return operation("abs", self)
 
-    def __lt__(self, other: Operand) -> Operand:
+    def __lt__(self, other: Operand) -> "Formula":
         return operation("less", self, other)
 
-    def __gt__(self, other: Operand) -> Operand:
+    def __gt__(self, other: Operand) -> "Formula":
         return operation("less", other, self)
+
+    def __bool__(self) -> NoReturn:
+        raise TypeError("a formula has no value yet, so it cannot decide an `if`. Use `where`")
 
     def window(self, start: int, size: int, shift: int = 0) -> "Formula":
         """`size` of the entries, from `start + shift` on."""
-        if self.size is None:
-            return self
-        return Formula(self.op, [each.window(start, size, shift) for each in self.args], size)
+        return _windowed(self, (start, size, shift), {})
+
+
+def _distinct(leaves: Sequence[Leaf]) -> tuple[tuple[Leaf, ...], tuple[int, ...]]:
+    """Each leaf once, and where among those each of the given ones is."""
+    kept = {(leaf.key, leaf.needs): leaf for leaf in leaves}
+    places = {key: place for place, key in enumerate(kept)}
+    return tuple(kept.values()), tuple(places[leaf.key, leaf.needs] for leaf in leaves)
+
+
+def _windowed(v: Formula, stretch: tuple[int, int, int], done: dict[int, Formula]) -> Formula:
+    if v.size is None:
+        return v
+    if isinstance(v, Stored | Computed):
+        return v.window(*stretch)
+    if id(v) not in done:
+        done[id(v)] = Formula(v.op, [_windowed(each, stretch, done) for each in v.args], stretch[1])
+    return done[id(v)]
 
 
 class Number(Formula):
@@ -103,14 +138,43 @@ class Number(Formula):
         self.leaves = (tuple.__new__(Leaf, (-next(_serial), value, 0, 0, (), None)),)
 
 
+class _Zero(Number):
+    """What `0 * x` is. It leaves no trace in a sum or a product."""
+
+    __slots__ = ()
+
+    def __add__(self, other: Operand) -> Formula:
+        if is_zero(other):
+            return self
+        return other if isinstance(other, Formula) else wrapped(other)
+
+    def __sub__(self, other: Operand) -> Formula:
+        return -(self + other)
+
+    def __mul__(self, other: Operand) -> Formula:
+        return self
+
+    def __neg__(self) -> Formula:
+        return self
+
+    __radd__, __rsub__, __rmul__ = __add__, __add__, __mul__
+
+
+ZERO = _Zero(0.0)
+
+
+def is_zero(v: Operand) -> bool:
+    return v is ZERO or (isinstance(v, _NUMBERS) and not v)
+
+
 class Planes(Formula):
     """Formulas of one size, end to end, as the components of a gradient are."""
 
     __slots__ = ()
 
-    def __init__(self, parts: Sequence[Formula]) -> None:
+    def __init__(self, parts: Sequence[Operand]) -> None:
         self.args = [plane for each in parts for plane in planes(wrapped(each))]
-        self.size = len(self.args) * self.args[0].size
+        self.size = len(self.args) * (self.args[0].size or 0)
 
 
 class Stored(Formula):
@@ -119,25 +183,28 @@ class Stored(Formula):
     __slots__ = ("address", "buffer", "start")
 
     def __init__(self, buffer: NDArray[Any]) -> None:
-        assert buffer.strides == (buffer.itemsize,) or buffer.size <= 1
+        is_flat = buffer.ndim == 1 and (buffer.strides[0] == buffer.itemsize or buffer.size <= 1)
+        if not is_flat or buffer.dtype.char not in "dfb":
+            found = f"{buffer.dtype} of shape {buffer.shape} and strides {buffer.strides}"
+            raise TypeError(f"a formula takes flat, contiguous arrays of floats, and not {found}")
         self._point(buffer, address_in(buffer), 0, len(buffer), 0, ())
 
     def _point(
-        self, buffer: Any, address: int, start: int, size: int | None, shift: int, needs: Any
+        self,
+        buffer: NDArray[Any],
+        address: int,
+        start: int,
+        size: int | None,
+        shift: int,
+        needs: tuple[Stage, ...],
     ) -> None:
-        self.op, self.buffer, self.address, self.start, self.size = (
-            "load",
-            buffer,
-            address,
-            start,
-            size,
-        )
+        self.op, self.size = "load", size
+        self.buffer, self.address, self.start = buffer, address, start
         step, single = buffer.itemsize, size is None
         self.form = -2 * step - single
         end = address + step * (1 if size is None else size)
-        self.leaves = (
-            tuple.__new__(Leaf, (2 * address + single, address, end, shift, needs, buffer)),
-        )
+        leaf = 2 * address + single, address, end, shift, needs, buffer
+        self.leaves = (tuple.__new__(Leaf, leaf),)
 
     @property
     def array(self) -> NDArray[Any]:
@@ -152,7 +219,7 @@ class Stored(Formula):
         part._point(self.buffer, address, self.start + start, size, leaf.shift + shift, leaf.needs)
         return part
 
-    def after(self, stages: Sequence[Any]) -> "Stored":
+    def after(self, stages: Sequence[Stage]) -> "Stored":
         """The same, for a formula that needs those stages to have filled it."""
         same = Stored.__new__(Stored)
         same._point(self.buffer, self.address, self.start, self.size, 0, tuple(stages))
@@ -160,7 +227,7 @@ class Stored(Formula):
 
 
 class _Slab:
-    """Small arrays are cut from a larger one, since asking NumPy for an address is slow."""
+    """Variables are cut from a larger array, since asking NumPy for an address is slow."""
 
     SIZE = 512
 
@@ -179,8 +246,9 @@ class Variable(Stored):
 
     def __init__(self, value: float = 0.0) -> None:
         global _slab
-        while (start := next((slab := _slab).taken)) >= _Slab.SIZE:
-            _slab = _Slab()
+        slab = _slab
+        while (start := next(slab.taken)) >= _Slab.SIZE:
+            slab = _slab = _Slab()
         self._point(slab.buffer, slab.address + 8 * start, start, None, 0, ())
         if value:
             self.value = value
@@ -188,7 +256,7 @@ class Variable(Stored):
     @classmethod
     def each_of(cls, array: Array) -> list["Variable"]:
         """One for each entry, so that Python can read them all at once."""
-        address, variables = address_in(array), [cls.__new__(cls) for _ in array]
+        address, variables = address_in(array), [cls.__new__(cls) for _ in range(len(array))]
         for k, each in enumerate(variables):
             each._point(array, address + 8 * k, k, None, 0, ())
         return variables
@@ -211,7 +279,7 @@ class Computed(Formula):
 
     __slots__ = ("_stored", "dtype", "stages")
 
-    def __init__(self, size: int, dtype: DTypeLike, stages: Callable[[Stored], list[Any]]) -> None:
+    def __init__(self, size: int, dtype: DTypeLike, stages: Callable[[Stored], Stages]) -> None:
         self.size, self.dtype, self.stages = size, dtype, stages
         self._stored: Stored | None = None
 
@@ -248,39 +316,39 @@ class Reduced(Formula):
             self._stored = vector if count == 1 else None
         return self._stored
 
-    def __add__(self, other: Operand) -> Operand:
-        like = self._like(other)
-        return Reduced("sum", self.vector + other.vector) if like else Formula.__add__(self, other)
+    def __add__(self, other: Operand) -> Formula:
+        if type(other) is Reduced and self._is_like(other):
+            return Reduced("sum", self.vector + other.vector)
+        return Formula.__add__(self, other)
 
-    def __sub__(self, other: Operand) -> Operand:
-        like = self._like(other)
-        return Reduced("sum", self.vector - other.vector) if like else Formula.__sub__(self, other)
+    def __sub__(self, other: Operand) -> Formula:
+        if type(other) is Reduced and self._is_like(other):
+            return Reduced("sum", self.vector - other.vector)
+        return Formula.__sub__(self, other)
 
-    def _like(self, other: Operand) -> bool:
-        both = type(other) is Reduced and self.action == other.action == "sum"
-        return both and other.vector.size == self.vector.size
+    def _is_like(self, other: "Reduced") -> bool:
+        return self.action == other.action == "sum" and other.vector.size == self.vector.size
 
 
-class Statement:
+class Statement(Stage):
     """The least that a program can do: store formulas, or reduce one to a number for each tile.
 
     All values are worked out before any is stored.
     """
 
-    __slots__ = ("action", "form", "leaves", "size", "targets", "values", "when", "writes")
-
-    def __init__(self, action: str, targets: Sequence[Any], values: Sequence[Formula]) -> None:
+    def __init__(self, action: str, targets: Sequence[Stored], values: Sequence[Formula]) -> None:
         self.action, self.targets, self.values = action, targets, values
         self.size = (targets if action == "store" else values)[0].size
-        self.when: Variable | None = None
-        form: tuple[Any, ...] = (action,)
-        self.leaves: tuple[Leaf, ...] = ()
+        form: tuple[Hashable, ...] = (action,)
+        leaves: tuple[Leaf, ...] = ()
         self.writes: tuple[Leaf, ...] = ()
         for target, value in zip(targets, values, strict=True):
+            if value.size not in (None, self.size):
+                raise ValueError(f"{value.size} entries cannot be assigned to {self.size or 1}")
             form += target.form, value.form
-            self.leaves += value.leaves
+            leaves += value.leaves
             self.writes += target.leaves
-        self.form = form
+        self.form, self.leaves = form, leaves
 
 
 def address_in(array: NDArray[Any]) -> int:
@@ -296,44 +364,52 @@ def tiles(size: int | None) -> int:
 
 
 def wrapped(value: Operand) -> Formula:
-    kind = type(value)
-    if kind is Computed or kind is Reduced:
-        return value.stored
     if isinstance(value, Formula):
-        return value
-    return Stored(value) if kind is np.ndarray and value.ndim else Number(float(value))
+        return value.stored if type(value) is Computed or type(value) is Reduced else value
+    return Stored(value) if type(value) is np.ndarray and value.ndim else Number(float(value))
 
 
 def operation(op: str, *operands: Operand) -> Formula:
-    args, size = [], None
+    args: list[Formula] = []
+    size = None
     for each in operands:
         if type(each) is not Formula and type(each) is not Stored:
             if type(each) is Planes:
                 return Planes([operation(op, *row) for row in by_plane(operands)])
             each = wrapped(each)
+        if each.op == "less" or each.form == _MASK_FORM:
+            _check_place(each, op, len(args))
         if each.size is not None:
-            assert size is None or size == each.size
+            if size not in (None, each.size):
+                raise ValueError(f"a formula has vectors of {size} and of {each.size} entries")
             size = each.size
         args.append(each)
     return Formula(op, args, size)
 
 
-def by_plane(operands: Sequence[Operand]) -> Any:
+def _check_place(operand: Formula, op: str, place: int) -> None:
+    if operand.op == "less" and (op, place) != ("where", 0):
+        raise TypeError("a comparison is not a number. It can only be the condition of `where`")
+    if operand.op != "less" and (op, place) != ("mask", 1):
+        raise TypeError("an array of int8 is not of floats. It can only be the mask of `masked`")
+
+
+def by_plane(operands: Sequence[Operand]) -> Iterator[tuple[Formula, ...]]:
     """What is a number, or as long as one plane, goes with each plane."""
     args = list(map(wrapped, operands))
-    size = min(each.args[0].size for each in args if type(each) is Planes)
-    count = max(
-        len(each.args) * (each.args[0].size // size if size else 1) if type(each) is Planes
-        else (each.size or 0) // max(size, 1)
-        for each in args
-    )  # fmt: skip
-    columns = [
-        planes(each, count)
-        if type(each) is Planes or each.size not in (None, size)
-        else [each] * count
-        for each in args
-    ]
+    size = min(each.args[0].size or 0 for each in args if type(each) is Planes)
+    count = max(_count_of_planes(each, size) for each in args)
+    columns = []
+    for each in args:
+        is_shared = type(each) is not Planes and each.size in (None, size)
+        columns.append([each] * count if is_shared else planes(each, count))
     return zip(*columns, strict=True)
+
+
+def _count_of_planes(v: Formula, size: int) -> int:
+    if size:
+        return (v.size or 0) // size
+    return len(v.args) if type(v) is Planes else 0
 
 
 def planes(v: Formula, count: int | None = None) -> Sequence[Formula]:

@@ -7,14 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from pdbench._kernels.formulas import Array, Operand, Variable, assign, update
+from pdbench._kernels.formulas import Array, Operand, Stage, Variable, assign, update
 from pdbench._kernels.fusion import fused, with_needs
 from pdbench._kernels.machine import address_of
-from pdbench._kernels.schedule import ALWAYS, Plan, repeats_in_a_pass
-from pdbench._kernels.stages import Call, fused_kernel
+from pdbench._kernels.nodes import Statement
+from pdbench._kernels.schedule import ALWAYS, Schedule, repeats_in_a_pass
+from pdbench._kernels.stages import Call, Kernel, Tally, fused_kernel
 from pdbench._kernels.threads import allowance, side_by_side
 
-Step = Callable[[int], Any]  # takes how many times to run
+Step = Callable[[int], object]  # takes how many times to run
 
 
 class Program:
@@ -22,19 +23,23 @@ class Program:
 
     going = ALWAYS  # a run of several rounds ends after the one that sets this to 0
 
-    def __init__(self, stages: Iterable[Any], threads: int = 1) -> None:
-        groups = fused(with_needs(stages))
-        self.stages = [fused_kernel(each) if type(each) is list else each for each in groups]
+    def __init__(self, stages: Iterable[Stage], threads: int = 1) -> None:
+        ordered = with_needs(stages)
+        self._tallies = [each for each in ordered if type(each) is Tally]
+        groups = fused(each for each in ordered if type(each) is not Tally)
+        self.stages = list(map(_runnable, groups))
         self._threads, self._in_a_pass = threads, 0
         self._steps: dict[int, list[Step]] = {}
 
     def __add__(self, other: "Program") -> "Program":
         """One after the other."""
         both = Program([], self._threads)
-        both.stages = self.stages + other.stages
+        both.stages, both._tallies = self.stages + other.stages, self._tallies + other._tallies
         return both
 
     def run(self, times: int = 1) -> None:
+        for tally in self._tallies:
+            tally.note(times)
         if times == 1 and (steps := self._steps.get(1)):  # most calls, and so kept short
             for step in steps:
                 step(1)
@@ -56,24 +61,33 @@ class Program:
                     return
 
     def _planned(self, together: int) -> list[Step]:
-        plan = Plan(self.stages * together, self._threads, self.going)
+        schedule = Schedule(self.stages * together, self._threads, self.going)
         steps: list[Step] = []
-        for phase in plan.phases:
+        for phase in schedule.phases:
             if isinstance(phase, Call):
                 steps.append(partial(_in_python, phase, self._threads))
             elif len(phase) == 1:
-                steps.append(partial(_runner(), plan.words, phase[0], len(phase[0])))
+                steps.append(partial(_runner(), schedule.words, phase[0], len(phase[0])))
             else:
                 steps.append(
-                    partial(_in_threads, [(plan.words, rows, len(rows), 1) for rows in phase])
+                    partial(_in_threads, [(schedule.words, rows, len(rows), 1) for rows in phase])
                 )
         return steps
+
+
+def _runnable(group: Stage | list[Statement]) -> Kernel | Call:
+    if isinstance(group, list):
+        return fused_kernel(group)
+    if isinstance(group, Kernel | Call):
+        return group
+    raise TypeError(f"a program is made of stages, and not of {type(group).__name__}")
 
 
 def _in_python(call: Call, threads: int, times: int) -> None:
     allowance.set(threads)
     for _ in range(times):
-        call.run()
+        if call.when is None or call.when.value:
+            call.run()
 
 
 def _in_threads(calls: list[Any], times: int) -> None:
@@ -99,7 +113,7 @@ class Reading:
         self,
         numbers: Sequence[Operand],
         threads: int = 1,
-        after: Iterable[Any] = (),
+        after: Iterable[Stage] = (),
     ) -> None:
         self._values = np.zeros(len(numbers))
         self.variables = Variable.each_of(self._values)

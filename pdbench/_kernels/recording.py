@@ -5,7 +5,7 @@ import sys
 import time
 from collections.abc import Sequence
 
-from pdbench._kernels.formulas import Array, Variable
+from pdbench._kernels.formulas import Array, Stages, Variable
 from pdbench._kernels.loops import at, loop, put
 from pdbench._kernels.machine import address_of
 from pdbench._kernels.stages import Kernel
@@ -13,7 +13,7 @@ from pdbench._kernels.stages import Kernel
 HAS_CLOCK = hasattr(time, "CLOCK_MONOTONIC") and sys.maxsize > 2**32
 
 
-def read_clock(seconds: Variable) -> list[Kernel]:
+def read_clock(seconds: Variable) -> Stages:
     words = struct.pack("2q", time.CLOCK_MONOTONIC, seconds.address)
     return [Kernel(address_of("clock", _clock_reader), words, seconds.leaves, tiles=1, work=0)]
 
@@ -24,7 +24,7 @@ def _clock_reader(name: str) -> str:
     return clock_reader(name)
 
 
-def append_row(table: Array, count: Variable, row: Sequence[Variable]) -> list[Kernel]:
+def append_row(table: Array, count: Variable, row: Sequence[Variable]) -> Stages:
     """`count` is of the rows that are filled. Whoever runs this must see that there is room."""
     return loop(_append, table, count.array, tuple(row))
 

@@ -21,15 +21,15 @@ ALWAYS = Variable(1.0)
 _ROW = struct.Struct("5q")  # as `generate.runner` reads it
 
 
-class Plan:
+class Schedule:
     """Its phases run one after another. Each is a call to Python, or rows for each thread."""
 
     def __init__(self, stages: Sequence[Kernel | Call], threads: int, going: Variable) -> None:
         self.words, self._threads = struct.pack("q", going.address), threads
         self.phases: list[Call | list[bytes]] = []
-        for local, group in groupby(stages, _local_size):
-            if local:
-                self._stagger(list(group))
+        for size, group in groupby(stages, _local_size):
+            if size:
+                self._stagger([each for each in group if isinstance(each, Kernel)])
                 continue
             for stage in group:
                 if isinstance(stage, Call):
@@ -39,7 +39,7 @@ class Plan:
 
     def _row(self, kernel: Kernel) -> tuple[int, int, int]:
         start, self.words = len(self.words), self.words + kernel.words
-        return kernel.address, start, (kernel.when or ALWAYS).address
+        return kernel.address, start, (ALWAYS if kernel.when is None else kernel.when).address
 
     def _add(self, phase: list[bytes]) -> None:
         last = self.phases[-1] if self.phases else None
@@ -60,31 +60,32 @@ class Plan:
         n = self._useful_threads(tiles, kernel.work)
         self._add([_ROW.pack(*row, k * tiles // n, (k + 1) * tiles // n) for k in range(n)])
 
-    def _stagger(self, kernels: Sequence[Any]) -> None:
-        tiles, tile_radius = kernels[0].tiles, max(each.tile_radius for each in kernels)
+    def _stagger(self, kernels: Sequence[Kernel]) -> None:
+        tiles, tile_radius = kernels[0].tiles, max(each.tile_radius or 0 for each in kernels)
         threads = self._useful_threads(tiles, sum(each.work for each in kernels))
         table = np.array([(*self._row(each), 0, 0) for each in kernels], np.int64)
         for phase in _wavefronts(len(kernels), tiles, tile_radius, threads):
             self._add([(table[stages] + places).tobytes() for stages, places in phase])
 
 
-def repeats_in_a_pass(stages: Sequence[Any]) -> int:
+def repeats_in_a_pass(stages: Sequence[Kernel | Call]) -> int:
     """How many runs of a program can share one trip of its arrays from memory."""
-    if len({_local_size(each) for each in stages}) != 1 or not _local_size(stages[0]):
+    size, *others = {_local_size(each) for each in stages} or {None}
+    if others or not size:
         return 1
-    vectors = (leaf for each in stages for leaf in each.leaves if leaf.end - leaf.word > TILE)
-    steps = {
-        each.word - each.shift * each.buffer.itemsize: each.buffer.itemsize for each in vectors
+    bytes_an_entry = {
+        leaf.word - leaf.shift * leaf.buffer.itemsize: leaf.buffer.itemsize
+        for stage in stages
+        for leaf in stage.leaves
+        if leaf.buffer is not None and leaf.end - leaf.word > TILE
     }
-    if sum(steps.values()) * stages[0].size <= CACHE_BYTES:
+    if (all_arrays := sum(bytes_an_entry.values())) * size <= CACHE_BYTES:
         return 1
-    in_use = (
-        sum(steps.values()) * TILE * len(stages) * max(1, *(each.tile_radius for each in stages))
-    )
-    return max(1, min(MOST_A_PASS, CACHE_BYTES // in_use))
+    radius = max(each.tile_radius or 1 for each in stages if isinstance(each, Kernel))
+    return max(1, min(MOST_A_PASS, CACHE_BYTES // (all_arrays * TILE * len(stages) * radius)))
 
 
-def _local_size(stage: Any) -> int | None:
+def _local_size(stage: Kernel | Call) -> int | None:
     return stage.size if type(stage) is Kernel and stage.tile_radius is not None else None
 
 

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from pdbench._kernels.formulas import Array
-from pdbench._model.problem import Problem
+from pdbench._model.objective import Objective
 from pdbench.functions import SquaredDistance
 
 MOST_ENTRIES = 10_000_000
 
 
-def quadratic_refusal(problem: Problem) -> str | None:
+def quadratic_refusal(problem: Objective) -> str | None:
     parts = problem.f, problem.g
     if problem.loss or not all(
         isinstance(h, SquaredDistance) and 0 < h.strong_convexity == h.smoothness for h in parts
@@ -26,7 +26,7 @@ def quadratic_refusal(problem: Problem) -> str | None:
 
 
 class Quadratic:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Objective) -> None:
         self._f: Any = problem.f
         self._g: Any = problem.terms[0].g
         self._mu_x, self._mu_y = self._f.strong_convexity, 1 / self._g.smoothness

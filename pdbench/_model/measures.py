@@ -3,17 +3,20 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from pdbench._kernels.formulas import (
+    ZERO,
+    Expression,
     Formula,
     Operand,
     Variable,
     largest,
     maximum,
     sqrt,
+    summed,
     total,
     where,
 )
@@ -24,6 +27,7 @@ from pdbench.functions._base import ROUNDING
 from pdbench.operators._base import EPSILON
 
 _OF_A_SUM = 16 * EPSILON
+ROUNDINGS = 8  # a number within so many of 0 is 0
 
 
 class Values(NamedTuple):
@@ -33,6 +37,11 @@ class Values(NamedTuple):
     violation: float
 
     @property
+    def may_be_zero(self) -> bool:
+        """Whether rounding could account for all of the objective."""
+        return abs(self.objective) <= ROUNDINGS * self.rounding
+
+    @property
     def gap(self) -> float:
         """At least objective − optimum. Below 0, it shows that the problem is not as it says."""
         gap = self.objective - self.dual
@@ -40,16 +49,16 @@ class Values(NamedTuple):
 
 
 class ValueFormulas(NamedTuple):
-    objective: Operand
-    dual: Operand
-    rounding: Operand
-    violation: Operand
+    objective: Formula
+    dual: Formula
+    rounding: Formula
+    violation: Formula
 
 
 class DualValue:
     """D(ty), for the largest t ≤ 1 that keeps it finite. `w` is −Aᵀy."""
 
-    def __init__(self, workspace: Workspace, ys: Sequence[Any], w: Operand) -> None:
+    def __init__(self, workspace: Workspace, ys: Sequence[Formula], w: Formula) -> None:
         self._workspace, self._t = workspace, Variable(1.0)
         functions = [workspace.problem.f, *(g for g, _ in workspace.problem.all_terms)]
         self._pairs = list(zip(functions, [w, *ys], strict=True))
@@ -67,21 +76,21 @@ class DualValue:
             (conjugates,) = self._rescaled()
         return -conjugates
 
-    def formula(self, conjugates: Variable, gauge: Variable) -> Operand:
+    def formula(self, conjugates: Variable, gauge: Variable) -> Formula:
         """`value`, for a program to work out. The two agree wherever this is finite."""
         if not any(isinstance(h.gauge_of(y), Formula) for h, y in self._pairs):
             return -conjugates
         return -self._conjugates(where(gauge > 1 + ROUNDING, 1 / gauge, 1.0))
 
-    def _conjugates(self, t: Operand) -> Operand:
-        return sum(h.conjugate_of(t * y) for h, y in self._pairs)
+    def _conjugates(self, t: Expression) -> Formula:
+        return summed(h.conjugate_of(t * y) for h, y in self._pairs)
 
 
 class Measures:
     """Its sums are in double precision, whatever the point's is."""
 
     def __init__(self, workspace: Workspace) -> None:
-        self._workspace, self._problem = workspace, workspace.problem
+        self.workspace, self._problem = workspace, workspace.problem
         self._values: dict[Point, tuple[Reading, DualValue | None]] = {}
         self._smoothed: dict[Point, Reading] = {}
         self._any_beta: dict[Point, Reading] = {}
@@ -98,9 +107,9 @@ class Measures:
             # In single precision, y lies outside its domain by a rounding.
             inside = 1.0 if point.dtype == np.float64 else 1 - 2 * point.precision
             ys, w = [inside * y for y in point.duals], inside * point.descent
-            dual = DualValue(self._workspace, ys, w) if known else None
+            dual = DualValue(self.workspace, ys, w) if known else None
             numbers = self._primal(point) + (dual.numbers() if dual else [])
-            self._values[point] = self._workspace.reading(numbers), dual
+            self._values[point] = self.workspace.reading(numbers), dual
         return self._values[point]
 
     def values(self, point: Point) -> Values:
@@ -116,18 +125,18 @@ class Measures:
         """`values`, as formulas to use after the program. They agree wherever these are finite."""
         reading, dual = self._reading(point)
         objective, excess, rounding, violation, infeasible, *of_dual = reading.variables
-        bound = dual.formula(*of_dual) if dual else math.nan
+        assert dual, "they are for a problem with a gap"
+        bound = dual.formula(*of_dual)
         if_feasible = where(maximum(excess, infeasible) > 0, math.inf, objective)
-        rounding += _OF_A_SUM * (abs(objective) + abs(bound))
-        found: list[Operand] = [if_feasible, bound, rounding, violation]
-        return reading.program, ValueFormulas(*found)
+        allowance = rounding + _OF_A_SUM * (abs(objective) + abs(bound))
+        return reading.program, ValueFormulas(if_feasible, bound, allowance, violation)
 
     def _primal(self, point: Point) -> list[Operand]:
         problem, x = self._problem, point.x
         objective, x_squares = problem.f.value_of(x), total(x * x)
-        rounding: Operand = 0.0
-        violation: Operand = 0.0
-        infeasible: Operand = 0.0
+        rounding: Formula = ZERO
+        violation: Formula = ZERO
+        infeasible: Formula = ZERO
         for (g, A), y, Ax in zip(problem.all_terms, point.duals, point.products, strict=True):
             objective += g.value_of(Ax)
             # An entry of Ax is off by about its precision times the size of its terms.
@@ -145,7 +154,9 @@ class Measures:
                     maximum(outside - error, infeasible),
                 )
         if any(A.in_python for _, A in problem.all_terms):  # its adjoint may be slightly off
-            pairing = sum(total(y * Ax) for y, Ax in zip(point.duals, point.products, strict=True))
+            pairing = summed(
+                total(y * Ax) for y, Ax in zip(point.duals, point.products, strict=True)
+            )
             rounding += 2 * abs(pairing + total(x * point.descent))
         return [
             objective,
@@ -171,12 +182,14 @@ class Measures:
             step.value = 1 / beta
         return max(self._any_beta[point]()[0], 0.0)
 
-    def _smoothed_with(self, point: Point, steps: Sequence[Operand]) -> Reading:
+    def _smoothed_with(self, point: Point, steps: Sequence[Expression]) -> Reading:
         (step_x, *steps_y), f = steps, self._problem.f
         gap = _best_gain(f.value_of, f.prox_of, point.x, point.descent, step_x)
-        for (g, _), *rest in zip(self._problem.terms, point.y, point.Ax, steps_y, strict=True):
-            gap += _best_gain(g.conjugate_of, g.conjugate_prox_of, *rest)
-        return self._workspace.reading([gap])
+        for (g, _), y, Ax, step in zip(
+            self._problem.terms, point.y, point.Ax, steps_y, strict=True
+        ):
+            gap += _best_gain(g.conjugate_of, g.conjugate_prox_of, y, Ax, step)
+        return self.workspace.reading([gap])
 
 
 def _finite_size(value: float) -> float:
@@ -184,10 +197,14 @@ def _finite_size(value: float) -> float:
 
 
 def _best_gain(
-    value: Callable[..., Any], prox: Callable[..., Any], z: Any, direction: Any, step: Operand
-) -> Operand:
+    value: Callable[[Formula], Expression],
+    prox: Callable[[Formula, Expression], Formula],
+    z: Formula,
+    direction: Formula,
+    step: Expression,
+) -> Formula:
     """max over z′ of h(z) − h(z′) + ⟨direction, z′ − z⟩ − ‖z′ − z‖² / (2 step)."""
     best = prox(z + step * direction, step)
-    best = best if getattr(best, "size", None) is not None else z - z + best
+    best = best if best.size is not None else z - z + best
     move = best - z
     return value(z) - value(best) + total(move * (direction - move * (0.5 / step)))

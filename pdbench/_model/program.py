@@ -9,13 +9,22 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
-from pdbench._arrays import length, real_array
+from pdbench._arrays import real_array
 from pdbench._checks import InputError
 from pdbench._kernels.formulas import Array
+from pdbench._model.point import Point
 from pdbench._model.problem import Problem
+from pdbench._model.program_optimality import ProgramOptimality, sizes_of_data
+from pdbench._model.rays import Rays
 from pdbench.functions._box import INFINITE, Box
-from pdbench.functions._linear import Linear, bound_sizes
+from pdbench.functions._linear import Linear
 from pdbench.operators._matrix import Matrix
+
+
+class ProgramRays(Rays):
+    def _may_be_feasible(self, point: Point, x: Array) -> bool:
+        """Far along a ray, large terms may hide a conflict. So the constraints are solved apart."""
+        return True
 
 
 class LinearProgram(Problem):
@@ -25,7 +34,9 @@ class LinearProgram(Problem):
     """
 
     f: Linear
+    g: Box
     A: Matrix
+    _optimality, _rays = ProgramOptimality, ProgramRays
     no_certificate = "a linear program's x and y are feasible only in the limit"
 
     def __init__(
@@ -61,8 +72,7 @@ class LinearProgram(Problem):
     @cached_property
     def sizes(self) -> tuple[float, float]:
         """‖c‖ and ‖b‖, where b has each row's larger finite bound."""
-        (m, n), g = self.A.shape, self.terms[0].g
-        return length(np.broadcast_to(self.f.c, n)), length(bound_sizes(g, m))
+        return sizes_of_data(self.f, self.g, self.A.shape)
 
     def scaled(self, u: Array, v: Array) -> "LinearProgram":
         """The same program in the variables x/u and y/v."""
@@ -71,7 +81,7 @@ class LinearProgram(Problem):
         bounds = g.lower * v, g.upper * v, f.lower / u, f.upper / u
         return LinearProgram(f.c * u, A, *bounds, f.offset)
 
-    def without_costs(self) -> "LinearProgram":
+    def _constraints_alone(self) -> "LinearProgram":
         f, g = self.f, self.terms[0].g
         return LinearProgram(0.0, self.A, g.lower, g.upper, f.lower, f.upper)
 

@@ -1,7 +1,7 @@
 """A dual bound where f neither bounds x nor grows in every direction.
 
 The dual is finite only if w = −Aᵀy is 0 on x's free entries, and of one sign on those with one
-bound. So a copy of y is mended:
+bound. So a copy of y is repaired:
 
 1. Choose the w to aim at, and call the error r.
 2. Along a few directions n, make ⟨r, n⟩ = 0. They are the free entries, or else the constants that
@@ -16,6 +16,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pdbench._arrays import length
 from pdbench._kernels.formulas import Array, Variable, assign, padded
@@ -26,6 +27,7 @@ from pdbench._model.repairable import absorbing_term, free_entries, gradient_of
 from pdbench._model.workspace import Workspace
 
 ROUNDS = 4
+_FURTHEST = 4  # Ax may be so many times objective/‖y‖ away from its optimum
 _ROUNDINGS = 1000  # what may be left of r
 
 
@@ -35,22 +37,12 @@ def repair_for(workspace: Workspace) -> "Repair":
 
 
 class Repair(ABC):
-    def __init__(self, workspace: Workspace, directions: Array, blind: int | None = None) -> None:
-        """Term `blind` does not see the directions."""
-        self.workspace, self.terms, self.directions = (
-            workspace,
-            workspace.problem.all_terms,
-            directions,
-        )
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace, self.terms = workspace, workspace.problem.all_terms
         self.x, self.w, self.aim = (padded(workspace.problem.layout.size, 0) for _ in range(3))
         self.ys = [padded(A.range.size, 0) for _, A in self.terms]
         self._dual = DualValue(workspace, self.ys, self.aim)
         self._reading = workspace.reading(self._dual.numbers())
-        self._seeing = [k for k in range(len(self.terms)) if k != blind]
-        self._images = [
-            np.array([*map(workspace.products[k].forward, directions)]) for k in self._seeing
-        ]
-        workspace.passes += 0.5 * len(directions) * bool(self._seeing)
 
     def bounds(self, point: Point) -> Iterator[float]:
         """Lower bounds on the optimum, which take more and more work."""
@@ -59,44 +51,77 @@ class Repair(ABC):
         terms = zip(self.terms, self.ys, strict=True)
         sizes = sum(A.column_norms * length(y.array) for (_, A), y in terms)
         precision = max(A.precision for _, A in self.terms)
-        for _ in self._mended(float(np.mean(sizes))) if np.any(sizes) else ():
+        for doubt in self._repaired(float(np.mean(sizes))) if np.any(sizes) else ():
             left = np.abs(self.w.array - self.aim.array)
             if np.all(left <= _ROUNDINGS * precision * sizes):
-                yield self._dual.value(*self._reading()) - float((left * abs(self.x.array)).sum())
+                bound = self._dual.value(*self._reading())
+                yield bound - doubt * abs(bound) - float((left * abs(self.x.array)).sum())
 
     @abstractmethod
-    def _mended(self, size: float) -> Iterator[None]:
-        """Yields whenever `w` is at `aim`. `size` is about that of what cancels in w."""
+    def _repaired(self, size: float) -> Iterator[float]:
+        """Yields whenever `w` is at `aim`, with the share of the bound that is still in doubt.
 
-    def _balance(self, with_aim: bool) -> None:
-        """Step 2. `aim` may move too, as the dual variable of f."""
-        w, aim, N = self.w.array, self.aim.array, self.directions
-        blocks = [(self.ys[k].array, AN) for k, AN in zip(self._seeing, self._images, strict=True)]
-        blocks += [(aim, N)] * with_aim
-        gram = sum(np.einsum("aj,bj,j->ab", AN, AN, np.abs(y)) for y, AN in blocks)
-        scale = 1 / np.sqrt(np.where(np.diag(gram) > 0, np.diag(gram), 1.0))
-        error = scale * np.einsum("aj,j->a", N, w - aim)
-        shares = scale * np.linalg.lstsq(scale * gram * scale[:, None], error, rcond=1e-12)[0]
-        changes = [np.abs(y) * np.einsum("aj,a->j", AN, shares) for y, AN in blocks]
-        for (y, _), change in zip(blocks, changes, strict=True):
-            y += change
-        for k, change in zip(self._seeing, changes, strict=False):
-            w -= self.workspace.products[k].adjoint(change)
-        self.workspace.passes += 0.5 * bool(self._seeing)
+        `size` is about that of what cancels in w.
+        """
+
+    def _move(self, k: int, change: Array) -> None:
+        self.ys[k].array[:] += change
+        self.w.array[:] -= self.workspace.products[k].adjoint(change)
+
+
+def _changes(blocks: list[tuple[Array, Array]], error: Array) -> list[Array]:
+    """Step 2. For blocks (y, B), changes of each y whose products with B add up to `error`."""
+    gram = sum(np.einsum("aj,bj,j->ab", B, B, np.abs(y)) for y, B in blocks)
+    scale = 1 / np.sqrt(np.where(np.diag(gram) > 0, np.diag(gram), 1.0))
+    shares = scale * np.linalg.lstsq(scale * gram * scale[:, None], scale * error, rcond=1e-12)[0]
+    return [np.abs(y) * np.einsum("aj,a->j", B, shares) for y, B in blocks]
 
 
 class OnFreeEntries(Repair):
+    """y must be orthogonal to the free entries' columns, however nearly dependent those are."""
+
     def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
         n = workspace.problem.layout.size
         self._free = free_entries(workspace.problem.f, n)
-        super().__init__(workspace, np.array([np.arange(n) == i for i in self._free], dtype=float))
+        columns = [
+            np.concatenate([A.forward(np.arange(n) == i) for A in workspace.products])
+            for i in self._free
+        ]
+        basis, self._error = _orthonormal(columns, max(A.precision for _, A in self.terms))
+        self._bases = np.split(basis, np.cumsum([A.range.size for _, A in self.terms])[:-1], axis=1)
 
-    def _mended(self, size: float) -> Iterator[None]:
-        self.aim.array[self._free] = 0
-        self._balance(with_aim=False)
+    def _repaired(self, size: float) -> Iterator[float]:
+        blocks = [(y.array, basis) for y, basis in zip(self.ys, self._bases, strict=True)]
+        for k, change in enumerate(_changes(blocks, -self._along_columns())):
+            self._move(k, change)
         self.aim.array[:] = self.w.array
         self.aim.array[self._free] = 0
-        yield
+        # What is left of y along the columns prices any fit that the free entries may yet gain.
+        whole = math.hypot(*(length(y.array) for y in self.ys))
+        yield _FURTHEST * (length(self._along_columns()) / (whole or 1.0) + self._error)
+
+    def _along_columns(self) -> Array:
+        pairs = zip(self._bases, self.ys, strict=True)
+        return np.sum([np.einsum("aj,j->a", basis, y.array) for basis, y in pairs], axis=0)
+
+
+def _orthonormal(columns: list[Array], precision: float) -> tuple[Array, float]:
+    """A basis of their span, and the angle by which it may be off.
+
+    A column is left out only if it depends on the others to within the rounding of its entries.
+    """
+    basis: list[NDArray[np.longdouble]] = []
+    least = 1.0
+    for column in columns:
+        rest = column.astype(np.longdouble)
+        for each in 2 * basis:  # twice, since once leaves the rounding of a large part
+            rest -= each * (each * rest).sum()
+        if (share := length(rest) / (length(column) or 1.0)) > precision:
+            basis.append(rest / np.sqrt((rest * rest).sum()))
+            least = min(least, share)
+    rows = np.array(basis, dtype=np.float64).reshape(len(basis), len(columns[0]))
+    return rows, float(np.finfo(np.longdouble).eps) / least
 
 
 class BesideGradient(Repair):
@@ -105,28 +130,37 @@ class BesideGradient(Repair):
         assert D is not None
         self._D, pixels, f = D, math.prod(D.sides), workspace.problem.f
         channels = np.eye(workspace.problem.layout.size // pixels)
-        super().__init__(workspace, np.repeat(channels, pixels, axis=1), blind=k)
-        self._y, self._products, self._step = self.ys[k], workspace.products[k], Variable()
+        super().__init__(workspace)
+        self._k, self._step = k, Variable()
+        self._constants = np.repeat(channels, pixels, axis=1)
+        self._images = {
+            other: np.array(list(map(A.forward, self._constants)))
+            for other, A in enumerate(workspace.products)
+            if other != k
+        }
         # A subgradient of f near x. For x ≥ 0, that is w's negative part where x is about 0.
         aim = f.conjugate_prox_of(self.w + self._step * self.x, self._step)
         self._aiming = Program(assign(self.aim, aim))
-        self._inside = padded(self._y.size or 0, 0)
+        self._inside = padded(self.ys[k].size or 0, 0)
         self._projection = Program(
-            assign(self._inside, self.terms[k].g.conjugate_nearest_of(self._y))
+            assign(self._inside, self.terms[k].g.conjugate_nearest_of(self.ys[k]))
         )
 
-    def _mended(self, size: float) -> Iterator[None]:
+    def _repaired(self, size: float) -> Iterator[float]:
+        w, aim, k = self.w.array, self.aim.array, self._k
         self._step.value = size / (length(self.x.array) or 1.0)
         self._aiming.run()
-        self._balance(with_aim=True)
+        # `aim` may move too, as the dual variable of f.
+        blocks = [(self.ys[other].array, image) for other, image in self._images.items()]
+        error = np.einsum("aj,j->a", self._constants, w - aim)
+        *changes, of_aim = _changes([*blocks, (aim, self._constants)], error)
+        aim += of_aim
+        for other, change in zip(self._images, changes, strict=True):
+            self._move(other, change)
         for _ in range(ROUNDS):
-            potential = self._D.potential(self.w.array - self.aim.array, self.workspace.threads)
-            self._move(self._products.forward(potential))
-            yield
+            potential = self._D.potential(w - aim, self.workspace.threads)
+            self._move(k, self.workspace.products[k].forward(potential))
+            yield 0.0
             # Back on its domain, y then needs less scaling.
             self._projection.run()
-            self._move(self._inside.array - self._y.array)
-
-    def _move(self, change: Array) -> None:
-        self._y.array[:] += change
-        self.w.array[:] -= self._products.adjoint(change)
+            self._move(k, self._inside.array - self.ys[k].array)

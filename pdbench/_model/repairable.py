@@ -1,4 +1,4 @@
-"""Whether a dual point can be mended for an f that neither bounds x nor grows in all directions.
+"""Whether a dual point can be repaired for an f that neither bounds x nor grows in all directions.
 
 The dual is then finite only if Aᵀy is 0, or of one sign, on some entries. No scaling of y gives
 that. `repair` does that.

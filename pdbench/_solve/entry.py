@@ -11,12 +11,8 @@ from pdbench._arrays import number_array
 from pdbench._checks import InputError, brief, number, whole
 from pdbench._model.problem import Problem
 from pdbench._options import choose
-from pdbench._solve.pairing import (
-    check_pairing,
-    choose_algorithm,
-    is_rival,
-    usable_stop,
-)
+from pdbench._solve.pairing import choose_algorithm
+from pdbench._solve.plan import plan_for
 from pdbench._solve.result import Result
 from pdbench._solve.running import run
 from pdbench._solve.settings import Stop, checked_stop
@@ -66,21 +62,16 @@ def solve(
         raise InputError(f"problem must be a Problem, such as problems.toy(), not {brief(problem)}")
     method = choose_algorithm(algorithm)
     rule = strategy if callable(strategy) else choose("strategy", strategy, STRATEGIES)
-    check_pairing(problem, method, rule)
-    stop, notice = usable_stop(
-        problem, checked_stop(measure, tol, max_epochs, max_seconds, check_every), is_rival(method)
-    )
-    if notice:
-        warnings.warn(f'{notice}. Pass measure="{stop.measure}" to agree', stacklevel=2)
+    stop = checked_stop(measure, tol, max_epochs, max_seconds, check_every)
+    plan = plan_for(problem, method, rule, stop)
+    if plan.notice:
+        warnings.warn(f'{plan.notice}. Pass measure="{plan.stop.measure}" to agree', stacklevel=2)
     x = _start("x0", x0, problem.x_shape, real=not problem.layout.complex)
     y = _start("y0", y0, problem.y_shape, real=not any(A.range.complex for _, A in problem.terms))
     return run(
-        problem,
-        method,
-        rule,
-        s=number("s", s, positive=True),
-        stop=stop,
-        seed=whole("seed", seed),
+        plan,
+        number("s", s, positive=True),
+        whole("seed", seed),
         start=(
             None if x is None else problem.flat_x(x),
             None if y is None else problem.split_y(y),

@@ -1,175 +1,118 @@
-"""Whether a run is over, and why. docs/methods.md defines each test."""
+"""Whether a run is over, and why. docs/methods.md defines each test.
+
+The judge reads a point. What kind of problem it is of, only the problem's own tests know.
+"""
 
 import math
-from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from pdbench._algorithms.method import Method
-from pdbench._kernels.formulas import Operand, where
-from pdbench._model.measures import ValueFormulas, Values
+from pdbench._kernels.formulas import Formula, where
+from pdbench._model.measures import ROUNDINGS, Measures, ValueFormulas, Values
 from pdbench._model.point import Point
-from pdbench._model.program import LinearProgram
+from pdbench._model.rays import Ray
 from pdbench._solve.certificate import Certificate
-from pdbench._solve.kkt import Kkt
-from pdbench._solve.rays import Rays
+from pdbench._solve.plan import Plan
 from pdbench._solve.reference import Reference
-from pdbench._solve.relative import ROUNDINGS, Relative
-from pdbench._solve.residual import worst_violation
 from pdbench._solve.result import Status
-from pdbench._solve.settings import Stop
-from pdbench._solve.stall import Stall
-from pdbench.operators._base import EPSILON
+from pdbench._solve.stall import Motion, Stall
 
 
 class Judge:
-    values: Values  # the last that were taken
+    point: Point  # that was last read: the iterate, or a better point that was made of it
+    values: Values
     measure = math.inf  # at the last verdict
-    ray: Any = None
-    _largest_x = 0.0
+    ray: Ray | None = None
 
     def __init__(
         self,
-        method: Method,
-        stop: Stop,
+        plan: Plan,
+        measures: Measures,
         at_zero: Values,
-        is_default: bool,
-        reference: Reference | None,
+        start: Point,
+        reference: Reference | None = None,
     ) -> None:
-        self._method, self.stop, self._at_zero = method, stop, at_zero
-        self._reference, self._is_program = reference, isinstance(method.problem, LinearProgram)
-        self.columns = ("kkt",) * self._is_program + ("suboptimality",) * bool(reference)
-        self._certificate = Certificate(method, stop, is_default)
-        self._rays = Rays(method.workspace, may_fall=not at_zero.dual > -math.inf)
+        problem, workspace, self.stop = plan.problem, measures.workspace, plan.stop
+        self._problem, self._measures, self._reference = problem, measures, reference
+        self._certificate = Certificate(measures, self.stop, plan.looks.repair_when_hopeful)
+        self._iterate = start
+        self.point, self.values = self._certificate.read(start, 0, last=not self.stop.max_epochs)
+        self._optimality = problem._optimality(
+            workspace, self.stop.tol, at_zero, self.point, self.values
+        )
+        self._rays = problem._rays(workspace, may_fall=not at_zero.dual > -math.inf)
+        self._stall = Stall(self.stop, max(A.precision for _, A in problem.all_terms))
+        self.columns = self._optimality.own_measures + ("suboptimality",) * bool(reference)
 
-    def measure_point(self, last: bool = False) -> None:
-        self.values = self._certificate.values(last)
-
-    @property
-    def point(self) -> Point:
-        """Where the last values were taken."""
-        return self._certificate.point
+    def read(self, iterate: Point, epochs: int, last: bool = False) -> None:
+        self._iterate = iterate
+        self.point, self.values = self._certificate.read(iterate, epochs, last)
 
     def smoothed_gap(self) -> float:
-        return self._method.measures.smoothed_gap(self._method.point)
+        return self._measures.smoothed_gap(self._iterate)
 
-    def read(self) -> tuple[float, ...]:
+    def logged(self) -> tuple[float, ...]:
         """The log's `columns`."""
-        return tuple(self._measure(self.values, name) for name in self.columns)
+        return tuple(map(self._of_the_point, self.columns))
 
-    @cached_property
-    def _relative(self) -> Relative:
-        """The first verdict makes it, at the start."""
-        return Relative(self._method, self._at_zero, self.values, self.stop.tol)
+    def verdict(self, motion: Motion, limit: Status | None = None) -> Status | None:
+        """Of the point that was last read. `limit` is one that the run has met."""
+        values = self.values
+        if self._problem.contradiction:
+            return Status.INFEASIBLE
+        if motion.epochs and not (math.isfinite(values.rounding) and values.objective > -math.inf):
+            return Status.DIVERGED
+        self.point = self._optimality.improved(self.stop.measure, self.point, values)
+        self.measure = self._measured(motion)
+        if 0 <= self.measure <= self.stop.tol and self.point.is_exact:
+            return Status.CONVERGED
+        self.ray = self._rays.look(self._iterate, values, motion.epochs)
+        has_stalled = not self.ray and (motion.has_ended or self._has_stalled(motion))
+        if has_stalled:
+            self.ray = self._rays.last_look(self._iterate, values)
+        if self.ray:
+            return Status(self.ray.shows)
+        return Status.STALLED if has_stalled else limit
 
-    @cached_property
-    def _kkt(self) -> Kkt:
-        return Kkt(self._method.workspace)
-
-    @cached_property
-    def _stall(self) -> Stall:
-        return Stall(self._method, self.stop, self._relative)
+    def remark(self) -> str:
+        """On a point that has converged."""
+        return self._optimality.remark(self.stop.measure, self.point, self.values)
 
     @property
     def reads_the_gap_alone(self) -> bool:
         """Whether `surely_goes_on` can stand in for most verdicts."""
-        on_the_gap = self.stop.measure in ("gap", "relative-gap")
-        return on_the_gap and self._method.problem.f.coercive
+        return self.stop.measure in ("gap", "relative-gap") and self._problem.f.coercive
 
-    def surely_goes_on(self, values: ValueFormulas) -> Operand:
-        """1 if the gap is finite and too large to stop, else 0."""
-        gap = values.objective - values.dual
-        too_large = self._relative.surely_too_large(values)
-        allowed = self.stop.tol if self.stop.measure == "gap" else too_large
+    def surely_goes_on(self, values: ValueFormulas) -> Formula:
+        """1 if the gap is finite and too large to stop at, else 0."""
+        gap, is_absolute = values.objective - values.dual, self.stop.measure == "gap"
+        allowed = self.stop.tol if is_absolute else self._optimality.surely_too_large(values)
         least = allowed + ROUNDINGS * values.rounding
         return where(gap > least, where(gap < math.inf, 1.0, 0.0), 0.0)
 
-    def verdict(self) -> Status | None:
-        method, values, tol = self._method, self.values, self.stop.tol
-        if method.problem.contradiction:
-            return Status.INFEASIBLE
-        if method.epochs and not (math.isfinite(values.rounding) and values.objective > -math.inf):
-            return Status.DIVERGED
-        self.measure = self._measure(values, self.stop.measure)
-        if 0 <= self.measure <= tol and self.point.is_exact:
-            return Status.CONVERGED
-        if shown := self._rays.look(method.point, values, method.epochs):
-            status, self.ray = shown
-            return status
-        if method.has_ended:
-            return Status.STALLED
-        # With no tolerance, a set number of epochs is what was asked for.
-        may_stall = tol and method.epochs and method.position.dtype == np.float64
-        return (
-            Status.STALLED if may_stall and self._stall.is_shown_by(self.measure, values) else None
-        )
-
-    def _measure(self, values: Values, name: str) -> float:
-        match name:
-            case "gap":
-                return values.gap
-            case "relative-gap":
-                return self._relative.gap(values)
-            case "relative-residual":
-                found = self._relative.residual(values)
-                return self._of_program(found) if self._is_program else found
-            case "suboptimality" if self._reference:
-                found = self._reference.error(values.objective)
-                return max(found, self._broken(found)) if values.violation else found
-            case "kkt":
-                return self._kkt(self.point)
+    def _measured(self, motion: Motion) -> float:
+        match self.stop.measure:
+            case "residual":  # before the first epoch, those are not of the starting point
+                return math.hypot(*motion.residuals()) if motion.epochs else math.inf
             case "smoothed-gap":  # a warm start may lie outside the functions' domains
-                usable = self._method.epochs or math.isfinite(values.gap)
+                usable = motion.epochs or math.isfinite(self.values.gap)
                 return self.smoothed_gap() if usable else math.inf
-        # Before the first epoch, the residuals are not those of the starting point.
-        return math.hypot(*self._method.residuals()) if self._method.epochs else math.inf
+        return self._of_the_point(self.stop.measure)
 
-    def _of_program(self, residual: float) -> float:
-        point, tol = self.point, self.stop.tol
-        size = float(np.abs(point.x.array).max())
-        self._largest_x = max(self._largest_x, size)
-        # Where x = 0 is the answer, nothing in x or Ax has a size to be judged by.
-        has_vanished = size < EPSILON * self._largest_x and not self._at_zero.violation
-        found = max(0.0 if has_vanished else residual, self._kkt(point))
-        return found if found > tol else max(found, self._kkt.worst_cost(point, tol))
-
-    def _broken(self, error: float) -> float:
-        """An x that breaks a constraint may have any objective."""
-        if self._is_program:
-            return self._kkt.errors(self.point)[0]
-        if error > self.stop.tol:
-            return 0.0
-        return worst_violation(
-            self._method.workspace, self.point, self.point.x.array, self.stop.tol
+    def _of_the_point(self, name: str) -> float:
+        if name != "suboptimality" or not self._reference:
+            return self._optimality.measure(name, self.point, self.values)
+        error = self._reference.error(self.values.objective)
+        # An x that breaks a constraint may have any objective.
+        return (
+            max(error, self._optimality.violation(self.point)) if self.values.violation else error
         )
 
-    def message(self, status: Status) -> str:
-        name, values = self.stop.measure.replace("-", " "), self.values
-        reached = f"The {name} is {self.measure:.2g}, above the tolerance of {self.stop.tol:g}"
-        if contradiction := self._method.problem.contradiction:
-            return f"{contradiction}, which no x can meet. Mend those bounds."
-        if status == Status.STALLED and self._method.has_ended:
-            return f"{reached}, and the solver has stopped by itself."
-        if status == Status.STALLED and values.gap < 0:
-            return (
-                f"The gap is {values.gap:.2g}, and no true gap is below 0. Check that rmatvec is "
-                "the exact transpose of matvec, and any conjugate of your own."
-            )
-        return {
-            Status.MAX_EPOCHS: f"{reached}, and the epochs have run out. Allow more, or raise it.",
-            Status.MAX_SECONDS: f"{reached}, and the time has run out. Allow more, or raise it.",
-            Status.DIVERGED: "The iterates overflowed. Bring the data and the start nearer to 1.",
-            Status.STALLED: (
-                f"{reached}, and rounding keeps it there. Raise the tolerance, take any large "
-                "offset or bound out of the data, or give the operator double precision."
-            ),
-            Status.INFEASIBLE: (
-                "No x meets all the constraints. Loosen those that conflict: the rows on which "
-                "the ray is not 0, or the bounds on x."
-            ),
-            Status.UNBOUNDED: (
-                "The objective falls without end along the ray. Add a bound or a penalty on the "
-                "entries of x that it moves."
-            ),
-        }.get(status, "")
+    def _has_stalled(self, motion: Motion) -> bool:
+        # With no tolerance, a set number of epochs is what was asked for.
+        if not (self.stop.tol and motion.epochs and self._iterate.dtype == np.float64):
+            return False
+        if self._stall.is_in_the_gap(self.measure, self.values):
+            return True
+        is_at_rest = self._stall.is_at_rest(motion, self.measure, self.values)
+        return is_at_rest and self._optimality.is_near_rounding(self._iterate, self.values)

@@ -8,13 +8,11 @@ from typing import Any
 
 from pdbench._algorithms import ALGORITHMS, kind_named
 from pdbench._algorithms.method import Method
-from pdbench._algorithms.recipes import Recipe, recipe_for
 from pdbench._algorithms.rivals.rival import Rival
-from pdbench._algorithms.structure import structure_of
+from pdbench._algorithms.scaled import Scaled
 from pdbench._checks import InputError, flag
 from pdbench._model.closed_form import quadratic_refusal
 from pdbench._model.problem import Problem
-from pdbench._model.program import LinearProgram
 from pdbench._options import Choice, choose
 from pdbench._solve.probes import OF_QUADRATICS
 from pdbench._solve.settings import Stop
@@ -49,19 +47,6 @@ def is_rival(algorithm: Choice) -> bool:
     return issubclass(kind_named(algorithm.name), Rival)
 
 
-def default_recipe(problem: Problem, algorithm: Choice, strategy: object) -> Recipe | None:
-    """None unless both are `auto`."""
-    is_default = algorithm.name == AUTO.name and strategy == AUTO
-    return recipe_for(structure_of(problem)) if is_default else None
-
-
-def method_for(problem: Problem, algorithm: Choice, strategy: object) -> tuple[str, Any]:
-    """The name of what will run, and the kind of method that it is."""
-    recipe = default_recipe(problem, algorithm, strategy)
-    name = recipe.name if recipe else "vu-condat" if algorithm.name == AUTO.name else algorithm.name
-    return name, kind_named(name.partition(",")[0] if recipe else name)
-
-
 def as_for_rivals(stop: Stop) -> Stop:
     """They need not give a y, so the default measure cannot judge them."""
     return replace(stop, measure="suboptimality") if stop.measure == Stop.measure else stop
@@ -69,8 +54,8 @@ def as_for_rivals(stop: Stop) -> Stop:
 
 def usable_stop(problem: Problem, stop: Stop, rivals: bool = False) -> tuple[Stop, str | None]:
     """A problem with no gap stops on its residual. The second value says so, if it is news."""
-    is_program = isinstance(problem, LinearProgram)
-    if stop.measure == "kkt" and not is_program:
+    optimality = problem._optimality
+    if stop.measure == "kkt" and "kkt" not in optimality.own_measures:
         raise InputError("the measure kkt is for `problems.linear_program` and `problem: lp`")
     stop = as_for_rivals(stop) if rivals else stop
     if rivals and stop.measure not in ("suboptimality", "kkt"):
@@ -81,7 +66,7 @@ def usable_stop(problem: Problem, stop: Stop, rivals: bool = False) -> tuple[Sto
     if not (unknown and (reason := problem.no_certificate)):
         return stop, None
     notice = f"this problem has no certified gap, as {reason}. It stops on the relative residual"
-    expected = is_program and stop.measure == Stop.measure
+    expected = not optimality.expects_a_gap and stop.measure == Stop.measure
     return replace(stop, measure="relative-residual"), None if expected else notice
 
 
@@ -94,15 +79,17 @@ def check_installed(algorithm: str) -> None:
 def check_pairing(
     problem: Problem,
     algorithm: Choice,
+    name: str,
     strategy: Choice | RuleFunction,
-    columns: Sequence[str] = (),
+    columns: Sequence[str],
 ) -> None:
-    name, method = method_for(problem, algorithm, strategy)
+    """`name` is that of what will run. The default's choice suits the problem already."""
+    method = kind_named(algorithm.name)
     check_installed(algorithm.name)
     if reason := method.refusal(problem):
         raise Mismatch(f"algorithm {algorithm.name} cannot solve this problem: {reason}")
-    if "scaled" in algorithm.options and not isinstance(problem, LinearProgram):
-        raise Mismatch("the option `scaled` is for linear programs")
+    if "scaled" in algorithm.options and (reason := Scaled.refusal(problem)):
+        raise Mismatch(reason)
     if "scaled" in algorithm.options and is_rival(algorithm):
         raise Mismatch(f"{name} scales a program in its own way, and takes no `scaled`")
     rule = strategy if isinstance(strategy, Choice) else Choice("of your own", {})

@@ -1,10 +1,9 @@
 """Whether rounding has brought a run to rest."""
 
 import math
+from typing import Protocol
 
-from pdbench._algorithms.method import Method
 from pdbench._model.measures import Values
-from pdbench._solve.relative import Relative
 from pdbench._solve.settings import Stop
 
 # At rest, a step is no longer than so many roundings, and the later half of the run, of at least so
@@ -12,34 +11,38 @@ from pdbench._solve.settings import Stop
 _ROUNDINGS, _PATIENCE, _PROGRESS = 100, 50, 0.9
 
 
+class Motion(Protocol):
+    """All that the judge knows of a method, beside its point."""
+
+    epochs: int
+    has_ended: bool
+
+    def residuals(self) -> tuple[float, float]: ...
+    def step_norm(self) -> float: ...
+    def size(self) -> float: ...
+
+
 class Stall:
-    def __init__(self, method: Method, stop: Stop, relative: Relative) -> None:
-        self._method, self._stop, self._relative = method, stop, relative
+    def __init__(self, stop: Stop, precision: float) -> None:
+        self._stop, self._precision = stop, precision
         self._best: tuple[float, ...] = (math.inf, math.inf)
         self._improved = 0
 
-    def is_shown_by(self, measure: float, values: Values) -> bool:
-        on_the_gap = self._stop.measure in ("gap", "relative-gap")
-        if on_the_gap and (values.gap < 0 or self._is_all_rounding(measure, values)):
+    def is_in_the_gap(self, measure: float, values: Values) -> bool:
+        """Whether it is below 0, or is mostly an allowance that alone exceeds the tolerance."""
+        if self._stop.measure not in ("gap", "relative-gap"):
+            return False
+        if values.gap < 0:
             return True
-        return not self._makes_progress(measure, values) and self._is_at_rest(values)
-
-    def _is_all_rounding(self, measure: float, values: Values) -> bool:
-        """Whether the allowance is most of the gap, and alone is more than the tolerance."""
-        if not values.gap <= 2 * values.rounding < math.inf or self._relative.may_be_zero(values):
+        if not values.gap <= 2 * values.rounding < math.inf or values.may_be_zero:
             return False
         return measure * values.rounding > self._stop.tol * values.gap
 
-    def _makes_progress(self, measure: float, values: Values) -> bool:
+    def is_at_rest(self, motion: Motion, measure: float, values: Values) -> bool:
         # Towards an optimum of 0 the relative measures stand still, and the objective falls.
-        now, epochs = (measure, abs(values.objective)), self._method.epochs
+        now = measure, abs(values.objective)
         if any(each < _PROGRESS * best for each, best in zip(now, self._best, strict=True)):
-            self._best, self._improved = tuple(map(min, now, self._best)), epochs
-        return epochs < max(2 * self._improved, self._improved + _PATIENCE)
-
-    def _is_at_rest(self, values: Values) -> bool:
-        method = self._method
-        rounding = max(A.precision for _, A in method.problem.all_terms) * method.size()
-        if not method.step_norm() <= _ROUNDINGS * rounding:
+            self._best, self._improved = tuple(map(min, now, self._best)), motion.epochs
+        if motion.epochs < max(2 * self._improved, self._improved + _PATIENCE):
             return False
-        return self._relative.is_near_rounding(values)
+        return motion.step_norm() <= _ROUNDINGS * self._precision * motion.size()

@@ -48,7 +48,7 @@ class TracedLoop(Loop):
             if trace.goes_on.value and method.epochs < next_verdict:
                 continue
             self.log.offer(trace.taken_rows())
-            if status := self._check(logged=False):
+            if status := self._look():
                 return status
             row["objective"].value, row["gap"].value = judge.values.objective, judge.values.gap
             next_verdict = self._next_verdict()
@@ -62,7 +62,7 @@ class TracedLoop(Loop):
         is_small = problem.work <= _SMALL and len(problem.terms) == 1
         is_plain = self.keeps_log and not self.probes.columns and self.judge.reads_the_gap_alone
         suits = HAS_CLOCK and self.stop.check_every == 1 and is_small and is_plain
-        return self.method.compiled_epoch() if suits and not self.pace.is_default else None
+        return self.method.compiled_epoch() if suits and not self.plan.looks.paid_for else None
 
 
 class _Trace:

@@ -2,18 +2,18 @@
 
 import math
 from operator import mul, truediv
-from typing import Any
 
 import numpy as np
 
 from pdbench._algorithms.method import Method
 from pdbench._algorithms.metric import Scaling
 from pdbench._arrays import length
-from pdbench._kernels.formulas import sqrt, total
-from pdbench.functions._base import spread_length
+from pdbench._kernels.formulas import Array, sqrt, total
+from pdbench.functions._base import Function, spread_length
 from pdbench.functions._linear import Linear, bound_sizes
 
 FIRST_SHARE = 0.1
+_LEAP = 1e5  # between the sizes of two bounds, of which the larger may then be idle
 
 
 def first_s(method: Method) -> list[float] | None:
@@ -22,7 +22,7 @@ def first_s(method: Method) -> list[float] | None:
     terms = list(zip(problem.terms, metric.scalings, point.Ax, strict=False))
     if isinstance(problem.f, Linear):
         return _usable(
-            [_costs_over_bounds(problem.f, problem.g, metric.scalings[0], problem.A.shape)]
+            [_costs_over_bounds(problem.f, problem.terms[0].g, metric.scalings[0], problem.A.shape)]
         )
     if problem.loss:
         return _usable([FIRST_SHARE**2 * metric.lipschitz / each.norm for _, each, _ in terms])
@@ -49,13 +49,26 @@ def first_s(method: Method) -> list[float] | None:
     return _usable([(slope or force / norm) / (distance * width) for slope, norm, width in parts])
 
 
-def _costs_over_bounds(f: Linear, g: Any, scaling: Scaling, shape: tuple[int, int]) -> float:
+def _costs_over_bounds(f: Linear, g: Function, scaling: Scaling, shape: tuple[int, int]) -> float:
     """Of a linear program. Aᵀy must balance c, and x reach the rows' bounds, or else its own."""
     (m, n), widths = shape, np.sqrt(scaling.columns)
-    of_rows = length(bound_sizes(g, m) * np.sqrt(scaling.rows))
-    distance = of_rows or scaling.norm * length(bound_sizes(f, n) * widths)
+    rows, columns = np.sqrt(scaling.rows) * np.ones(m), widths * np.ones(n)
+    furthest = _furthest_bound([(g, rows), (f, columns)])
+    of_rows = length(bound_sizes(g, m, furthest / rows) * rows)
+    distance = of_rows or scaling.norm * length(bound_sizes(f, n, furthest / columns) * columns)
     # With no costs, y travels only as far as s lets it.
     return (length(f.c / widths) or 1.0) / distance if distance else math.nan
+
+
+def _furthest_bound(boxes: list[tuple[Function, Array]]) -> float:
+    """That x may have to reach, given each box with its units. Any further one stands for none."""
+    sizes = np.concatenate(
+        [np.abs(side * unit) for h, unit in boxes for side in (h.lower, h.upper)]
+    )
+    sizes = np.unique(sizes[(sizes > 0) & (sizes < math.inf)])
+    needed = max(np.abs(np.clip(0.0, h.lower, h.upper) * unit).max(initial=0) for h, unit in boxes)
+    before_a_leap = sizes[:-1][(sizes[1:] > _LEAP * sizes[:-1]) & (sizes[:-1] >= needed)]
+    return 2 * before_a_leap[-1] if len(before_a_leap) else math.inf
 
 
 def _usable(guesses: list[float]) -> list[float] | None:

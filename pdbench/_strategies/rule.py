@@ -12,5 +12,8 @@ class Rule(ABC):
     tolerated = 0.0  # it may also skip them while neither residual is so many times the other
     rate: float = math.nan  # its last estimate of the rate of convergence an epoch, for the log
 
+    def guess(self) -> None:  # noqa: B027 (most rules have none)
+        """Called at a cold start. It may set `first` from the data."""
+
     @abstractmethod
     def __call__(self, step: Step) -> float: ...

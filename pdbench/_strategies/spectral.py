@@ -6,10 +6,10 @@ import numpy as np
 
 from pdbench._algorithms.metric import GAMMA
 from pdbench._model.closed_form import Quadratic
-from pdbench._model.problem import Problem
+from pdbench._model.objective import Objective
 
 
-def best_s(problem: Problem, guess: float) -> float:
+def best_s(problem: Objective, guess: float) -> float:
     quadratic, step = Quadratic(problem), math.sqrt(GAMMA) / problem.norm
 
     def radius(s: float) -> float:

@@ -52,7 +52,10 @@ class Linear(BaseEstimator):
         intercept = bool(flag("fit_intercept", self.fit_intercept))
         problem = self._problem(X, y, scale * number("alpha", self.alpha), intercept)
         asked = Stop(tol=number("tol", self.tol), max_epochs=whole("max_iter", self.max_iter))
-        result = fitted(problem, usable_stop(problem, asked)[0])
+        stop, notice = usable_stop(problem, asked)
+        if notice:
+            warnings.warn(f"{type(self).__name__}'s gap_ is NaN: {notice}", stacklevel=3)
+        result = fitted(problem, stop)
         if result.status != "converged":
             message = f"{type(self).__name__} ended as {result.status}. {result.message}"
             warnings.warn(message, ConvergenceWarning, stacklevel=3)

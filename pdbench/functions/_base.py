@@ -11,13 +11,21 @@ from numpy.typing import ArrayLike, NDArray
 
 from pdbench._arrays import number_array
 from pdbench._checks import InputError, number
-from pdbench._kernels.formulas import Formula, Operand, Stored, Variable, clip, largest
+from pdbench._kernels.formulas import (
+    Data,
+    Expression,
+    Formula,
+    Operand,
+    Stored,
+    Variable,
+    clip,
+    largest,
+)
 from pdbench._kernels.program import Reading, evaluated
 from pdbench.operators._layout import Layout, agree
 
 # A projection lands on a domain's border only to within rounding.
 ROUNDING = 1e-14
-Data = Any  # one float, or once it is `fitted`, a flat array with a number for each entry
 Kind = Literal["point", "bound", "weight"]
 
 
@@ -38,33 +46,33 @@ class Function(ABC):
     takes_complex = False
 
     @abstractmethod
-    def value_of(self, x: Formula) -> Operand:
+    def value_of(self, x: Formula) -> Expression:
         """h(x), without its constraint."""
 
     @abstractmethod
-    def prox_of(self, v: Formula, step: Operand) -> Operand:
+    def prox_of(self, v: Formula, step: Operand) -> Formula:
         """argmin over x of step · h(x) + ‖x − v‖² / 2."""
 
     @abstractmethod
-    def conjugate_of(self, y: Formula) -> Operand:
+    def conjugate_of(self, y: Formula) -> Expression:
         """h*(y), for a y in its domain."""
 
-    def gauge_of(self, y: Formula) -> Operand:
+    def gauge_of(self, y: Formula) -> Expression:
         """What y must be divided by to lie in the domain of h*, if that is over 1."""
         return 0.0
 
-    def conjugate_prox_of(self, v: Formula, step: Operand) -> Operand:
+    def conjugate_prox_of(self, v: Formula, step: Operand) -> Formula:
         return v - step * self.prox_of(v / step, 1 / step)  # Moreau's identity
 
-    def conjugate_nearest_of(self, y: Formula) -> Operand:
+    def conjugate_nearest_of(self, y: Formula) -> Formula:
         """The nearest point of the domain of h*."""
         return self.conjugate_prox_of(y, Variable(1e-60))
 
-    def gradient_of(self, x: Formula) -> Operand:
+    def gradient_of(self, x: Formula) -> Formula:
         """For a smooth h."""
         raise NotImplementedError
 
-    def slope_of(self, x: Formula) -> Operand:
+    def slope_of(self, x: Formula) -> Expression:
         """About how long a subgradient at x is. 0 if there is no telling."""
         return 0.0
 
@@ -81,7 +89,7 @@ class Function(ABC):
         """The nearest point that meets the constraint."""
         return clip(x, self.lower, self.upper)
 
-    def excess_of(self, x: Formula) -> Operand:
+    def excess_of(self, x: Formula) -> Expression:
         """Above 0 if x breaks the constraint by more than rounding."""
         return largest(abs(x - self.nearest_of(x)) - ROUNDING * abs(x)) if self.constrained else 0.0
 
@@ -197,7 +205,7 @@ def inverse(weight: Data) -> Data:
     return np.divide(1, weight, out=np.zeros(weight.shape), where=weight != 0)
 
 
-def anywhere(holds: Data) -> bool:
+def anywhere(holds: bool | NDArray[np.bool_]) -> bool:
     """As `np.any`, which is slow for one number."""
     return bool(holds.any() if isinstance(holds, np.ndarray) else holds)
 

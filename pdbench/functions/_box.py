@@ -5,8 +5,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pdbench._checks import InputError
-from pdbench._kernels.formulas import Formula, Operand, clip, largest, total, where
-from pdbench.functions._base import Data, Function
+from pdbench._kernels.formulas import (
+    Data,
+    Expression,
+    Formula,
+    Operand,
+    clip,
+    largest,
+    total,
+    where,
+)
+from pdbench.functions._base import Function
 
 INFINITE = 1e20  # a bound this far out is none, as in linear programming
 
@@ -30,16 +39,16 @@ class Box(Function):
     def flat_sides(self) -> tuple[Any, Any]:  # type: ignore[override]
         return self.lower == -math.inf, self.upper == math.inf
 
-    def value_of(self, x: Formula) -> Operand:
+    def value_of(self, x: Formula) -> Expression:
         return 0.0
 
-    def prox_of(self, v: Formula, step: Operand) -> Operand:
+    def prox_of(self, v: Formula, step: Operand) -> Formula:
         return self.nearest_of(v)
 
-    def conjugate_of(self, y: Formula) -> Operand:
+    def conjugate_of(self, y: Formula) -> Expression:
         return self.support_of(y)
 
-    def support_of(self, y: Formula) -> Operand:
+    def support_of(self, y: Formula) -> Expression:
         """The largest ⟨x, y⟩ over the box, but for the entries of y that point at no bound."""
         lower, upper = (_replaced(each, np.isinf(each), 0.0) for each in (self.lower, self.upper))
         return total(y * where(y > 0, upper, lower)) if np.any(lower) or np.any(upper) else 0.0
@@ -49,18 +58,18 @@ class Box(Function):
         down, up = (_replaced(0.0 * side, side, 1.0) for side in self.flat_sides)
         return y * where(y > 0, up, down)
 
-    def gauge_of(self, y: Formula) -> Operand:
+    def gauge_of(self, y: Formula) -> Expression:
         if self.coercive:
             return 0.0
         down, up = (_replaced(0.0 * side, side, math.inf) for side in self.flat_sides)
         return largest(abs(y) * where(y > 0, up, down))
 
-    def conjugate_prox_of(self, v: Formula, step: Operand) -> Operand:
+    def conjugate_prox_of(self, v: Formula, step: Operand) -> Formula:
         return clip(0.0, v - step * self.upper, v - step * self.lower)
 
 
 def _replaced(data: Data, where: Any, value: float) -> Data:
-    if not np.ndim(data):
+    if not isinstance(data, np.ndarray):
         return value if np.all(where) else data
     return np.where(np.reshape(where, data.shape), value, data)
 

@@ -3,7 +3,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pdbench._kernels.formulas import Array, Formula, Operand, clip, largest, total
+from pdbench._kernels.formulas import (
+    Data,
+    Expression,
+    Formula,
+    Operand,
+    clip,
+    largest,
+    total,
+)
 from pdbench.functions._base import Function, spread_length
 from pdbench.functions._l21 import Lengths
 from pdbench.operators._layout import Layout
@@ -20,7 +28,7 @@ class L1(Function):
         self.centred = not np.any(self.b)
 
     @property
-    def kinks(self) -> Array:  # type: ignore[override]
+    def kinks(self) -> Data:  # type: ignore[override]
         return self.b
 
     @property
@@ -35,22 +43,22 @@ class L1(Function):
             layout, 2, h.weight[: layout.entries] if np.ndim(h.weight) else h.weight, h.b
         )
 
-    def value_of(self, x: Formula) -> Operand:
+    def value_of(self, x: Formula) -> Expression:
         return total(self.weight * abs(x - self.b))
 
-    def prox_of(self, v: Formula, step: Operand) -> Operand:
+    def prox_of(self, v: Formula, step: Operand) -> Formula:
         # Soft thresholding: go to b, but no further than step · weight.
         most = step * self.weight
         return clip(self.b, v - most, v + most)
 
-    def conjugate_of(self, y: Formula) -> Operand:
+    def conjugate_of(self, y: Formula) -> Expression:
         return total(self.b * y)
 
-    def gauge_of(self, y: Formula) -> Operand:
+    def gauge_of(self, y: Formula) -> Expression:
         return largest(abs(y) / self.weight)
 
-    def conjugate_prox_of(self, v: Formula, step: Operand) -> Operand:
+    def conjugate_prox_of(self, v: Formula, step: Operand) -> Formula:
         return clip(v - step * self.b, -self.weight, self.weight)
 
-    def slope_of(self, x: Formula) -> Operand:
+    def slope_of(self, x: Formula) -> Expression:
         return spread_length(self.weight, x.size)

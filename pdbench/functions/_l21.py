@@ -6,6 +6,8 @@ from numpy.typing import ArrayLike
 
 from pdbench._checks import InputError, number
 from pdbench._kernels.formulas import (
+    Data,
+    Expression,
     Formula,
     Operand,
     Planes,
@@ -17,7 +19,7 @@ from pdbench._kernels.formulas import (
     total,
     where,
 )
-from pdbench.functions._base import Data, Function, spread_length
+from pdbench.functions._base import Function, spread_length
 from pdbench.operators._layout import Layout
 
 MOST_COMPONENTS = 64
@@ -43,26 +45,26 @@ class Lengths(Function):
         vectors = Planes(planes(v, self.group))
         return vectors, across(vectors * vectors)
 
-    def value_of(self, x: Formula) -> Operand:
+    def value_of(self, x: Formula) -> Expression:
         return total(self.weight * sqrt(self._vectors(x - self.b)[1]))
 
-    def prox_of(self, v: Formula, step: Operand) -> Operand:
+    def prox_of(self, v: Formula, step: Operand) -> Formula:
         offset, squares = self._vectors(v - self.b)
         distance, most = sqrt(squares), step * self.weight
         return self.b + where(distance > most, 1 - most / distance, 0.0) * offset
 
-    def conjugate_of(self, y: Formula) -> Operand:
+    def conjugate_of(self, y: Formula) -> Expression:
         return total(self.b * y)
 
-    def gauge_of(self, y: Formula) -> Operand:
+    def gauge_of(self, y: Formula) -> Expression:
         return sqrt(largest(self._vectors(y)[1] / self.weight**2))
 
-    def conjugate_prox_of(self, v: Formula, step: Operand) -> Operand:
+    def conjugate_prox_of(self, v: Formula, step: Operand) -> Formula:
         moved, squares = self._vectors(v - step * self.b)
         least = self.weight if np.all(self.weight) else self.weight + (self.weight == 0)
         return self.weight / maximum(sqrt(squares), least) * moved
 
-    def slope_of(self, x: Formula) -> Operand:
+    def slope_of(self, x: Formula) -> Expression:
         return spread_length(self.weight, (x.size or 0) // self.group)
 
 
@@ -97,7 +99,7 @@ class L21(Lengths):
             )
         h = self._copy(layout)
         h.group = count * (1 + layout.complex)
-        if np.ndim(self.weight):
+        if isinstance(self.weight, np.ndarray):
             self._check(self.weight, places, "the field of vectors has", "weight")
             h.weight = self.weight.ravel()
         return h

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pdbench._kernels.formulas import Formula, Operand, total
+from pdbench._kernels.formulas import Data, Expression, Formula, Operand, total
 from pdbench.functions._base import Function
 from pdbench.functions._box import Box
 
@@ -13,26 +13,26 @@ class Linear(Box):
         super().__init__(lower, upper)
         self.c, self.offset = self.data("c", c), offset
 
-    def value_of(self, x: Formula) -> Operand:
+    def value_of(self, x: Formula) -> Expression:
         return total(self.c * x) + self.offset
 
-    def prox_of(self, v: Formula, step: Operand) -> Operand:
+    def prox_of(self, v: Formula, step: Operand) -> Formula:
         return self.nearest_of(v - step * self.c)
 
-    def conjugate_of(self, y: Formula) -> Operand:
+    def conjugate_of(self, y: Formula) -> Expression:
         """Infinite outside its domain. That need not hold 0, so no gauge can bring y into it."""
         return self.support_of(y - self.c) + super().gauge_of(y - self.c) - self.offset
 
-    def gauge_of(self, y: Formula) -> Operand:
+    def gauge_of(self, y: Formula) -> Expression:
         return 0.0
 
-    def conjugate_prox_of(self, v: Formula, step: Operand) -> Operand:
+    def conjugate_prox_of(self, v: Formula, step: Operand) -> Formula:
         return super().conjugate_prox_of(v - self.c, step) + self.c
 
 
-def bound_sizes(box: Function, size: int) -> np.ndarray:
-    """For each entry, its larger finite bound in size, or 0."""
+def bound_sizes(box: Function, size: int, below: Data = np.inf) -> np.ndarray:
+    """For each entry, the larger in size of its bounds that are `below` that, or 0."""
     lower, upper = (
-        np.where(np.isfinite(each), np.abs(each), 0.0) for each in (box.lower, box.upper)
+        np.where(each < below, each, 0.0) for each in map(np.abs, (box.lower, box.upper))
     )
     return np.broadcast_to(np.maximum(lower, upper), size)

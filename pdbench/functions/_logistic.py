@@ -2,7 +2,17 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from pdbench._kernels.formulas import Formula, Operand, exp, log, log1p, maximum, total, where
+from pdbench._kernels.formulas import (
+    Expression,
+    Formula,
+    Operand,
+    exp,
+    log,
+    log1p,
+    maximum,
+    total,
+    where,
+)
 from pdbench.functions._base import Function
 from pdbench.functions._hinge import signs, unit_interval_gauge
 from pdbench.functions._loss import Loss
@@ -21,20 +31,20 @@ class _Softplus(Function):
     def __init__(self, b: ArrayLike) -> None:
         self.b = signs(self.data("b", b))
 
-    def value_of(self, x: Formula) -> Operand:
+    def value_of(self, x: Formula) -> Expression:
         margin = self.b * x
         return total(maximum(-margin, 0.0) + log1p(exp(-abs(margin))))
 
-    def prox_of(self, v: Formula, step: Operand) -> Operand:
+    def prox_of(self, v: Formula, step: Operand) -> Formula:
         raise NotImplementedError("it has no closed form, which is why this can only be f2")
 
-    def conjugate_of(self, y: Formula) -> Operand:
+    def conjugate_of(self, y: Formula) -> Expression:
         p = -(self.b * y)
         entropy = p * log(p) + (1 - p) * log1p(-p)
         return total(where(p > 0, where(p < 1, entropy, 0.0), 0.0))
 
-    def gauge_of(self, y: Formula) -> Operand:
+    def gauge_of(self, y: Formula) -> Expression:
         return unit_interval_gauge(-(self.b * y))
 
-    def gradient_of(self, x: Formula) -> Operand:
+    def gradient_of(self, x: Formula) -> Formula:
         return -self.b / (1 + exp(self.b * x))

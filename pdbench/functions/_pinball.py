@@ -1,7 +1,16 @@
 from numpy.typing import ArrayLike
 
 from pdbench._checks import InputError, number
-from pdbench._kernels.formulas import Array, Formula, Operand, clip, largest, maximum, total
+from pdbench._kernels.formulas import (
+    Data,
+    Expression,
+    Formula,
+    Operand,
+    clip,
+    largest,
+    maximum,
+    total,
+)
 from pdbench.functions._base import Function, spread_length
 
 
@@ -14,25 +23,25 @@ class Pinball(Function):
         self.b, self.q = self.data("b", b), checked_quantile(q)
 
     @property
-    def kinks(self) -> Array:  # type: ignore[override]
+    def kinks(self) -> Data:  # type: ignore[override]
         return self.b
 
-    def value_of(self, x: Formula) -> Operand:
+    def value_of(self, x: Formula) -> Expression:
         return total(maximum(self.q * (self.b - x), (1 - self.q) * (x - self.b)))
 
-    def prox_of(self, v: Formula, step: Operand) -> Operand:
+    def prox_of(self, v: Formula, step: Operand) -> Formula:
         return clip(self.b, v - step * (1 - self.q), v + step * self.q)
 
-    def conjugate_of(self, y: Formula) -> Operand:
+    def conjugate_of(self, y: Formula) -> Expression:
         return total(self.b * y)
 
-    def gauge_of(self, y: Formula) -> Operand:
+    def gauge_of(self, y: Formula) -> Expression:
         return largest(maximum(y / (1 - self.q), y / -self.q))
 
-    def conjugate_prox_of(self, v: Formula, step: Operand) -> Operand:
+    def conjugate_prox_of(self, v: Formula, step: Operand) -> Formula:
         return clip(v - step * self.b, -self.q, 1 - self.q)
 
-    def slope_of(self, x: Formula) -> Operand:
+    def slope_of(self, x: Formula) -> Expression:
         return spread_length((self.q * (1 - self.q)) ** 0.5, x.size)
 
 

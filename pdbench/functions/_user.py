@@ -1,18 +1,33 @@
 """A function of the user's own, which is called through Python."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from pdbench._checks import InputError, brief
-from pdbench._kernels.formulas import Array, Formula, Operand
+from pdbench._kernels.formulas import Array, Expression, Formula, Operand
 from pdbench._kernels.stages import called
 from pdbench.functions._base import Function
 from pdbench.operators._layout import Layout
 
-_FAR, _NEAR, _PROBING = 1e30, 1e-30, 1e12
+_FAR, _NEAR, _HUGE = 1e30, 1e-30, 1e12
+_is_probing = ContextVar("probing", default=False)
+
+
+@contextmanager
+def probing() -> Iterator[None]:
+    """For calls that are our idea, and not a step. If a user's code fails, the answer is NaN."""
+    before = _is_probing.set(True)
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    finally:
+        _is_probing.reset(before)
 
 
 class UserFunction(Function):
@@ -35,12 +50,22 @@ class UserFunction(Function):
         try:
             return getattr(self._theirs, method)(self._given(v), *step)
         except Exception:
-            if max([np.abs(v).max(initial=0), *step]) < _PROBING:
+            if not _is_probing.get() and max([np.abs(v).max(initial=0), *step]) < _HUGE:
                 raise
             return np.full(self.layout.entries, math.nan) if step else math.nan
 
     def _value(self, x: Array) -> float:
-        return float(self._ask("value", x))
+        """An overflow is infinite, whether NumPy or `math` meets it."""
+        with np.errstate(over="ignore"), suppress(OverflowError):
+            return float(self._ask("value", x))
+        return math.inf
+
+    def _is_outside(self, x: Array) -> bool:
+        """Whether the value is infinite by their choice, and not by an overflow."""
+        if self._value(x) != math.inf:
+            return False
+        with probing(), np.errstate(over="raise"):
+            return self._ask("value", x) == math.inf
 
     def _conjugate(self, y: Array) -> float:
         return float(self._ask("conjugate", y)) if self.has_conjugate else math.nan
@@ -53,12 +78,16 @@ class UserFunction(Function):
         return self.layout.flat(np.asarray(found))
 
     def _nearest(self, x: Array) -> Array:
-        return x if self._value(x) < math.inf else self._prox(x, _NEAR)
+        if self._value(x) < math.inf or not self.constrained:
+            return x
+        return self._prox(x, _NEAR)
 
     def _finite_value(self, x: Array) -> float:
-        value = self._value(x)
-        value = self._value(self._prox(x, _NEAR)) if value == math.inf else value
-        return 0.0 if value == math.inf else value  # a constraint that refuses its own projection
+        """Without the constraint."""
+        if (value := self._value(x)) != math.inf or not self.constrained:
+            return value
+        x = self._prox(x, _NEAR)
+        return 0.0 if self._is_outside(x) else self._value(x)  # it may refuse its own projection
 
     def _gauge(self, y: Array) -> float:
         """By bisection on the logarithm of its excess over 1."""
@@ -71,30 +100,34 @@ class UserFunction(Function):
             outside, inside = (outside, middle) if fits else (middle, inside)
         return 1 + 2**inside if inside < 50 else math.inf
 
-    def value_of(self, x: Formula) -> Operand:
+    def value_of(self, x: Formula) -> Expression:
         return called(None, self._finite_value, x)
 
-    def prox_of(self, v: Formula, step: Operand) -> Operand:
+    def prox_of(self, v: Formula, step: Operand) -> Formula:
         return called(self.layout.size, self._prox, v, step)
 
-    def conjugate_of(self, y: Formula) -> Operand:
+    def conjugate_of(self, y: Formula) -> Expression:
         return called(None, self._conjugate, y)
 
-    def gauge_of(self, y: Formula) -> Operand:
+    def gauge_of(self, y: Formula) -> Expression:
         return called(None, self._gauge, y)
 
     def nearest_of(self, x: Formula) -> Formula:
         return called(self.layout.size, self._nearest, x)
 
-    def _is_finite_around(self, function: Any, size: float) -> bool:
+    def _around_zero(self, size: float) -> list[Array]:
         v = size * np.random.default_rng(0).standard_normal(self.layout.size)
-        with np.errstate(all="ignore"):
-            return all(function(each) < math.inf for each in (v, -v, abs(v), -abs(v)))
+        return [v, -v, abs(v), -abs(v)]
 
     @cached_property
     def constrained(self) -> bool:
-        return not self._is_finite_around(self._value, _FAR)
+        """Whether even the shortest step moves some point that has no finite value."""
+        with probing():
+            probes = [v for size in (1.0, 1e6, _FAR) for v in self._around_zero(size)]
+            moves = ((v, self._prox(v, _NEAR) - v) for v in filter(self._is_outside, probes))
+            return any(np.abs(move).max() > 1e-9 * np.abs(v).max() for v, move in moves)
 
     @cached_property
     def coercive(self) -> bool:
-        return self._is_finite_around(self._conjugate, _NEAR)
+        with probing():
+            return all(self._conjugate(v) < math.inf for v in self._around_zero(_NEAR))

@@ -1,6 +1,7 @@
 """What a linear operator is."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pdbench._checks import InputError
-from pdbench._kernels.formulas import Array, Formula, Stored, assign, padded
+from pdbench._kernels.formulas import Array, Data, Formula, Stored, assign, padded
 from pdbench._kernels.program import Program
 from pdbench.operators._layout import Layout, agree
 from pdbench.operators._norm import largest_singular_value
@@ -94,10 +95,15 @@ class Operator(ABC):
 
 
 class Products:
-    """An operator's two products, to call from Python on the kernels' flat arrays."""
+    """An operator's products, to call from Python on the kernels' flat arrays.
 
-    def __init__(self, A: Operator, threads: int = 1) -> None:
-        self._A, self._threads = A, threads
+    `count` is told how many products each call has taken.
+    """
+
+    def __init__(
+        self, A: Operator, threads: int = 1, count: Callable[[float], None] = lambda products: None
+    ) -> None:
+        self._A, self._threads, self._count = A, threads, count
 
     @cached_property
     def _x(self) -> Stored:
@@ -110,12 +116,30 @@ class Products:
     def forward(self, x: Array) -> Array:
         self._x.array[:] = x
         self._forward.run()
+        self._count(1)
         return self._y.array.copy()
 
     def adjoint(self, y: Array) -> Array:
         self._y.array[:] = y
         self._adjoint.run()
+        self._count(1)
         return self._x.array.copy()
+
+    def column_squares(self, rows: Data = 1.0) -> Array:
+        self._count(1 if self._A.has_entries else PROBES)
+        return self._A.column_squares(rows)
+
+    def row_squares(self, columns: Data = 1.0) -> Array:
+        self._count(1 if self._A.has_entries else PROBES)
+        return self._A.row_squares(columns)
+
+    def column_sizes(self, y: Array) -> Array:
+        """Of the terms that add up to each entry of Aᵀy."""
+        return np.sqrt(self.column_squares(np.square(y, dtype=np.float64)))
+
+    def row_sizes(self, x: Array) -> Array:
+        """The same for Ax."""
+        return np.sqrt(self.row_squares(np.square(x, dtype=np.float64)))
 
     @cached_property
     def _forward(self) -> Program:

@@ -1,15 +1,13 @@
 """Products with a dense matrix. BLAS is not used, as its sums depend on its threads."""
 
-from typing import Any
-
-from pdbench._kernels.formulas import Array, Stored
+from pdbench._kernels.formulas import Array, Stages, Stored
 from pdbench._kernels.loops import add, at, loop, put
 
 _CHUNK = 1024  # entries of a result that stay in the first-level cache
 _LINES = 8
 
 
-def dense_product(lines: Array, transposed: bool, v: Stored, out: Stored) -> list[Any]:
+def dense_product(lines: Array, transposed: bool, v: Stored, out: Stored) -> Stages:
     """`lines` are the rows or the columns: the longer, so that loops are long."""
     tiles = -(-len(out.array) // (_CHUNK if transposed else _LINES))
     return loop(_combine if transposed else _dots, lines, v, out, tiles=tiles, work=lines.size // 4)

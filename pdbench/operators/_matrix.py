@@ -79,14 +79,16 @@ class Matrix(Operator):
 
     @cached_property
     def column_norms(self) -> Array:
-        return np.sqrt(self.plain_squares)
+        return np.sqrt(self._plain_squares)
 
     @cached_property
-    def plain_squares(self) -> Array:
-        """‖A_i‖², for each column i."""
-        return self.column_squares()
+    def _plain_squares(self) -> Array:
+        return self._weighted_squares(1.0)
 
     def column_squares(self, rows: Array | float = 1.0) -> Array:
+        return self._weighted_squares(rows) if np.ndim(rows) else rows * self._plain_squares
+
+    def _weighted_squares(self, rows: Array | float) -> Array:
         return _squares(self._array, rows) if self.dense else self._rows[1].squares(rows)
 
     def row_squares(self, columns: Array | float = 1.0) -> Array:

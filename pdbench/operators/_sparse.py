@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from pdbench._kernels.formulas import Array, Stored
+from pdbench._kernels.formulas import Array, Stages, Stored
 from pdbench._kernels.loops import Packed, at, generic, loop, prefetch, put
 
 _ENTRIES_PER_TILE, _TILES_AT_ONCE = 50_000, 10
@@ -101,7 +101,7 @@ class SparseProduct:
         self._matrix = Packed(rows._replace(values=None, factor=factor)), Packed(values)
         self._entries, self._tiles = len(rows.indices), len(rows.cuts) - 1
 
-    def stages(self, v: Stored, out: Stored) -> list[Any]:
+    def stages(self, v: Stored, out: Stored) -> Stages:
         reader = Fetching(v, self._entries - 1) if (v.size or 0) > _BEYOND_THE_CACHE else v
         work = self._entries + (out.size or 0)
         return loop(_dots, *self._matrix, reader, out, tiles=self._tiles, work=work)

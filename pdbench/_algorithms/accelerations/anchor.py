@@ -1,8 +1,8 @@
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from pdbench._algorithms.accelerated import Accelerated, Acceleration
-from pdbench._kernels.formulas import Variable, assign, update
+from pdbench._kernels.formulas import Stages, Variable, assign, update
 
 
 class Restarts(NamedTuple):
@@ -28,11 +28,11 @@ class Anchor(Acceleration):
         self._j, self._kept = Variable(), Variable()
         method.restarting = True
 
-    def moving(self, earlier: list[Any]) -> list[Any]:
+    def moving(self, earlier: Stages) -> Stages:
         parts = zip(self.method.z.linear_parts, self._anchor.linear_parts, strict=True)
         return earlier + [each for z, z0 in parts for each in assign(z, z0 + self._kept * (z - z0))]
 
-    def judging(self) -> list[Any]:
+    def judging(self) -> Stages:
         j = self._j + 1
         return update((self._j, j), (self._kept, j / (j + 1)))
 

@@ -4,14 +4,22 @@ Every few steps make a cycle. The ends of the last cycles are combined, with the
 which their moves cancel best. If the step from there is longer than the last one, it is undone.
 """
 
-from typing import Any
-
 import numpy as np
 
 from pdbench._algorithms import pdhg
 from pdbench._algorithms.accelerated import Accelerated, Acceleration
 from pdbench._algorithms.accelerations.history import History
-from pdbench._kernels.formulas import Stored, Variable, assign, update, when, where
+from pdbench._kernels.formulas import (
+    Array,
+    Data,
+    Stages,
+    Stored,
+    Variable,
+    assign,
+    update,
+    when,
+    where,
+)
 
 
 class Extrapolation(Acceleration):
@@ -23,7 +31,7 @@ class Extrapolation(Acceleration):
         self._state = [Variable() for _ in range(5)]
         self._steps, self._ended, self._jumped, self._undo, self._last_norm = self._state
 
-    def moving(self, earlier: list[Any]) -> list[Any]:
+    def moving(self, earlier: Stages) -> Stages:
         z, Tz, history = self.method.z, self.method.Tz, self._history
         save = assign(self._saved[0], z.linear) + assign(self._saved[1], Tz.linear)
         return [
@@ -34,7 +42,7 @@ class Extrapolation(Acceleration):
             *when(self._ended, assign(history.start, z.variables)),
         ]
 
-    def judging(self) -> list[Any]:
+    def judging(self) -> Stages:
         z, Tz = self.method.z, self.method.Tz
         norm = pdhg.step_norm(self.method.metric, z, Tz)
         kept = where(self._last_norm < norm, 1 - self._jumped, where(norm < np.inf, 1, 0))
@@ -57,7 +65,7 @@ class Extrapolation(Acceleration):
         method.z.copy_from(method.Tz)
         for each in self._state:
             each.value = 0
-        steps = [(method.z.x.array, metric.tau.array)]
+        steps: list[tuple[Array, Data]] = [(method.z.x.array, metric.tau.array)]
         for y, step, scaling in zip(
             method.z.y_arrays, metric.dual_steps, metric.scalings, strict=False
         ):

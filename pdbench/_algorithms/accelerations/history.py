@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pdbench._kernels.formulas import Array, Stored, Variable, assign
+from pdbench._kernels.formulas import Array, Stages, Stored, Variable, assign
 from pdbench._kernels.loops import add, at, loop, put
 from pdbench._kernels.nodes import TILE, tiles
 
@@ -39,19 +39,19 @@ class History:
             first = (part.ctypes.data - self._variables.address) // part.itemsize
             self._scale.array[first : first + len(part)] = 1 / np.sqrt(step)
 
-    def record(self) -> list[Any]:
+    def record(self) -> Stages:
         arrays = self._z, self._move, self._ends, self._moves, self._dots
         move = assign(self._move, self._scale * (self._variables - self.start))
         return move + loop(_record, self._cycles, *arrays, **self._share)
 
-    def weigh(self, found: Variable) -> list[Any]:
+    def weigh(self, found: Variable) -> Stages:
         arrays = self._dots, self._gram, self._factor, self._weights
         return loop(_weigh, self._cycles.array, *arrays, found.array)
 
-    def combine(self) -> list[Any]:
+    def combine(self) -> Stages:
         return loop(_combine, self._cycles, self._ends, self._weights, self._z, 1.0, **self._share)
 
-    def resume(self) -> list[Any]:
+    def resume(self) -> Stages:
         """The next cycle starts from the last end after all."""
         return loop(
             _combine, self._cycles, self._ends, self._weights, self.start, 0.0, **self._share

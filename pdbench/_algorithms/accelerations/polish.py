@@ -44,7 +44,7 @@ class Polish(Acceleration):
 
     def at_pause(self) -> None:
         method, self.pause = self.method, int(PAUSE_GROWTH * self.pause)
-        budget = min(SHARE * method.epochs, method.workspace.passes_left(method.epochs))
+        budget = min(SHARE * method.epochs, method.workspace.work.left_after(method.epochs))
         if method.epochs >= FROM_EPOCH:
             objective, loss, rest = self._assess(method.Tz)
             if loss > _WORTHWHILE * rest:
@@ -61,7 +61,7 @@ class Polish(Acceleration):
         y = method.Tz.y[0] + scaling.rows * A.forward(ahead)
         step = [
             *assign(ahead, u + beta * (u - before)),
-            *assign(trial.y[0], g.conjugate_nearest_of(y)),
+            *workspace.work.product(0, assign(trial.y[0], g.conjugate_nearest_of(y))),
             *trial.adjoint_stages(),
             *assign(new, clip(0.0, moved - most, moved + most)),
         ]
@@ -70,14 +70,13 @@ class Polish(Acceleration):
             beta.value = momentum.value
             momentum.advance(restart=uphill()[0] > 0)
             before.array[:], u.array[:] = u.array, new.array
-            workspace.passes += 1
             if passes % _LOOK_EVERY == 0:
                 _, loss, rest = self._assess(_with_x_of(method.Tz, trial))
                 if loss <= rest / _WORTHWHILE:
                     return
 
     def _values(self, point: Point) -> tuple[float, float]:
-        """The objective and a dual bound. An intercept has no weight, so y is mended."""
+        """The objective and a dual bound. An intercept has no weight, so y is repaired."""
         objective, dual, *_ = self.method.measures.values(point)
         if self._f.coercive:
             return objective, dual
@@ -99,5 +98,5 @@ class Polish(Acceleration):
 
 
 def _with_x_of(source: Point, point: Point) -> Point:
-    point.x.array[:], point.Ax[0].array[:] = source.x.array, source.Ax[0].array
+    point.x.array[:], point.Ax_array[:] = source.x.array, source.Ax_array
     return point

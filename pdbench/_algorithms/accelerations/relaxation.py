@@ -1,7 +1,5 @@
-from typing import Any
-
 from pdbench._algorithms.accelerated import Accelerated, Acceleration
-from pdbench._kernels.formulas import Variable, assign
+from pdbench._kernels.formulas import Stages, Variable, assign
 
 
 class Relaxation(Acceleration):
@@ -11,7 +9,7 @@ class Relaxation(Acceleration):
         super().__init__(method)
         self._share, self._rho = share, Variable()
 
-    def moving(self, earlier: list[Any]) -> list[Any]:
+    def moving(self, earlier: Stages) -> Stages:
         parts = zip(self.method.z.linear_parts, self.method.Tz.linear_parts, strict=True)
         return [each for z, Tz in parts for each in assign(z, z + self._rho * (Tz - z))]
 

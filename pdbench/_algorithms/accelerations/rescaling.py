@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from pdbench._algorithms.accelerated import Accelerated, Acceleration
-from pdbench._algorithms.metric import Scaling
 from pdbench._kernels.formulas import (
     Operand,
     Stored,
@@ -20,32 +19,10 @@ from pdbench._kernels.formulas import (
     total,
     where,
 )
-from pdbench._model.workspace import Workspace
+from pdbench._model.balance import units, valid_weights
 
-BALANCING_PASSES = 6
 RESTING = 0.01  # a coordinate at rest counts as moving this share of the typical move
 NOISE = 1e-10  # and any as moving this share of its size, so that its step stays above rounding
-
-
-def balanced(workspace: Workspace) -> list[Scaling]:
-    """Brings the sums of the sizes in A's rows and in its columns near to 1."""
-    m, n = workspace.problem.A.shape
-    u, v, rows, columns = (Stored(np.ones(size)) for size in (n, m, m, n))
-    stages = _valid_steps(workspace, u, v, rows, columns)
-    stages += assign(u, 1 / sqrt(columns)) + assign(v, sqrt(rows))
-    workspace.program(stages).run(BALANCING_PASSES)
-    workspace.passes += BALANCING_PASSES
-    return [Scaling(1.0, rows.array, columns.array)]
-
-
-def _valid_steps(
-    workspace: Workspace, u: Stored, v: Stored, rows: Stored, columns: Stored
-) -> list[Any]:
-    """An empty row or column may take any step."""
-    A: Any = workspace.problem.A
-    stages = assign(rows, A.row_sums(u)) + assign(columns, A.column_sums(v))
-    stages += assign(rows, where(rows > 0, v / rows, v * v))
-    return stages + assign(columns, where(columns > 0, columns / u, 1 / (u * u)))
 
 
 class Rescaling(Acceleration):
@@ -57,9 +34,8 @@ class Rescaling(Acceleration):
         super().__init__(method)
         workspace, x, (y,) = method.workspace, method.Tz.x, method.Tz.y
         scaling = method.metric.scalings[0]
-        rows, columns = Stored(scaling.rows), Stored(scaling.columns)
-        u, v = Stored(columns.array**-0.5), Stored(np.sqrt(rows.array))
-        units = u.array.copy(), v.array.copy()
+        rows, columns = Stored(np.asarray(scaling.rows)), Stored(np.asarray(scaling.columns))
+        u, v = (Stored(each.copy()) for each in units(workspace))
         last_x, (last_y,) = method.anchor.x, method.anchor.y
         dx, dy = abs(x - last_x) + NOISE * abs(x), abs(y - last_y) + NOISE * abs(y)
 
@@ -68,9 +44,9 @@ class Rescaling(Acceleration):
 
         before, factor = Variable(), Variable()
         stages = assign(before, ratio())
-        for weights, move, unit in zip((u, v), (dx, dy), units, strict=True):
+        for weights, move, unit in zip((u, v), (dx, dy), units(workspace), strict=True):
             stages += assign(weights, _towards(weights, move, unit))
-        stages += _valid_steps(workspace, u, v, rows, columns)
+        stages += valid_weights(workspace, u, v, rows, columns)
         # Choosing s is the strategy's job. So s means what it meant: ‖Δy‖/‖Δx‖ stays as it was.
         change = ratio() / before
         stages += assign(factor, where(change > 0, where(change < math.inf, change, 1.0), 1.0))
@@ -80,9 +56,12 @@ class Rescaling(Acceleration):
     def restart(self) -> None:
         method, before = self.method, self._s
         self._s = method.s  # while that rests, so do the weights
-        if method.epochs and method.s != before and method.workspace.passes_left(method.epochs) > 1:
+        if (
+            method.epochs
+            and method.s != before
+            and method.workspace.work.left_after(method.epochs) > 1
+        ):
             self._program.run()
-            method.workspace.passes += 1
             method.metric.set(method.s)
 
 

@@ -29,9 +29,9 @@ class Reweighting(Acceleration):
 
     def at_pause(self) -> None:
         method, self.pause = self.method, int(PAUSE_GROWTH * self.pause)
-        distances = np.abs(method.Tz.Ax[0].array - method.problem.terms[0].g.kinks)
+        distances = np.abs(method.Tz.Ax_array - method.problem.terms[0].g.kinks)
         width = distances.mean() * max(LEAST_WIDTH, FIRST_WIDTH * FIRST_PAUSE / method.epochs)
-        if 0 < width < np.inf and method.workspace.passes_left(method.epochs) > _USUAL_PASSES:
+        if 0 < width < np.inf and method.workspace.work.left_after(method.epochs) > _USUAL_PASSES:
             method.metric.rescale(
                 0, *equilibrated(method.workspace, rows=1 / (1 + distances / width))
             )

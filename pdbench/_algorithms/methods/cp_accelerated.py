@@ -6,7 +6,7 @@ import math
 from pdbench._algorithms.method import Setup
 from pdbench._algorithms.outside.generated import Generated, Iterates
 from pdbench._algorithms.outside.view import View
-from pdbench._model.problem import Problem
+from pdbench._model.objective import Objective
 
 SHARE = 0.7  # of the strong convexity, as in their experiments
 
@@ -41,7 +41,7 @@ class CpAccelerated(Generated):
     """Chambolle and Pock's accelerated steps, where f or g* is strongly convex."""
 
     @staticmethod
-    def refusal(problem: Problem) -> str | None:
+    def refusal(problem: Objective) -> str | None:
         is_smooth = 0 < max(g.smoothness for g, _ in problem.terms) < math.inf
         if problem.loss or not (problem.f.strong_convexity or is_smooth):
             return "it needs a strongly convex f or a smooth g, and no f2"

@@ -9,16 +9,16 @@ and at the latest after 2e√(L/μ) iterations, for a μ-strongly convex f.
 
 import math
 from functools import cache
-from typing import Annotated, Any
+from typing import Annotated
 
 from pdbench._algorithms.method import Method, Setup
 from pdbench._algorithms.metric import Metric
 from pdbench._algorithms.momentum import Momentum
 from pdbench._algorithms.residuals import Norm
-from pdbench._kernels.formulas import Stored, Variable, assign, sqrt, total
+from pdbench._kernels.formulas import Stages, Stored, Variable, assign, sqrt, total
 from pdbench._kernels.program import Reading
+from pdbench._model.objective import Objective
 from pdbench._model.point import Point
-from pdbench._model.problem import Problem
 from pdbench._options import Whole
 
 
@@ -28,7 +28,7 @@ class Fista(Method):
     has_s = False
 
     @staticmethod
-    def refusal(problem: Problem) -> str | None:
+    def refusal(problem: Objective) -> str | None:
         if any(g.smoothness == math.inf for g, _ in problem.terms):
             return "it needs a smooth g, as toy, ridge and lasso have"
         return None
@@ -53,7 +53,7 @@ class Fista(Method):
     def use(self, s: float) -> None:
         self.metric.s = s
 
-    def _gradient_stages(self, point: Point) -> list[Any]:
+    def _gradient_stages(self, point: Point) -> Stages:
         terms = zip(self.problem.terms, point.y, point.Ax, strict=True)
         duals = [stage for (g, _), y, Ax in terms for stage in assign(y, g.gradient_of(Ax))]
         return duals + point.adjoint_stages() + point.loss_stages() + point.gradient_stages()

@@ -1,7 +1,7 @@
 from pdbench._algorithms.average import Average
 from pdbench._algorithms.method import Setup
 from pdbench._algorithms.methods.vu_condat import VuCondat
-from pdbench._model.problem import Problem
+from pdbench._model.objective import Objective
 
 RESTART_FALL = 0.5
 
@@ -14,7 +14,7 @@ class Rapdhg(VuCondat):
     """
 
     @staticmethod
-    def refusal(problem: Problem) -> str | None:
+    def refusal(problem: Objective) -> str | None:
         if not all(g.has_conjugate for g, _ in problem.terms):
             return "it restarts on the smoothed gap, which needs the conjugate of g"
         return None

@@ -11,7 +11,6 @@ An epoch is S steps, which take the subsets in a new random order.
 """
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -20,10 +19,10 @@ from pdbench._algorithms.metric import Metric, Scaling
 from pdbench._algorithms.residuals import Norm, Residuals
 from pdbench._algorithms.scaling import rough_norm
 from pdbench._checks import whole
-from pdbench._kernels.formulas import assign, padded
+from pdbench._kernels.formulas import ZERO, Formula, Stages, assign, padded, stored
 from pdbench._kernels.program import Program, Reading
+from pdbench._model.objective import Objective
 from pdbench._model.point import Point
-from pdbench._model.problem import Problem
 from pdbench.operators._base import Operator, Products
 
 MOST_SUBSETS = 64
@@ -32,7 +31,7 @@ _MARGIN = 1.04  # on rough norms, since nothing watches them here
 _REFRESH_EVERY = 32  # epochs, as the running z gathers rounding errors
 
 
-def split_term(problem: Problem) -> int | None:
+def split_term(problem: Objective) -> int | None:
     able = [k for k, (g, A) in enumerate(problem.terms) if g.group == 1 and A.most_subsets]
     return max(able, key=lambda k: problem.terms[k].A.work, default=None)
 
@@ -47,7 +46,7 @@ class Spdhg(Method):
     random, own_norm = True, "l2"
 
     @staticmethod
-    def refusal(problem: Problem) -> str | None:
+    def refusal(problem: Objective) -> str | None:
         if problem.loss:
             return "it takes no f2. Make that a term"
         if split_term(problem) is None:
@@ -72,7 +71,7 @@ class Spdhg(Method):
         self._before.copy_from(point)
         self._viewed, n = True, self.problem.layout.size
         self._z, self._z_bar = (padded(n, 0, point.dtype) for _ in range(2))
-        self._z.array[:] = self._z_bar.array[:] = self._state.Aty.array
+        self._z.array[:] = self._z_bar.array[:] = self._state.Aty_array
         self._ys = [padded(len(rows), 0, point.dtype) for rows in self._rows]
         for y, rows in zip(self._ys, self._rows, strict=True):
             y.array[:] = point.y_arrays[self._k][rows]
@@ -82,31 +81,35 @@ class Spdhg(Method):
     def _scalings(self) -> list[Scaling]:
         """σ_i = √γ s/‖B_i‖, and then τ (S σ_i‖B_i‖² + Σ σ_k‖A_k‖²) < 1."""
         groups = [
-            self._parts if k == self._k else [A] for k, (_, A) in enumerate(self.problem.terms)
+            [(A, products)]
+            for (_, A), products in zip(self.problem.terms, self.workspace.products, strict=True)
         ]
-        found = [
-            [rough_norm(A, Products(A, self.workspace.threads)) for A in each] for each in groups
+        groups[self._k] = [
+            (A, Products(A, self.workspace.threads, self._count)) for A in self._parts
         ]
-        self.workspace.passes += max(steps for each in found for _, steps in each)
-        norms = [_MARGIN * max(norm for norm, _ in each) for each in found]
+        norms = [_MARGIN * max(rough_norm(*pair)[0] for pair in each) for each in groups]
         return [
             Scaling(len(each) * norm, float(len(each)))
             for each, norm in zip(groups, norms, strict=True)
         ]
 
-    def _step(self, i: int) -> list[Any]:
+    def _count(self, products: float) -> None:
+        """Those of one subset."""
+        self.workspace.work.count(self._k, products / len(self._parts))
+
+    def _step(self, i: int) -> Stages:
         state, change, tau = self._state, self._changes, self.metric.tau
         stages = assign(state.x, self.problem.f.prox_of(state.x - tau * self._z_bar, tau))
-        d: Any = 0.0
+        d: Formula = ZERO
         for k, (term, sigma) in enumerate(zip(self.problem.terms, self.metric.sigma, strict=True)):
             (g, A), y, dy = term, state.y[k], change.y[k]
             if k == self._k:
                 g, A, y = g.restricted(self._rows[i]), self._parts[i], self._ys[i]
-                dy = dy.window(0, y.size)
+                dy = dy.window(0, A.range.size)
             y_new = g.conjugate_prox_of(y + sigma * A.forward(state.x), sigma)
             stages += assign(dy, y_new - y) + assign(y, y_new)  # one loop, which finds y_new once
             if k == self._k:
-                stages += assign(change.Aty, A.adjoint(dy))
+                stages += assign(change.Aty, A.adjoint(stored(dy)))
             else:
                 d = term.adjoint(dy) + d
         d_i = change.Aty
@@ -130,9 +133,8 @@ class Spdhg(Method):
             if self.epochs % _REFRESH_EVERY == 0:
                 ahead = self._z_bar.array - self._z.array
                 self._adjoint.run()
-                self._z.array[:] = self._state.Aty.array
+                self._z.array[:] = self._state.Aty_array
                 self._z_bar.array[:] = self._z.array + ahead
-                self.workspace.passes += 0.5
         self._viewed = False
 
     @cached_property
@@ -148,7 +150,6 @@ class Spdhg(Method):
         if not self._viewed:
             self._view.variables.array[:] = self._state.variables.array
             self._to_view.run()
-            self.workspace.passes += 1
             self._viewed = True
         return self._view
 

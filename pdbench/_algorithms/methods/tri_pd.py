@@ -14,7 +14,7 @@ from pdbench._algorithms.alternating import Alternating
 from pdbench._algorithms.method import Setup
 from pdbench._algorithms.metric import GAMMA, Metric
 from pdbench._algorithms.residuals import Residuals
-from pdbench._kernels.formulas import Operand, assign
+from pdbench._kernels.formulas import Formula, Stages, assign
 from pdbench._model.point import Point
 
 
@@ -29,7 +29,7 @@ class TriPdMetric(Metric):
         return GAMMA / np.maximum(coupling, curvature / 2)
 
 
-class TriPd(Alternating):
+class TriPd(Alternating[State]):
     """PDHG, primal step first (Algorithm 2)."""
 
     def __init__(self, setup: Setup) -> None:
@@ -44,7 +44,7 @@ class TriPd(Alternating):
         self._at_x_bar = cache(lambda point: setup.workspace.program(_smooth_stages(point)))
         self._gradient_epoch = -1
 
-    def step(self, old: State, new: State) -> list[Any]:
+    def step(self, old: State, new: State) -> Stages:
         tau, x, bar = self.metric.tau, old.primal.x, new.point
         descent = -(old.point.Aty + old.primal.gradient)
         stages = (
@@ -67,7 +67,7 @@ class TriPd(Alternating):
         duals = zip(self.metric.sigma, old.point.y, new.point.y, strict=True)
         return Residuals(primal, [(y - y_new) / sigma for sigma, y, y_new in duals])
 
-    def length_of(self, old: State, new: State) -> Operand:
+    def length_of(self, old: State, new: State) -> Formula:
         moves = [y - y_new for y, y_new in zip(old.point.y, new.point.y, strict=True)]
         return self.metric.length(old.primal.x - new.primal.x, moves)
 
@@ -83,5 +83,5 @@ class TriPd(Alternating):
         return self.current.point
 
 
-def _smooth_stages(point: Point) -> list[Any]:
+def _smooth_stages(point: Point) -> Stages:
     return point.loss_stages() + point.gradient_stages()

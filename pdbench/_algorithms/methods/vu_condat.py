@@ -6,19 +6,18 @@ x⁺ = prox_{τf}(x − τ∇f2(x) − τAᵀ(2y⁺ − y))
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 from pdbench._algorithms import pdhg
 from pdbench._algorithms.alternating import Alternating
 from pdbench._algorithms.method import Epoch, Setup
 from pdbench._algorithms.metric import Metric
 from pdbench._algorithms.residuals import Norm, Residuals
-from pdbench._kernels.formulas import Operand, assign
+from pdbench._kernels.formulas import Formula, Stages, assign
 from pdbench._kernels.program import Reading
 from pdbench._model.point import Point
 
 
-class VuCondat(Alternating):
+class VuCondat(Alternating[Point]):
     """PDHG, dual step first (Algorithm 1)."""
 
     def __init__(self, setup: Setup) -> None:
@@ -26,13 +25,13 @@ class VuCondat(Alternating):
         self.metric = Metric.exact(self.problem, setup.by_term)
         self.use(setup.s)
 
-    def step(self, old: Point, new: Point) -> list[Any]:
+    def step(self, old: Point, new: Point) -> Stages:
         return pdhg.step(self.problem, self.metric, old, new) + new.gradient_stages()
 
     def residuals_of(self, old: Point, new: Point) -> Residuals:
         return pdhg.residuals(self.metric, old, new)
 
-    def length_of(self, old: Point, new: Point) -> Operand:
+    def length_of(self, old: Point, new: Point) -> Formula:
         return pdhg.step_norm(self.metric, old, new)
 
     def compiled_epoch(self) -> Epoch | None:

@@ -42,7 +42,7 @@ class Counted:
         self._products = [Products(A, workspace.threads) for A in operators]
         self._domain, self._ranges = [workspace.problem.layout], [A.range for A in operators]
         self.shape = sum(each.entries for each in self._ranges), workspace.problem.layout.entries
-        self._passes, self._most = 0.0, math.inf
+        self._products_taken, self._most = 0, math.inf
 
     def matvec(self, x: Any) -> Any:
         self._count()
@@ -61,9 +61,9 @@ class Counted:
         return Transposed(self)
 
     def _count(self) -> None:
-        if self._passes >= self._most:
+        if self._products_taken >= 2 * self._most:
             raise OutOfPasses
-        self._passes += 0.5
+        self._products_taken += 1
 
 
 class Transposed:
@@ -160,4 +160,4 @@ class View:
     @property
     def _passes(self) -> float:
         """As for the built-in methods, one pass is over A and f2's matrix together."""
-        return max(each._passes for each in self._counted)
+        return max(each._products_taken for each in self._counted) / 2

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from pdbench._model.problem import Problem
+from pdbench._model.objective import Objective
 from pdbench._model.program import LinearProgram
 from pdbench.functions import L1, Hinge
 from pdbench.functions._pinball import Pinball
@@ -35,7 +35,7 @@ def arrays_of(c: Any, A: Any, *bounds: Any, offset: float = 0.0) -> Arrays:
     return Arrays._make((next(full), sp.csc_matrix(A), *full, offset))
 
 
-def program_refusal(problem: Problem) -> str | None:
+def program_refusal(problem: Objective) -> str | None:
     is_l1 = isinstance(problem.f, L1) and problem.f.centred
     is_kinked = is_l1 and isinstance(problem.g, Hinge | Pinball)
     if isinstance(problem, LinearProgram) or (

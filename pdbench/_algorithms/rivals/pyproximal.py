@@ -8,7 +8,7 @@ from pdbench._algorithms.method import Setup
 from pdbench._algorithms.metric import GAMMA
 from pdbench._algorithms.rivals.rival import Answer, Rival
 from pdbench._algorithms.rivals.shapes import is_denoising, is_regression
-from pdbench._model.problem import Problem
+from pdbench._model.objective import Objective
 from pdbench.functions import L1, L21, SquaredDistance
 
 
@@ -18,7 +18,7 @@ class Pyproximal(Rival):
     package = "pyproximal"
 
     @staticmethod
-    def refusal(problem: Problem) -> str | None:
+    def refusal(problem: Objective) -> str | None:
         if is_denoising(problem) or is_regression(problem):
             return None
         return "it takes ridge, lasso, and tv-l1 or tv-l2 in grey with even spacing"

@@ -5,7 +5,7 @@ import numpy as np
 from pdbench._algorithms.method import Setup
 from pdbench._algorithms.rivals.rival import Answer, Rival
 from pdbench._algorithms.rivals.shapes import is_denoising
-from pdbench._model.problem import Problem
+from pdbench._model.objective import Objective
 from pdbench.functions import SquaredDistance
 
 
@@ -15,7 +15,7 @@ class ScikitImage(Rival):
     package, resumes = "scikit-image", False
 
     @staticmethod
-    def refusal(problem: Problem) -> str | None:
+    def refusal(problem: Objective) -> str | None:
         if is_denoising(problem) and isinstance(problem.f, SquaredDistance):
             return None
         return "it takes tv-l2, in grey with even spacing"

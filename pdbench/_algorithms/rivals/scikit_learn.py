@@ -6,7 +6,7 @@ import numpy as np
 from pdbench._algorithms.method import Setup
 from pdbench._algorithms.rivals.rival import Answer, Rival
 from pdbench._algorithms.rivals.shapes import is_regression
-from pdbench._model.problem import Problem
+from pdbench._model.objective import Objective
 from pdbench.functions import L1
 
 _NEVER = 1e-15  # its own tolerance, so that ours ends the run
@@ -18,7 +18,7 @@ class ScikitLearn(Rival):
     package, resumes = "scikit-learn", False
 
     @staticmethod
-    def refusal(problem: Problem) -> str | None:
+    def refusal(problem: Objective) -> str | None:
         return None if is_regression(problem) else "it takes ridge and lasso"
 
     def __init__(self, setup: Setup, *, solver: Literal["lsqr", "cholesky"] = "lsqr") -> None:

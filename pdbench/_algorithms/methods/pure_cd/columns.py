@@ -41,7 +41,7 @@ class Columns(NamedTuple):
 
 def columns_of(A: Operator) -> Columns:
     matrix = A if isinstance(A, Matrix) else Matrix(A.sparse())
-    (m, n), squares = matrix.shape, matrix.plain_squares if matrix is A else A.column_squares()
+    (m, n), squares = matrix.shape, A.column_squares()
     if matrix.dense and matrix.nonzeros == m * n:
         return Columns(DenseColumns(matrix.entries.ravel(order="F"), m), squares, float(n))
     stored, spans = matrix.by_column(), np.empty((n, 2), dtype=np.int64)

@@ -25,8 +25,8 @@ from pdbench._algorithms.residuals import Norm, Residuals
 from pdbench._kernels.formulas import Stored, Variable, assign, maximum, sqrt
 from pdbench._kernels.loops import Entrywise, loop
 from pdbench._kernels.program import Program, Reading
+from pdbench._model.objective import Objective
 from pdbench._model.point import Point
-from pdbench._model.problem import Problem
 from pdbench._options import Between
 from pdbench.functions import L2
 
@@ -61,7 +61,7 @@ class PureCd(Method):
     metric: CoordinateMetric
 
     @staticmethod
-    def refusal(problem: Problem) -> str | None:
+    def refusal(problem: Objective) -> str | None:
         (g, A), *others = problem.terms
         if not all(each.A.has_entries for each in problem.all_terms):
             return "it needs columns, and this operator has only products. Pass a matrix"
@@ -90,7 +90,7 @@ class PureCd(Method):
             self._A = self._A._replace(counts=float(np.count_nonzero(self._A.squares)))
         self._B = columns.columns_of(loss.A) if loss else None
         self._lipschitz = loss.g.smoothness * self._B.squares if loss and self._B else 0.0
-        self.workspace.passes += 1
+        self.workspace.work.count(0, products=2)  # to find the columns
         self.metric = CoordinateMetric(self._A.squares, self._A.counts, self._lipschitz, gamma)
         self.use(setup.s)
 
@@ -194,14 +194,12 @@ class PureCd(Method):
     def point(self) -> Point:
         if not self._viewed:
             self._to_view.run()
-            self.workspace.passes += 1
             self._viewed = True
         return self._view
 
     def residuals(self, norm: Norm | None = None) -> tuple[float, float]:
         """The true residuals at (x̄, ȳ)."""
         _ = self.point
-        self.workspace.passes += 1 if self.problem.loss else 0.5
         primal, dual = self._residuals_in(norm or self.own_norm)()
         return primal, dual
 

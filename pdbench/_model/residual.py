@@ -5,12 +5,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pdbench._kernels.formulas import Array, Operand, Variable, maximum, norm, sqrt, total
+from pdbench._kernels.formulas import (
+    ZERO,
+    Array,
+    Formula,
+    Operand,
+    Variable,
+    maximum,
+    norm,
+    sqrt,
+    summed,
+    total,
+)
 from pdbench._kernels.program import Reading, evaluated
 from pdbench._model.point import Point
 from pdbench._model.workspace import Workspace
 from pdbench.functions._base import Function
-from pdbench.operators._base import EPSILON, PROBES, Operator
+from pdbench.operators._base import EPSILON
 
 _TINY = 1e-60  # keeps a step finite where y is 0
 _IDLE = 1e-4  # a term's y counts as at least this share of the others, since it may be only noise
@@ -29,14 +40,13 @@ class Residual:
     """Takes one step from the point, of a length that the point itself sets, and not s."""
 
     def __init__(self, workspace: Workspace) -> None:
-        self._workspace, terms = workspace, workspace.problem.all_terms
-        squares = np.sum([A.column_squares() for _, A in terms], axis=0)
+        self._workspace = workspace
+        squares = np.sum([A.column_squares() for A in workspace.products], axis=0)
         filled = squares > 1e-26 * squares.max()  # less is rounding, as of an FFT
         self._columns = np.sqrt(np.where(filled, squares, squares[filled].min(initial=np.inf)))
         self._columns = self._columns if filled.any() else np.ones(len(squares))
         # With these, Σ_j weight_j y_j² is the size of what cancels in Aᵀy, over its columns.
-        self._weights = [A.row_squares(self._columns**-2.0) for _, A in terms]
-        workspace.passes += max(_passes(A) for _, A in terms) * 2
+        self._weights = [A.row_squares(self._columns**-2.0) for A in workspace.products]
         self._size = Variable()
         self._readings: dict[Point, Reading] = {}
 
@@ -51,14 +61,16 @@ class Residual:
 
     def _numbers(self, point: Point) -> list[Operand]:
         problem, c, x = self._workspace.problem, self._columns, point.x
-        size = sqrt(sum(total(w * y * y) for w, y in zip(self._weights, point.duals, strict=True)))
+        size = sqrt(
+            summed(total(w * y * y) for w, y in zip(self._weights, point.duals, strict=True))
+        )
         tau = self._step(norm(c * x), size) * (
             1 / c**2 if problem.f.group == 1 else 1 / c.max() ** 2
         )
         x_next = problem.f.prox_of(x + tau * point.descent, tau)
         p = (abs(x - x_next) + EPSILON * abs(x)) / tau
         of_x = total(abs(x) * p) + _change(problem.f, x, x_next)
-        of_y: Operand = 0.0
+        of_y: Formula = ZERO
         for (g, _), y, Ax, w in zip(problem.terms, point.y, point.Ax, self._weights, strict=False):
             least = size * (_IDLE / math.sqrt(w.max(initial=0) or math.inf))
             step = self._step(norm(Ax), maximum(norm(y), least))
@@ -66,28 +78,13 @@ class Residual:
             of_y += total(abs(y) * abs(Ax - z)) + _change(g, Ax, z)
         return [norm(p / c), size, of_x, of_y]
 
-    def _step(self, primal: Operand, dual: Operand) -> Operand:
+    def _step(self, primal: Formula, dual: Formula) -> Formula:
         dual = maximum(dual, _TINY)
         return maximum(maximum(primal, self._size / dual), _TINY) / dual
 
 
-def _change(h: Function, here: Operand, there: Operand) -> Operand:
-    return abs(h.value_of(here) - h.value_of(there))
-
-
-def _passes(A: Operator) -> float:
-    return 0.5 * (1 if A.has_entries else PROBES)
-
-
-def row_sizes(workspace: Workspace, A: Operator, x: Array) -> Array:
-    """Of the terms that add up to each entry of Ax."""
-    workspace.passes += _passes(A)
-    return np.sqrt(A.row_squares(np.square(x, dtype=np.float64)))
-
-
-def column_sizes(workspace: Workspace, A: Operator, y: Array) -> Array:
-    workspace.passes += _passes(A)
-    return np.sqrt(A.column_squares(np.square(y, dtype=np.float64)))
+def _change(h: Function, here: Formula, there: Formula) -> Formula:
+    return abs(ZERO + h.value_of(here) - h.value_of(there))
 
 
 def negligible(v: Array, tol: float) -> float:
@@ -98,10 +95,12 @@ def negligible(v: Array, tol: float) -> float:
 def worst_violation(workspace: Workspace, point: Point, x: Array, tol: float) -> float:
     """Each row's, over its own bound and the size of its terms at x."""
     worst, least = 0.0, negligible(x, tol)
-    for (g, A), Ax in zip(workspace.problem.terms, point.Ax, strict=True):
+    for (g, A), Ax, products in zip(
+        workspace.problem.terms, point.Ax, workspace.products, strict=False
+    ):
         if g.constrained:
             given, nearest = (evaluated(each, A.range.size) for each in (Ax, g.nearest_of(Ax)))
-            sizes = np.abs(nearest) + row_sizes(workspace, A, np.abs(x) + least)
+            sizes = np.abs(nearest) + products.row_sizes(np.abs(x) + least)
             broken = given != nearest
             with np.errstate(divide="ignore"):
                 worst = max(worst, (np.abs(given - nearest)[broken] / sizes[broken]).max(initial=0))

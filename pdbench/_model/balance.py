@@ -1,0 +1,42 @@
+"""Units for a matrix's rows and columns, in which their entries are all of one size."""
+
+import numpy as np
+
+from pdbench._kernels.formulas import Array, Stages, Stored, assign, sqrt, where
+from pdbench._model.workspace import Workspace
+from pdbench.operators._matrix import Matrix
+
+_PASSES = 6
+
+
+def balance(workspace: Workspace) -> tuple[Array, Array]:
+    """Weights of the rows and of the columns, under which the sums of their sizes are near 1."""
+    m, n = workspace.problem.A.shape
+    u, v, rows, columns = (Stored(np.ones(size)) for size in (n, m, m, n))
+    stages = valid_weights(workspace, u, v, rows, columns)
+    stages += assign(u, 1 / sqrt(columns)) + assign(v, sqrt(rows))
+    workspace.program(stages).run(_PASSES)
+    workspace.units = columns.array**-0.5, np.sqrt(rows.array)
+    return rows.array, columns.array
+
+
+def units(workspace: Workspace) -> tuple[Array, Array]:
+    """Of each entry of x and of y."""
+    if workspace.units is None:
+        balance(workspace)
+    assert workspace.units
+    return workspace.units
+
+
+def valid_weights(
+    workspace: Workspace, u: Stored, v: Stored, rows: Stored, columns: Stored
+) -> Stages:
+    """rows = v/(|A|u) and columns = (|A|ᵀv)/u. By Schur's test, A then has a norm of at most 1.
+
+    An empty row or column may have any weight.
+    """
+    A, product = workspace.problem.A, workspace.work.product
+    assert isinstance(A, Matrix)
+    stages = product(0, assign(rows, A.row_sums(u))) + product(0, assign(columns, A.column_sums(v)))
+    stages += assign(rows, where(rows > 0, v / rows, v * v))
+    return stages + assign(columns, where(columns > 0, columns / u, 1 / (u * u)))

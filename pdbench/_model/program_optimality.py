@@ -1,0 +1,183 @@
+"""The two tests for a program: the field's `kkt`, and the default. docs/programs.md has both."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from pdbench._arrays import length
+from pdbench._kernels.formulas import (
+    Array,
+    Data,
+    Formula,
+    Operand,
+    minimum,
+    norm,
+    sqrt,
+    total,
+    where,
+)
+from pdbench._kernels.program import Reading, evaluated
+from pdbench._model.balance import units
+from pdbench._model.measures import Values
+from pdbench._model.optimality import Optimality
+from pdbench._model.point import Point
+from pdbench._model.workspace import Workspace
+from pdbench.functions._box import Box
+from pdbench.functions._linear import Linear, bound_sizes
+from pdbench.operators._base import EPSILON
+
+_ROUNDING = 32 * EPSILON  # of a sum, as a share of its terms
+_NOISE = 1e-13  # an entry is 0 if it is at most this share of the largest, in their units
+_OF_THE_LARGEST = 1e-9  # an x or a y that vanishes keeps this share of the largest size that it had
+_FAR_OFF = 100  # times the tolerance
+
+
+class _Residuals(NamedTuple):
+    """Of one point. r = c + Aᵀy are the reduced costs."""
+
+    primal: float  # the norm of how far Ax is outside its bounds
+    dual: float  # the norm of the r and y that point at no bound
+    P: float
+    D: float
+    slack: float  # Σ each r or y, times how far its variable or row is from the bound it points at
+
+
+class ProgramOptimality(Optimality):
+    own_measures, expects_a_gap, most_shortest_wait = ("kkt",), False, 64
+
+    def __init__(
+        self, workspace: Workspace, tol: float, at_zero: Values, start: Point, at_start: Values
+    ) -> None:
+        super().__init__(workspace, tol, at_zero, start, at_start)
+        f, ((g, A),) = self._problem.f, self._problem.terms
+        assert isinstance(f, Linear) and isinstance(g, Box)
+        self._f, self._g, self._A = f, g, workspace.products[0]
+        self._c, self._b = sizes_of_data(f, g, A.shape)
+        self._least_b = length(
+            np.clip(np.zeros(A.range.size), g.lower, g.upper)
+        )  # of no idle bound
+        self._readings: dict[Point, Reading] = {}
+        self._largest = np.zeros(2)  # that x and y have been, in their units
+
+    def measure(self, name: str, point: Point, values: Values) -> float:
+        if name != "kkt":
+            return super().measure(name, point, values)
+        primal, dual, P, D, _ = self._residuals(point)
+        errors = primal / (1 + self._b), dual / (1 + self._c), abs(P - D) / (1 + abs(P) + abs(D))
+        return float(np.max(errors))  # which keeps a NaN
+
+    def violation(self, point: Point) -> float:
+        return self._residuals(point).primal / (1 + self._b)
+
+    def improved(self, name: str, point: Point, values: Values) -> Point:
+        """If no x within its bounds costs less, as with no costs at all, the duals are 0."""
+        is_cheapest = values.objective - self._lowest <= self._tol * abs(values.objective)
+        if name != "relative-residual" or not is_cheapest:
+            return point
+        self._with_no_duals.x.array[:] = point.x.array
+        self._with_no_duals.Ax_array[:] = point.Ax_array
+        return self._with_no_duals
+
+    def remark(self, name: str, point: Point, values: Values) -> str:
+        if name != "kkt":
+            return ""
+        stricter = "relative-residual"
+        error = self.measure(stricter, self.improved(stricter, point, values), values)
+        if error <= _FAR_OFF * self._tol:
+            return ""
+        return (
+            f"It passes kkt, but not the default's test, which is at {error:.2g}. The largest "
+            f"violation is {values.violation:.3g}. Large bounds or costs make kkt lenient."
+        )
+
+    def _relative_residual(self, point: Point, values: Values) -> float:
+        """Norms, which take no pass, must not rule the point out. Then each entry is judged."""
+        found, x, y = self._residuals(point), *self._floored(point)
+        norms = self._problem.A.column_norms
+        of_rows, of_columns = (
+            length(norms * point.x.array),
+            length(norms) * length(point.y_arrays[0]),
+        )
+        most_terms = length(norms * x) * length(y) + self._c * length(x)
+        errors = (
+            _over(found.primal - _ROUNDING * of_rows, 1 + self._least_b),
+            _over(found.dual - _ROUNDING * of_columns, 1 + self._c),
+            _over(found.slack - _ROUNDING * most_terms, abs(found.P)),
+        )
+        if not (error := float(np.max(errors))) <= self._tol:
+            return error
+        return max(error, self._by_entry(point, found, x, y))
+
+    def _by_entry(self, point: Point, found: _Residuals, x: Array, y: Array) -> float:
+        """The worst row, the worst reduced cost and the objective, each over its own terms."""
+        f, g, (Ax,) = self._f, self._g, point.Ax
+        most_in_rows = self._A.row_sizes(x)
+        nearest = evaluated(g.nearest_of(Ax), len(y))
+        outside = np.abs(point.Ax_array - nearest) - _NOISE * most_in_rows
+        of_rows = self._worst(outside, np.abs(nearest), self._A.row_sizes, point.x.array)
+
+        r, distance = self._reduced_costs(point)
+        wrong = evaluated(where(distance > abs(point.x), abs(r), 0.0), len(x))
+        if wrong.any():
+            wrong -= _NOISE * self._A.column_sizes(y)
+        of_columns = self._worst(wrong, np.abs(f.c), self._A.column_sizes, point.y_arrays[0])
+
+        most_terms = (np.abs(f.c) * x).sum() + (y * most_in_rows).sum()
+        if max(abs(found.P), found.slack) <= _ROUNDING * most_terms:  # an optimum of 0
+            return max(of_rows, of_columns)
+        rounding = EPSILON * np.abs(f.c * point.x.array).sum()
+        return max(of_rows, of_columns, _over(found.slack + rounding, abs(found.P)))
+
+    @staticmethod
+    def _worst(errors: Array, given: Data, terms_of: Callable[[Array], Array], v: Array) -> float:
+        if not (counts := errors > 0).any():
+            return 0.0
+        with np.errstate(divide="ignore"):
+            return float((errors[counts] / (given + terms_of(v))[counts]).max())
+
+    def _floored(self, point: Point) -> tuple[Array, Array]:
+        """The sizes that set the noise: rounding in one entry spreads to all, in their units."""
+        u, v = units(self._workspace)
+        now = [np.abs(each).max(initial=0) for each in (point.x.array / u, point.y_arrays[0] / v)]
+        self._largest = np.fmax(self._largest, now)
+        of_x, of_y = np.maximum(now, _OF_THE_LARGEST * self._largest)
+        return of_x * u, of_y * v
+
+    def _residuals(self, point: Point) -> _Residuals:
+        if point not in self._readings:
+            self._readings[point] = self._workspace.reading(self._numbers(point))
+        return _Residuals(*self._readings[point]())
+
+    def _numbers(self, point: Point) -> list[Operand]:
+        f, g, x, (y,), (Ax,) = self._f, self._g, point.x, point.y, point.Ax
+        r, distance = self._reduced_costs(point)
+        unpriced, stray = f.unpriced_of(-r), g.unpriced_of(y)
+        dual = sqrt(total(unpriced * unpriced) + total(stray * stray))
+        D = f.offset - f.support_of(-r) - g.support_of(y)
+        # A bound that is further than x is large is idle. It counts as none, so it sets no size.
+        slack = total(abs(r) * minimum(distance, abs(x)))
+        slack += total(where(abs(y) > 0, abs(y * (Ax - where(y > 0, g.upper, g.lower))), 0.0))
+        return [norm(Ax - g.nearest_of(Ax)), dual, f.value_of(x), D, slack]
+
+    def _reduced_costs(self, point: Point) -> tuple[Formula, Formula]:
+        """r, and how far x is from the bound that each points at."""
+        r = point.Aty + self._f.c
+        return r, abs(point.x - where(r > 0, self._f.lower, self._f.upper))
+
+    @cached_property
+    def _with_no_duals(self) -> Point:
+        return self._workspace.point()
+
+
+def sizes_of_data(f: Linear, g: Box, shape: tuple[int, int]) -> tuple[float, float]:
+    """‖c‖ and ‖b‖, where b has each row's larger finite bound."""
+    return length(np.broadcast_to(f.c, shape[1])), length(bound_sizes(g, shape[0]))
+
+
+def _over(error: float, size: float) -> float:
+    if error <= 0:
+        return 0.0
+    return error / size if size else math.inf

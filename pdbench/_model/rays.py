@@ -1,0 +1,182 @@
+"""Rays that show a problem to be infeasible or unbounded.
+
+The iterates of such a problem move along one (Applegate, Díaz, Lu and Lubin, 2021). Their move
+since the last look is only a candidate: it is checked with fresh products, entry by entry, each
+against the size of its own terms.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial, reduce
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pdbench._arrays import length
+from pdbench._kernels.formulas import Array, Formula, Operand, Stored
+from pdbench._model.bounds import margin, where_bounded
+from pdbench._model.measures import Values
+from pdbench._model.point import Point
+from pdbench._model.residual import worst_violation
+from pdbench._model.workspace import Workspace
+from pdbench.functions._base import Function
+from pdbench.functions._user import UserFunction, probing
+from pdbench.operators._base import Products
+
+CANCELS = 1e-8  # a sum is 0 if it is at most this share of its terms
+_NOISE = 1e-12, 1e-6  # shares of a move's largest entry, below which the others may be noise
+_NEARLY = 1e-5
+_GROWTH = 1.2  # of the run, between looks
+_FAR = 1e20
+_STEADY = 1.25  # how much further the objective must fall, twice as far out
+
+
+class Ray(NamedTuple):
+    shows: Literal["infeasible", "unbounded"]
+    direction: NDArray[Any]  # of y or of x, in the result's shape
+
+
+class _Look(NamedTuple):
+    x: Array | None  # of no use where the objective cannot fall
+    ys: list[Array]
+    values: Values
+
+
+class Rays:
+    def __init__(self, workspace: Workspace, may_fall: bool) -> None:
+        self._workspace, self._problem, self._may_fall = workspace, workspace.problem, may_fall
+        self._active = may_fall or any(g.constrained for g, _ in workspace.problem.terms)
+        self._last: _Look | None = None
+        self._next_look = 0.0
+
+    def look(self, point: Point, values: Values, epoch: int) -> Ray | None:
+        if not self._active or epoch < self._next_look:
+            return None
+        self._next_look = _GROWTH * epoch
+        found = self._by_move(point, values, self._last) if self._last else None
+        x = point.x.array.astype(np.float64) if self._may_fall else None
+        self._last = _Look(x, [y.astype(np.float64) for y in point.y_arrays], values)
+        return found
+
+    def last_look(self, point: Point, values: Values) -> Ray | None:
+        """For a run that ends with no answer. If it has gone far, the point itself is the move."""
+        found = None
+        if self._active and values.violation:
+            found = self.along_y([y.astype(np.float64) for y in point.y_arrays], point)
+        if self._may_fall and not found:
+            found = self.along_x(point.x.array.astype(np.float64), point)
+        return found
+
+    def _by_move(self, point: Point, values: Values, last: _Look) -> Ray | None:
+        found = None
+        if values.violation > 0.5 * last.values.violation > 0:
+            for y, before in zip(point.y_arrays, last.ys, strict=True):
+                np.subtract(y, before, out=before)
+            found = self.along_y(last.ys, point)
+        if last.x is not None and not found and values.objective < last.values.objective:
+            found = self.along_x(point.x.array - last.x, point)
+        return found
+
+    def along_y(self, moves: list[Array], point: Point) -> Ray | None:
+        """Checks a candidate, which it may overwrite."""
+        with probing():
+            for (g, _), move in zip(self._problem.terms, moves, strict=True):
+                move[:] = where_bounded(g, move)
+            ys = self._dual_ray(moves, point.x.array.astype(np.float64, copy=False))
+        return Ray("infeasible", self._problem.shaped_y(ys)) if ys else None
+
+    def along_x(self, move: Array, point: Point) -> Ray | None:
+        with probing():
+            d = self._primal_ray(move, point)
+        if d is None or not self._may_be_feasible(point, point.x.array):
+            return None
+        return Ray("unbounded", self._problem.layout.shaped(d))
+
+    def _may_be_feasible(self, point: Point, x: Array) -> bool:
+        return worst_violation(self._workspace, point, x, CANCELS) <= 100 * CANCELS
+
+    def _dual_ray(self, moves: list[Array], x: Array) -> list[Array] | None:
+        """A y with ⟨y, Ax⟩ above, for every x within its bounds, all that the constraints allow."""
+        f, terms, products = self._problem.f, self._problem.terms, self._workspace.products
+        for ys in _cleaned(moves):
+            w = reduce(np.add, map(Products.adjoint, products, ys))
+            np.negative(w, out=w)
+            apart = sum(map(margin, (g for g, _ in terms), ys))
+            crude = sum(A.column_norms * length(y) for (_, A), y in zip(terms, ys, strict=True))
+            # First without another pass, as if all that may cancel did.
+            if not _separates(f, w, x, apart, cancels=np.abs(w) <= _NEARLY * crude):
+                continue
+            sizes = sum(map(Products.column_sizes, products, ys))
+            noise = max(A.precision * A.in_python for _, A in terms) * crude
+            if _separates(f, w, x, apart, cancels=np.abs(w) <= CANCELS * sizes + noise):
+                return ys
+        return None
+
+    def _primal_ray(self, move: Array, point: Point) -> Array | None:
+        """A direction in which the objective still falls steadily, far out."""
+        f, terms, products = self._problem.f, self._problem.all_terms, self._workspace.products
+        for (d,) in _cleaned([move - where_bounded(f, move)]):
+            far = _FAR * max(1.0, length(point.x.array) / length(d))
+            is_users = isinstance(f, UserFunction)  # its bounds may not have shown in `move`
+            if is_users and not self._change([f], [point.x], [far * d]) < math.inf:
+                continue
+            images = [A.forward(d) for A in products]
+            for (g, A), each, Ad in zip(terms, products, images, strict=True):
+                crude = _NEARLY * length(A.column_norms * d)
+                if np.any(np.abs(where_bounded(g, Ad)) > crude):
+                    return None
+                if np.any(np.abs(Ad) <= crude):
+                    Ad[np.abs(Ad) <= CANCELS * each.row_sizes(d)] = 0
+            if self._falls_steadily(point, [far * each for each in (d, *images)]):
+                return d
+        return None
+
+    def _falls_steadily(self, point: Point, moves: list[Array]) -> bool:
+        """And so neither levels off, nor is a sum of large terms that cancel."""
+        functions = [self._problem.f, *(g for g, _ in self._problem.all_terms)]
+        change = partial(self._change, functions, [point.x, *point.products])
+        if not (fall := change(moves)) < 0:
+            return False
+        rng = np.random.default_rng(0)
+        shaken = [d * (1 + _NEARLY * rng.standard_normal(len(d))) for d in moves]
+        mirrored = [2 * d - each for d, each in zip(moves, shaken, strict=True)]
+        if not all(change(each) < fall / 2 for each in (shaken, mirrored)):
+            return False
+        return change([2 * d for d in moves]) < _STEADY * fall
+
+    def _change(
+        self, functions: Sequence[Function], places: Sequence[Formula], moves: list[Array]
+    ) -> float:
+        """Infinite if the move breaks a constraint, and NaN if a value cannot be had."""
+        numbers: list[Operand] = []
+        for h, place, move in zip(functions, places, moves, strict=True):
+            there = h.nearest_of(place) + Stored(move)
+            numbers += [h.value_of(there) - h.value_of(place), h.excess_of(there)]
+        found = self._workspace.reading(numbers)()
+        if any(found[1::2]):
+            return math.inf
+        return change if math.isfinite(change := sum(found[::2])) else math.nan
+
+
+def _separates(f: Function, w: Array, x: Array, apart: float, cancels: NDArray[np.bool_]) -> bool:
+    """Whether ⟨w, x⟩ is below `apart` within f's bounds, if the entries that cancel count as 0."""
+    bounded = where_bounded(f, w)
+    loose = np.abs(w - bounded)
+    if np.any((loose > 1e-12 * np.abs(w)) & ~cancels):
+        return False
+    bounded[cancels] = 0  # or else an idle bound would magnify their rounding
+    return bool(apart + margin(f, bounded) > np.abs(loose * x).sum() / _NEARLY)
+
+
+def _cleaned(moves: list[Array]) -> Iterator[list[Array]]:
+    """The move, scaled to 1, with less and less of its small entries. In place."""
+    largest, last_count = max(np.abs(each).max(initial=0) for each in moves), None
+    for share in _NOISE if 0 < largest < math.inf else ():
+        for each in moves:
+            each[np.abs(each) <= share * largest] = 0
+            each /= largest
+        largest, count = 1.0, sum(map(np.count_nonzero, moves))
+        if count != last_count:
+            yield moves
+        last_count = count
