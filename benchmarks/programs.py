@@ -32,7 +32,7 @@ def by_hipdlp(arrays: Arrays, tol: float, passes: int) -> Any:
 
 
 def loaded(source: str | Path) -> Arrays:
-    arrays, keywords = read_program(source)
+    arrays, keywords, _ = read_program(source)
     return arrays_of(*arrays, offset=keywords["offset"])
 
 

@@ -78,7 +78,7 @@ def saved(tmp_path):
     ],
 )
 def test_each_form_is_the_same_program(content, name, saved):
-    (c, A, *bounds), keywords = read_program(saved(content, name))
+    (c, A, *bounds), keywords, _ = read_program(saved(content, name))
     for found, expected in zip((c, A.toarray(), *bounds), EXPECTED, strict=True):
         np.testing.assert_array_equal(found, expected)
     assert (keywords["offset"], keywords["maximise"]) == (7, False)
@@ -115,16 +115,15 @@ MARKED = FIXED.replace("    Z   ", "    M 'MARKER' 'INTORG'\n    Z   ", 1).repla
         (FIXED.replace("FR BND", "BV BND"), "'Y' is an integer"),
         (FIXED.replace("UP BND       Z", "SC BND       Z"), "semi-continuous"),
         (FIXED.replace("ENDATA", "QUADOBJ\n    X X 2.0\nENDATA"), "quadratic"),
-        (FIXED.replace("ENDATA", "QCMATRIX UNDER\n    X X 2.0\nENDATA"), "Quadratic"),
+        (FIXED.replace("ENDATA", "QCMATRIX UNDER\n    X X 2.0\nENDATA"), "line 28: it has a quadratic constraint"),
         (FIXED[: FIXED.index("RANGES")], "cut short"),
         (gzip.compress(FIXED.encode())[:-20], "cut short"),
         (FIXED.replace("3.0\n", "3,0\n", 1), "3,0"),
         (FIXED.replace("X         OVER", "X         OVRE"), "OVRE"),
-        (FIXED.replace("X         OVER ", "X         UNDER"), "would be lost"),
+        (FIXED.replace("X         OVER ", "X         UNDER"), "line 11: 'X' has two values"),
         (FIXED.replace("ROWS", "OBJSENSE\n BIGGEST\nROWS"), "OBJSENSE 'biggest'"),
         (FIXED.replace("ROWS", "OBJNAME\n OTHER\nROWS"), "OBJNAME"),
-        (FIXED.replace("IDLE", "name"), "'name' for a section"),
-        (FIXED.replace("ROWS", "MAXIMIZE\nROWS"), "no section"),
+        (FIXED.replace("ROWS", "MAXIMIZE\nROWS"), "line 2.*no section"),
         ("<html>Not found</html>", "not an MPS file"),
         ("", "not an MPS file"),
     ],

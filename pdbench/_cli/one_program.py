@@ -8,10 +8,11 @@ import numpy as np
 from pdbench._cli.shared import say
 from pdbench._cli.tally import Tally
 from pdbench._kernels.formulas import Array
+from pdbench._model.program import LinearProgram
 from pdbench._options import Choice
 from pdbench._reporting.grids import printable
 from pdbench._solve import Status
-from pdbench.datasets._sources import load_mps
+from pdbench.datasets._sources import read_program
 
 _MOST_NAMED = 8
 
@@ -24,7 +25,10 @@ def optimise(
     relax: bool = False,
     duals: Path | None = None,
 ) -> None:
-    program = load_mps(source, relax)
+    arrays, keywords, notes = read_program(source, relax)
+    for note in notes:
+        say(printable(note))
+    program = LinearProgram(*arrays, **keywords)
     (m, n), goal = program.A.shape, "minimise" if program.sense > 0 else "maximise"
     say(f"{m:,} rows, {n:,} variables and {program.A.nonzeros:,} non-zeros, to {goal}")
     result = tally.solve(program, chosen.name)

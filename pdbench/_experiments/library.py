@@ -94,9 +94,10 @@ class Library:
             table = read_table(source, **choice.options)
             return Data(choice, table[:2], _digest(table[:2]), notes=table.notes)
         if kind == "program":
-            arrays, keywords = read_program(source, **choice.options)
+            arrays, keywords, notes = read_program(source, **choice.options)
             objective = np.array([keywords["offset"], keywords["maximise"]])
-            return Data(choice, arrays, _digest((*arrays, objective)), keywords=keywords)
+            digest = _digest((*arrays, objective))
+            return Data(choice, arrays, digest, keywords=keywords, notes=notes)
         scene = load_scene(source, choice.options, self._folder)
         # A file's spacing changes the problem as its pixels do.
         digest = _digest((*scene.arrays, *map(np.atleast_1d, scene.keywords.values())))

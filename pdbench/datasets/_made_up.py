@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.random import RandomState  # whose numbers are the same in every version
 
-from pdbench.datasets._mps import Program
+from pdbench.datasets._programs import Program
 
 inf = np.inf
 

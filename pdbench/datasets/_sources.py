@@ -2,6 +2,7 @@
 
 import fnmatch
 import glob
+import logging
 import os
 from collections.abc import Collection
 from pathlib import Path
@@ -16,9 +17,9 @@ from pdbench._files import about, decode, read_bytes
 from pdbench._model.program import LinearProgram
 from pdbench.datasets._download import locate
 from pdbench.datasets._made_up import MAKERS, made_up
-from pdbench.datasets._mps import Program, parse_mps
 from pdbench.datasets._names import LIBSVM, NETLIB, PICTURES, SAMPLE_PROGRAM, TABLES
 from pdbench.datasets._pictures import Picture, check_pixels, parse_picture
+from pdbench.datasets._programs import SUFFIXES, Program, parse_program
 
 Source = str | os.PathLike[str]
 PROGRAMS = (SAMPLE_PROGRAM, *MAKERS, *NETLIB)
@@ -69,13 +70,21 @@ def load_image(
     return add_noise(resized(read_picture(source).grey(), shape), noise, salt_pepper)
 
 
-def load_mps(source: Source, relax: bool = False) -> LinearProgram:
-    """A linear program, from an MPS file or by its name in Netlib.
+def load_program(source: Source, relax: bool = False) -> LinearProgram:
+    """A linear program, from a file in MPS or CPLEX's LP format, or by its name in Netlib.
 
-    With `relax`, integer variables may take any value between their bounds.
+    With `relax`, integer variables may take any value between their bounds. What is left out or
+    replaced is told to the logger `pdbench`, as warnings.
     """
-    arrays, keywords = read_program(source, relax)
-    return LinearProgram(*arrays, **keywords)
+    program = read_program(source, relax)
+    for note in program.notes:
+        logging.getLogger("pdbench").warning("%s: %s", source, note)
+    return LinearProgram(*program.arrays, **program.keywords)
+
+
+def load_mps(source: Source, relax: bool = False) -> LinearProgram:
+    """The same as `load_program`."""
+    return load_program(source, relax)
 
 
 def read_program(source: Source, relax: bool = False) -> Program:
@@ -84,7 +93,7 @@ def read_program(source: Source, relax: bool = False) -> Program:
         return made_up(str(found))
     path = file_of(found)
     with about(path):
-        return parse_mps(decode(read_bytes(path)), relaxed)
+        return parse_program(decode(read_bytes(path)), relaxed)
 
 
 def file_of(found: str | Path) -> Path:
@@ -128,9 +137,16 @@ def kind_of(source: str | Path) -> str:
     """By its name alone."""
     if isinstance(source, str):
         return next(kind for kind, names in NAMES.items() if source in names)
-    if ".mps" in map(str.lower, source.suffixes):
+    if _is_program(source):
         return "program"
     return "picture" if source.suffix.lower() in Image.registered_extensions() else "table"
+
+
+def _is_program(path: Path) -> bool:
+    suffixes = [suffix.lower() for suffix in path.suffixes]
+    kept = [suffix for suffix in suffixes if suffix not in (".gz", ".bz2", ".xz")]
+    # Only the last of the others counts, since results.lp.csv is a table.
+    return ".mps" in suffixes or not SUFFIXES.isdisjoint(kept[-1:])
 
 
 def read_picture(source: Source) -> Picture:

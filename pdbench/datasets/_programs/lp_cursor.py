@@ -1,0 +1,119 @@
+"""A place in an LP file, and the phrases that its statements are made of."""
+
+import re
+from typing import Literal, NamedTuple
+
+from pdbench._checks import InputError, brief
+from pdbench.datasets._programs.draft import Draft, unsupported
+from pdbench.datasets._programs.lp_tokens import HEADINGS, Tokeniser
+
+Relation = Literal["<=", ">=", "="]
+
+_DIVISION = re.compile(r"/[\d.]+$")
+
+
+class Sum(NamedTuple):
+    terms: dict[str, float]
+    constant: float | None
+
+
+class Cursor:
+    """`kind` and `text` are of the next token. The draft's `line` is that of the last one taken."""
+
+    def __init__(self, text: str, draft: Draft) -> None:
+        self._draft, self._last_line = draft, text.count("\n", 0, -1) + 1
+        self._tokens = Tokeniser(draft).tokens(text)
+        self.kind, self.text, self._line = next(self._tokens)
+
+    @property
+    def is_at_heading(self) -> bool:
+        return self.kind in HEADINGS or self.kind == "nothing"
+
+    @property
+    def is_on_same_line(self) -> bool:
+        return self._line == self._draft.line
+
+    @property
+    def is_on_last_line(self) -> bool:
+        return self._line == self._last_line
+
+    def advance(self) -> str:
+        taken, self._draft.line = self.text, self._line
+        self.kind, self.text, self._line = next(self._tokens)
+        return taken
+
+    def accept(self, kind: str) -> str | None:
+        return self.advance() if self.kind == kind else None
+
+    def expect(self, kind: str, wanted: str) -> str:
+        if self.kind != kind:
+            raise self.unexpected(wanted)
+        return self.advance()
+
+    def unexpected(self, wanted: str) -> InputError:
+        earlier = (
+            "" if self.is_on_same_line else f" The text before it is on line {self._draft.line}"
+        )
+        self._draft.line = self._line
+        if self.text in ("[", "^"):
+            return unsupported("quadratic terms")
+        if self.kind == "arrow":
+            return unsupported("an indicator constraint")
+        if self.text == ";" or (self.kind == "label" and self.text.lower() in ("min", "max")):
+            return InputError("this is lp_solve's format, not CPLEX's. Convert it to MPS")
+        return InputError(f"{brief(self.text)} is out of place. Write {wanted}.{earlier}")
+
+    def relation(self, wanted: str = "+, -, <=, >= or =") -> Relation:
+        text = self.expect("relation", wanted)
+        return "<=" if "<" in text else ">=" if ">" in text else "="
+
+    def number(self) -> float:
+        return self._sign() * float(self.expect("number", "a number"))
+
+    def name(self) -> str:
+        name = self.expect("name", "a variable")
+        if name not in self._draft.variables:
+            self._check_new(name)
+        return name
+
+    def sum(self) -> Sum:
+        """Up to the first token that cannot go on with it. A variable's terms are added up."""
+        terms: dict[str, float] = {}
+        constant, variables = None, self._draft.variables
+        has_more = self.kind in ("sign", "number", "name")
+        while has_more:
+            value = self._sign()
+            if self.kind == "number":
+                value *= float(self.advance())
+            elif self.kind != "name":
+                raise self.unexpected("a number or a variable")
+            if self.kind == "name":
+                if self.text not in variables:
+                    # Before the next line is looked at, which may start with this name.
+                    self._draft.line = self._line
+                    self._check_new(self.text)
+                    self._draft.add_variable(self.text)
+                name = self.advance()
+                terms[name] = terms.get(name, 0.0) + value
+            else:
+                constant = (constant or 0.0) + value
+            has_more = self.kind == "sign"
+        return Sum(terms, constant)
+
+    def _sign(self) -> float:
+        sign = 1.0
+        while self.kind == "sign":
+            if self.advance() == "-":
+                sign = -sign
+        return sign
+
+    def _check_new(self, name: str) -> None:
+        """The format lets a name hold marks that its writer may have meant as arithmetic."""
+        is_open = name.count("(") != name.count(")") or name.count("[") != name.count("]")
+        if is_open or name.endswith((",", ";")):
+            raise InputError(
+                f"{brief(name)} is not a whole name. Keep spaces, + and - out of names, "
+                "multiply out brackets, and put no , or ; after a name"
+            )
+        if _DIVISION.search(name):
+            self._draft.note("{} is taken as a name, since the format has no division", name)
