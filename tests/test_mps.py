@@ -1,10 +1,13 @@
 """MPS files as people save them."""
 
 import gzip
+import os
+import re
 from pathlib import Path
 
 import numpy as np
 import pytest
+from program_files import CAFE_MPS, assert_same, by_highs, optimum, parsed
 
 import pdbench
 from pdbench import datasets
@@ -115,7 +118,10 @@ MARKED = FIXED.replace("    Z   ", "    M 'MARKER' 'INTORG'\n    Z   ", 1).repla
         (FIXED.replace("FR BND", "BV BND"), "'Y' is an integer"),
         (FIXED.replace("UP BND       Z", "SC BND       Z"), "semi-continuous"),
         (FIXED.replace("ENDATA", "QUADOBJ\n    X X 2.0\nENDATA"), "quadratic"),
-        (FIXED.replace("ENDATA", "QCMATRIX UNDER\n    X X 2.0\nENDATA"), "line 28: it has a quadratic constraint"),
+        (
+            FIXED.replace("ENDATA", "QCMATRIX UNDER\n    X X 2.0\nENDATA"),
+            "line 28: it has a quadratic constraint",
+        ),
         (FIXED[: FIXED.index("RANGES")], "cut short"),
         (gzip.compress(FIXED.encode())[:-20], "cut short"),
         (FIXED.replace("3.0\n", "3,0\n", 1), "3,0"),
@@ -146,3 +152,141 @@ def test_crossed_bounds_are_infeasible(saved):
     result = pdbench.solve(datasets.load_mps(saved(FIXED.replace("1e30", "-6.0"))))
     assert result.status == "infeasible"
     assert "'X' must be at least -5 and at most -6" in result.message
+
+
+BOUND = " UP BND       TEA                  4\n"
+LIMITS = "    RHS       CUPS                10   FRIDGE              40\n"
+in_both_forms = pytest.mark.parametrize("name", ["TEA", "T A"], ids=["free", "fixed"])
+
+
+def cafe(old, new, name):
+    assert old in CAFE_MPS
+    return CAFE_MPS.replace(old, new, 1).replace("TEA", name)
+
+
+@in_both_forms
+@pytest.mark.parametrize(
+    ("old", "new", "best", "note"),
+    [
+        ("       2 ", "20.0D-01 ", 50, ""),
+        ("RHS\n", "RANGES\n    RNG       FRIDGE              10\nRHS\n", 206 / 3, ""),
+        ("RHS       CUPS", "CUPS      CUPS", 50, ""),
+        ("RHS       CUPS", "          CUPS", 50, ""),
+        ("RHS       CUPS", "MY RHS    CUPS", 50, ""),
+        ("UP BND", "up    ", 50, ""),
+        ("BOUNDS", "  bounds", 50, ""),
+        ("FRIDGE               3", "FRIDGE               3   $ litres", 50, ""),
+        ("ROWS\n", "OBJNAME\n PRICE\nROWS\n N  OTHER\n", 50, "line 5: the N row 'OTHER'"),
+        ("ENDATA", "OBJSENSE\n MAX\nENDATA", 7 * 40 / 3, ""),
+        (BOUND, BOUND + BOUND.replace("4", "5"), 45, "line 15: a bound of 'T.A' is given twice"),
+        (BOUND, BOUND.replace("UP", "LO") + BOUND.replace("UP", "FX"), 50, ""),
+        (BOUND, BOUND + " FR BND       IDLE\n MI BND       MORE\n", 50, "line 15: 'IDLE'.*1 more"),
+        (LIMITS, " A CUPS 10\n B FRIDGE 40\n", 50, "line 13: RHS has a further set, 'B'"),
+        (BOUND, BOUND + " LO OTHER MILK 7\n", 55, "line 15: BOUNDS has a further set"),
+        ("NAME", "Our cafe\nNAME", 50, "line 1: 'Our cafe' is in no section"),
+        ("ENDATA", "ENDATA\nSent by mail", 50, "line 16: 'Sent by mail' comes after ENDATA"),
+    ],
+)
+def test_a_file_is_read_as_it_was_meant(old, new, best, note, name):
+    program = parsed(cafe(old, new, name))
+    assert optimum(program) == pytest.approx(best)
+    assert program.keywords["names"][0] == name
+    assert len(program.notes) == bool(note) and re.match(note, "".join(program.notes))
+
+
+@in_both_forms
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("ENDATA", "ENDATA\nNAME CAFE\nQUADOBJ\n MILK MILK 1\nENDATA", "17: it has a quadratic"),
+        ("ENDATA", "QMATRIX\n MILK MILK 1\nENDATA", "15: it has a quadratic"),
+        ("ENDATA", "QSECTION PRICE\n MILK MILK 1\nENDATA", "15: it has a quadratic"),
+        ("ENDATA", "SOS\n S1 SOS\n MILK 1\nENDATA", "15: it has SOS"),
+        ("ENDATA", "INDICATORS\n IF CUPS MILK 1\nENDATA", "15: it has indicator"),
+        ("ENDATA", "ENDATA\n" + CAFE_MPS, "17: ROWS comes after ENDATA"),
+        ("RHS\n", " M 'MARKER' 'SOSORG'\nRHS\n", "11: it has the marker"),
+        ("RHS\n", "RSH\n", "11: 'RSH' is neither a section"),
+        ("ROWS", "SENSE MAX\nROWS", "2: 'SENSE MAX' is no section.*OBJSENSE"),
+        ("ROWS", "OBJSENSE\nROWS", "3: OBJSENSE has nothing under it"),
+        ("ROWS", "OBJSENSE MAX\nOBJSENSE MIN\nROWS", "3: OBJSENSE is both"),
+        ("FRIDGE              40", "FRIDGE", "12: .* a word missing"),
+        ("FRIDGE               3", "FRIDGE", "10: .* a word missing"),
+        ("TEA                  4", "TEA", "14: .* a word missing"),
+        ("TEA                  4", "                     4", "14: .* a word missing"),
+        *(("  40", word, f"12: '{word}' is not a number") for word in ("4,00", "4_00", "40kg")),
+        ("  40", " nan", "12: 'nan' is not a number"),
+        ("   3\n", " inf\n", "10: a coefficient of 'MILK' is infinite"),
+        ("   7 ", "1e30 ", "9: the cost of 'MILK' is infinite"),
+        (" L  FRIDGE", " L  CUPS", "5: two rows are called 'CUPS'"),
+        (" L  FRIDGE", " X  FRIDGE", "5: .* N, E, L or G"),
+        ("RHS\n", "    TEA       CUPS                 1\nRHS\n", "11: 'T.A' comes again"),
+        (LIMITS, LIMITS + " OTHER CUPS 11\n", "13: RHS gives the row 'CUPS' two values"),
+        ("BOUNDS", "RANGES\n R PRICE 1\nBOUNDS", "14: the N row 'PRICE' can have no range"),
+        (BOUND, BOUND + " UP OTHER     TEA                  5\n", "15: two sets give"),
+        ("UP BND", "XX BND", "14: 'XX' is no section, and no type of bound"),
+        ("UP BND", "SC BND", "14: 'T.A' is semi-continuous"),
+        ("ENDATA\n", "", "14: it is cut short"),
+    ],
+    ids=lambda value: value[:24],
+)
+def test_a_refusal_names_the_line(old, new, message, name):
+    with pytest.raises(ValueError, match=f"^line {message}"):
+        parsed(cafe(old, new, name), relax=True)
+
+
+@in_both_forms
+@pytest.mark.parametrize(
+    ("old", "new", "relaxed"),
+    [
+        ("UP BND", "UI BND", 50),
+        (BOUND, " BV BND       TEA\n", 65),
+        ("UP BND", "LI BND", 20),
+        ("COLUMNS\n", "COLUMNS\n M 'MARKER' 'INTORG'\n", None),
+    ],
+)
+def test_integers_need_relax(old, new, relaxed, name):
+    with pytest.raises(ValueError, match=f"line .*'{name}' is an integer variable.*relax"):
+        parsed(cafe(old, new, name))
+    program = parsed(cafe(old, new, name), relax=True)
+    if relaxed:
+        assert optimum(program) == pytest.approx(relaxed)
+    else:
+        assert list(program.arrays[-1]) == [4, 1]
+        assert "'MILK' has no bounds, so it is held between 0 and 1" in program.notes[0]
+
+
+@pytest.mark.parametrize("name", ["NAME", "RHS", "ENDATA", "MAX", "OBJSENSE", "1", "$"])
+def test_a_name_may_be_a_word_of_the_format(name):
+    for old in ("MILK", "FRIDGE"):
+        assert optimum(parsed(CAFE_MPS.replace(old, name))) == pytest.approx(50)
+
+
+def test_a_tiny_entry_is_kept():
+    assert parsed(cafe("     3\n", "1e-15\n", "TEA")).arrays[1][1, 1] == 1e-15
+
+
+def test_a_negative_upper_bound_leaves_the_lower_one_and_says_so():
+    program = parsed(cafe(" 4\n", "-4\n", "TEA"))
+    assert (program.arrays[-2][0], program.arrays[-1][0]) == (0, -4)
+    assert "'TEA' has an upper bound below 0" in program.notes[0]
+
+
+def test_a_note_reaches_the_user(saved, cli, spec, caplog):
+    path = saved(cafe(BOUND, BOUND + BOUND.replace("4", "5"), "TEA"))
+    note = "line 15: a bound of 'TEA' is given twice. The later one is used"
+    datasets.load_program(path)
+    assert caplog.messages == [f"{path}: {note}"]
+    for command in (["solve", "lp", path], ["run", spec(f"problem: lp\ndataset: {path.name}")]):
+        ended = cli(*command)
+        assert (ended.stdout + ended.stderr).count(note) == 1
+
+
+@pytest.mark.parametrize("collection", ["netlib", "infeasible"])
+def test_netlib_is_read_as_highs_reads_it(collection, saved):
+    paths = sorted(Path(os.environ.get("PDBENCH_DATA", "datasets"), collection).glob("*.mps.gz"))
+    if not paths:
+        pytest.skip(f"{collection} is not in PDBENCH_DATA")
+    for path in paths:
+        program = read_program(path)
+        assert_same(program, by_highs(saved(gzip.decompress(path.read_bytes()), "a.mps")))
+        assert not program.notes

@@ -49,7 +49,7 @@ class _Reader:
         }
         while (section := cursor.kind) != "end":
             if section == "unsupported":
-                raise unsupported(f"the section {brief(cursor.text)}")
+                raise unsupported(f"the section {brief(cursor.advance())}")
             if section not in statements:
                 raise cursor.unexpected("+ or -, or a section such as Subject To")
             cursor.advance()

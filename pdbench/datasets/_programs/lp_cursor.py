@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from pdbench._checks import InputError, brief
 from pdbench.datasets._programs.draft import Draft, unsupported
-from pdbench.datasets._programs.lp_tokens import HEADINGS, Tokeniser
+from pdbench.datasets._programs.lp_tokens import HEADINGS, TERM, Tokeniser
 
 Relation = Literal["<=", ">=", "="]
 
@@ -61,6 +61,8 @@ class Cursor:
             return unsupported("an indicator constraint")
         if self.text == ";" or (self.kind == "label" and self.text.lower() in ("min", "max")):
             return InputError("this is lp_solve's format, not CPLEX's. Convert it to MPS")
+        if self.kind in ("number", "other") and self.text[0] in ".0123456789":
+            wanted += ", and start no name with a digit or a point"
         return InputError(f"{brief(self.text)} is out of place. Write {wanted}.{earlier}")
 
     def relation(self, wanted: str = "+, -, <=, >= or =") -> Relation:
@@ -79,26 +81,35 @@ class Cursor:
     def sum(self) -> Sum:
         """Up to the first token that cannot go on with it. A variable's terms are added up."""
         terms: dict[str, float] = {}
-        constant, variables = None, self._draft.variables
-        has_more = self.kind in ("sign", "number", "name")
+        constant = None
+        has_more = self.kind in ("terms", "sign", "number", "name")
         while has_more:
-            value = self._sign()
-            if self.kind == "number":
-                value *= float(self.advance())
-            elif self.kind != "name":
-                raise self.unexpected("a number or a variable")
-            if self.kind == "name":
-                if self.text not in variables:
-                    # Before the next line is looked at, which may start with this name.
-                    self._draft.line = self._line
-                    self._check_new(self.text)
-                    self._draft.add_variable(self.text)
-                name = self.advance()
-                terms[name] = terms.get(name, 0.0) + value
+            factor = self._sign()
+            if self.kind == "terms":
+                self._take_terms(TERM.findall(self.text), factor, terms)
+            elif self.kind == "name":
+                self._take_terms([("+", "1", self.text)], factor, terms)
             else:
-                constant = (constant or 0.0) + value
-            has_more = self.kind == "sign"
+                factor *= float(self.expect("number", "a number or a variable"))
+                if self.kind == "name":
+                    self._take_terms([("+", "1", self.text)], factor, terms)
+                else:
+                    constant = (constant or 0.0) + factor
+            has_more = self.kind in ("terms", "sign")
         return Sum(terms, constant)
+
+    def _take_terms(
+        self, written: list[tuple[str, str, str]], factor: float, terms: dict[str, float]
+    ) -> None:
+        """`factor` is what came before the first of them."""
+        self._draft.line, variables = self._line, self._draft.variables
+        for sign, size, name in written:
+            if name not in variables:
+                self._check_new(name)
+                self._draft.add_variable(name)
+            terms[name] = terms.get(name, 0.0) + factor * float(sign + (size or "1"))
+            factor = 1.0
+        self.advance()  # only now, since the next line may start with one of these variables
 
     def _sign(self) -> float:
         sign = 1.0

@@ -12,14 +12,20 @@ Token = tuple[str, str, int]
 
 # CPLEX's own, with any letter, and the square brackets that Gurobi writes.
 _IN_A_NAME = r"""[\w!"#$%&()/,.;?@`'{}|~\[\]]"""
+_INFINITY = rf"(?i:infinity|inf)(?!{_IN_A_NAME})"
+_NUMBER = r"(?>(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?)"
+_NAME = rf"(?![\d\[\](),.;/]|{_INFINITY}){_IN_A_NAME}++"
+# The sign, coefficient and variable of a term. A run of terms is one token, for speed alone.
+TERM = re.compile(rf"([-+])\s*+({_NUMBER})?+\s*+({_NAME})")
 _TOKEN = re.compile(
     rf"""\s*+(?:
-      (?P<arrow>->)
+      (?P<terms>(?:[-+]\s*+{_NUMBER}?+\s*+{_NAME}\s*+(?!:)){{1,1000}})
+    | (?P<arrow>->)
     | (?P<sign>[-+])
     | (?P<label>{_IN_A_NAME}++)\s*+:
-    | (?P<number>(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?|(?i:infinity|inf)(?!{_IN_A_NAME}))
+    | (?P<number>{_NUMBER}|{_INFINITY})
     | (?P<relation>[<>]=?|=[<>=]?)
-    | (?P<name>(?![\[\](),.;/]){_IN_A_NAME}++)
+    | (?P<name>{_NAME})
     | (?P<other>\S))""",
     re.X,
 )
