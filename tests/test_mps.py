@@ -205,6 +205,8 @@ def test_a_file_is_read_as_it_was_meant(old, new, best, note, name):
         ("ENDATA", "INDICATORS\n IF CUPS MILK 1\nENDATA", "15: it has indicator"),
         ("ENDATA", "ENDATA\n" + CAFE_MPS, "17: ROWS comes after ENDATA"),
         ("RHS\n", " M 'MARKER' 'SOSORG'\nRHS\n", "11: it has the marker"),
+        ("BOUNDS", "BOUNDS\nENDATA", "16: ENDATA comes after ENDATA"),
+        ("COLUMNS", " N  OTHER\nOBJNAME OTHER\nCOLUMNS", "7: OBJNAME comes after ROWS"),
         ("RHS\n", "RSH\n", "11: 'RSH' is neither a section"),
         ("ROWS", "SENSE MAX\nROWS", "2: 'SENSE MAX' is no section.*OBJSENSE"),
         ("ROWS", "OBJSENSE\nROWS", "3: OBJSENSE has nothing under it"),

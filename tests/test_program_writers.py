@@ -91,7 +91,7 @@ def test_a_writers_file_has_its_models_optimum(write, suffix, tmp_path):
         read_program(path)
 
 
-@pytest.mark.parametrize("name", ["afiro", "boeing2", "capri", "forplan"])
+@pytest.mark.parametrize("name", ["afiro", "adlittle", "boeing2", "capri", "forplan"])
 def test_netlib_in_the_lp_format_is_read_as_highs_reads_it(name, tmp_path):
     source = Path(os.environ.get("PDBENCH_DATA", "datasets"), "netlib", f"{name}.mps.gz")
     if not source.exists():

@@ -61,8 +61,8 @@ class Cursor:
             return unsupported("an indicator constraint")
         if self.text == ";" or (self.kind == "label" and self.text.lower() in ("min", "max")):
             return InputError("this is lp_solve's format, not CPLEX's. Convert it to MPS")
-        if self.kind in ("number", "other") and self.text[0] in ".0123456789":
-            wanted += ", and start no name with a digit or a point"
+        if self.kind == "number":
+            wanted += ", and start no name with a digit"
         return InputError(f"{brief(self.text)} is out of place. Write {wanted}.{earlier}")
 
     def relation(self, wanted: str = "+, -, <=, >= or =") -> Relation:

@@ -14,7 +14,7 @@ Token = tuple[str, str, int]
 _IN_A_NAME = r"""[\w!"#$%&()/,.;?@`'{}|~\[\]]"""
 _INFINITY = rf"(?i:infinity|inf)(?!{_IN_A_NAME})"
 _NUMBER = r"(?>(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?)"
-_NAME = rf"(?![\d\[\](),.;/]|{_INFINITY}){_IN_A_NAME}++"
+_NAME = rf"(?![\[\](),;/]|\.?\d|{_INFINITY}){_IN_A_NAME}++"
 # The sign, coefficient and variable of a term. A run of terms is one token, for speed alone.
 TERM = re.compile(rf"([-+])\s*+({_NUMBER})?+\s*+({_NAME})")
 _TOKEN = re.compile(

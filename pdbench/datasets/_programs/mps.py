@@ -69,6 +69,7 @@ class _Reader:
         self._seen: set[str] = set()
         self._sense: str | None = None
         self._awaited: str | None = None  # a heading whose one word has yet to come
+        self._has_epilogue = False
         self._section: Section = self._preamble
 
     def read(self, text: str, fields_of: Callable[[str], list[str]]) -> None:
@@ -118,9 +119,10 @@ class _Reader:
             raise unsupported(f"{_UNSUPPORTED[heading]} ({heading})")
         if self._awaited:
             raise InputError(f"{self._awaited} has nothing under it. Fill it in, or remove it")
-        if "ENDATA" in self._seen and heading != "ENDATA":
+        is_harmless = heading == "ENDATA" and not self._has_epilogue
+        if "ENDATA" in self._seen and not is_harmless:
             raise InputError(f"{heading} comes after ENDATA. Keep one program, with ENDATA last")
-        for first, later in (("OBJNAME", "ROWS"), ("ROWS", "COLUMNS"), ("COLUMNS", "BOUNDS")):
+        for first, later in (("ROWS", "COLUMNS"), ("COLUMNS", "BOUNDS")):
             if heading == first and later in self._seen:
                 raise InputError(f"{first} comes after {later}. Move it before")
 
@@ -132,7 +134,10 @@ class _Reader:
         self._close()
 
     def _objective_name(self, words: list[str]) -> None:
-        self._matrix.objective = " ".join(words)
+        name = " ".join(words)
+        if "ROWS" in self._seen and name != self._matrix.objective:
+            raise InputError("OBJNAME comes after ROWS. Move it before")
+        self._matrix.objective = name
         self._close()
 
     def _close(self) -> None:
@@ -153,4 +158,5 @@ class _Reader:
         raise InputError(f"{brief(' '.join(words))} is in no section. Put its heading above it")
 
     def _epilogue(self, words: list[str]) -> None:
+        self._has_epilogue = True
         self.draft.note("{} comes after ENDATA, and is left out", " ".join(words))
