@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import platformdirs
 
@@ -18,32 +19,41 @@ _COMPILED_PARTS = ("_kernels", "operators", "_algorithms")
 _DIGEST_BYTES = 32
 
 
+class _Folders(NamedTuple):
+    to_read: list[Path]  # also those that are read-only, as in a container
+    to_write: Path | None
+
+
 def read(name: str) -> bytes | None:
     """None if it is not there, or is damaged."""
-    with suppress(OSError):
-        if folder := _folder():
+    for folder in _folders().to_read:
+        with suppress(OSError):
             content = (folder / f"{name}.kernel").read_bytes()
             digest, code = content[:_DIGEST_BYTES], content[_DIGEST_BYTES:]
-            return code if hashlib.sha256(code).digest() == digest else None
+            if hashlib.sha256(code).digest() == digest:
+                return code
     return None
 
 
 def write(name: str, code: bytes) -> None:
     """A full disk only costs a compilation next time."""
-    if folder := _folder():
+    if folder := _folders().to_write:
         with suppress(OSError), replacing(folder / f"{name}.kernel") as file:
             file.write(hashlib.sha256(code).digest() + code)
 
 
 @cache
-def _folder() -> Path | None:
+def _folders() -> _Folders:
+    """Up to the first that can be written to."""
+    folders = []
     for root in _roots():
         folder = root / source_digest(*_COMPILED_PARTS)
+        folders.append(folder)
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
-            return folder
-    return None
+            return _Folders(folders, folder)
+    return _Folders(folders, None)
 
 
 def _roots() -> Iterator[Path]:

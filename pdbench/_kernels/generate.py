@@ -29,7 +29,7 @@ def _word(builder: ir.IRBuilder, address: Any, slot: int) -> Any:
 
 
 @contextmanager
-def _loop(
+def loop(
     builder: ir.IRBuilder, start: Any, stop: Any, step: int = 1, carried: list[Any] | None = None
 ) -> Iterator[Any]:
     """The body may replace the items of `carried`, which hold their last values afterwards."""
@@ -89,7 +89,7 @@ def loop_over_a_tile(code: Sequence[Instruction], name: str) -> str:
 def _entries(
     emitter: Emitter, start: Any, stop: Any, reductions: list[Instruction], results: list[Any]
 ) -> None:
-    with _loop(emitter.builder, start, stop, emitter.lanes, results) as index:
+    with loop(emitter.builder, start, stop, emitter.lanes, results) as index:
         for place, (op, vector, *_) in enumerate(emitter.code):
             if vector and op not in ("sum", "max"):
                 emitter.emit(place, index)
@@ -110,10 +110,10 @@ def runner(name: str) -> str:
     Word 0 is a flag too: the rows are not run again once it is 0.
     """
     builder, (words, rows, size, times) = _function(name, ir.FunctionType(ir.VoidType(), [INT] * 4))
-    with _loop(builder, INT(0), times):
-        with _loop(builder, rows, builder.add(rows, size), 40) as row:
+    with loop(builder, INT(0), times):
+        with loop(builder, rows, builder.add(rows, size), 40) as row:
             kernel, start, flag, first, end = map(partial(_word, builder, row), range(5))
-            with _loop(builder, first, builder.select(_is_zero(builder, flag), first, end)) as tile:
+            with loop(builder, first, builder.select(_is_zero(builder, flag), first, end)) as tile:
                 function = builder.inttoptr(kernel, _KERNEL.as_pointer())
                 builder.call(function, [builder.add(words, start), tile])
         with builder.if_then(_is_zero(builder, _word(builder, words, 0))):

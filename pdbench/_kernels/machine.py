@@ -1,6 +1,7 @@
 """Machine code for this CPU: compiled once, kept on disk, and loaded by its key."""
 
 import hashlib
+import math
 import os
 import threading
 from collections.abc import Callable, Hashable, Iterator
@@ -9,10 +10,14 @@ from functools import cache
 from time import perf_counter
 from typing import Any
 
-import llvmlite
 import llvmlite.binding as llvm
 
 from pdbench._kernels import cache as disk
+from pdbench._kernels.interrupts import deferring_interrupts
+from pdbench._kernels.toolchain import fingerprint
+
+# Every process has these. An f marks single precision.
+_C_LIBRARY = {"clock_gettime", *dir(math), *(f"{name}f" for name in dir(math))}
 
 _addresses: dict[Hashable, int] = {}
 _loading = threading.RLock()
@@ -58,18 +63,35 @@ def address_of(key: Hashable, source: Callable[[str], Any]) -> int:
 
 
 def _load(key: Hashable, source: Callable[[str], Any]) -> int:
-    target, engine = _engine()
-    name = "k" + hashlib.sha256(repr((key, cpu(), llvmlite.__version__)).encode()).hexdigest()[:24]
+    _, engine = _engine()
+    name = "k" + hashlib.sha256(repr((key, cpu(), fingerprint())).encode()).hexdigest()[:24]
     if (code := disk.read(name)) is None:
-        if _thread.announce:
-            _thread.announce()
-        module = llvm.parse_assembly(str(source(name)))
-        module.triple, module.data_layout = target.triple, str(target.target_data)
-        module.verify()
-        disk.write(name, code := target.emit_object(module))
+        with deferring_interrupts():
+            if _thread.announce:
+                _thread.announce()
+            code = _compile(name, source)
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
     return engine.get_function_address(name)
+
+
+def _compile(name: str, source: Callable[[str], Any]) -> bytes:
+    target, _ = _engine()
+    module = llvm.parse_assembly(str(source(name)))
+    module.triple, module.data_layout = target.triple, str(target.target_data)
+    module.verify()
+    stands_alone = _stands_alone(module)
+    code = target.emit_object(module)
+    if stands_alone:
+        disk.write(name, code)
+    return code
+
+
+def _stands_alone(module: llvm.ModuleRef) -> bool:
+    """Under some of Numba's settings a loop calls into Numba, and would abort a process without."""
+    symbols = *module.functions, *module.global_variables
+    needed = {each.name for each in symbols if each.is_declaration}
+    return all(name.startswith("llvm.") for name in needed - _C_LIBRARY)
 
 
 @cache

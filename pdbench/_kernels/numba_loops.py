@@ -1,8 +1,13 @@
-"""What Numba needs to compile the functions of `loops`."""
+"""Compiles loops with Numba.
+
+No other file imports Numba. This one leans on its internals, so `toolchain` names the versions
+that fit.
+"""
 
 import inspect
 import operator
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from itertools import count
 from typing import Any
@@ -12,7 +17,8 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, config
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import (
     intrinsic,
     lower_builtin,
@@ -23,10 +29,10 @@ from numba.extending import (
 )
 from numba.np.arrayobj import populate_array
 
-from pdbench._kernels import loops
+from pdbench._kernels import primitives
 from pdbench._kernels.instructions import DOUBLE, INT, Emitter
-from pdbench._kernels.loops import Pair
-from pdbench._kernels.numba_interpolation import interpolate
+from pdbench._kernels.interpolation import emit_interpolation
+from pdbench._kernels.primitives import Pair
 
 # Loops allocate nothing, so reference counts can go. Fast-math stops at fused multiply-adds:
 # NaN must survive to show divergence.
@@ -34,8 +40,21 @@ _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "_nrt": False}
 _INLINED = {**_OPTIONS, "forceinline": True}
 
 
+@contextmanager
+def _jit_enabled() -> Iterator[None]:
+    """NUMBA_DISABLE_JIT has functions run as Python, which loops cannot."""
+    with global_compiler_lock:
+        config.reload_config()  # or the compiler would, and undo this
+        disabled, config.DISABLE_JIT = config.DISABLE_JIT, 0
+        try:
+            yield
+        finally:
+            config.DISABLE_JIT = disabled
+
+
+@_jit_enabled()
 def compiled(function: Callable[..., None], kind: Any, name: str) -> Any:
-    """An LLVM module that stands alone, and has the loop as `name(words, tile)`."""
+    """An LLVM module that has the loop as `name(words, tile)`."""
     _register()
     body = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_INLINED)(function)
 
@@ -64,8 +83,8 @@ def compiled(function: Callable[..., None], kind: Any, name: str) -> Any:
 
 
 def _register() -> None:
-    while loops.unregistered:
-        function, options = loops.unregistered.pop()
+    while primitives.unregistered:
+        function, options = primitives.unregistered.pop()
         choose = partial(_chosen, function, options is None)
         register = overload(function, jit_options=_INLINED | (options or {}), strict=False)
         register(lambda *args, choose=choose: choose(args))
@@ -211,6 +230,18 @@ def _apply(formula: Any, i: Any, entry: Any, step: Any) -> Any:
     return entry, generate
 
 
+def _interpolate(out: Any, first: Any, count: Any, table: Any, *rest: Any) -> Any:
+    precision, sharp = "f" if out.dtype == types.float32 else "d", rest[-1] != types.none
+
+    def generate(context: Any, builder: Any, *args: Any) -> None:
+        target, first, count, source, *numbers = args
+        target = context.make_array(out)(context, builder, target).data
+        source = context.make_array(table)(context, builder, source).data
+        emit_interpolation(builder, precision, sharp, [target, first, count, source, *numbers])
+
+    return types.none, generate
+
+
 def _is_pair(kind: Any) -> bool:
     return getattr(kind, "instance_class", None) is Pair
 
@@ -220,12 +251,12 @@ def _of_form(name: str, *args: Any) -> Any:
 
 
 for _function, _typer in (
-    (loops.at, _at),
-    (loops.put, _put),
-    (loops.add, _add),
-    (loops.prefetch, _prefetch),
-    (loops.apply, _apply),
-    (loops.interpolate, interpolate),
+    (primitives.at, _at),
+    (primitives.put, _put),
+    (primitives.add, _add),
+    (primitives.prefetch, _prefetch),
+    (primitives.apply, _apply),
+    (primitives.interpolate, _interpolate),
 ):
     _lowered(_function, _typer)
     overload(_function, jit_options=_INLINED, strict=False)(
