@@ -4,7 +4,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pdbench._checks import InputError, number
+from pdbench._checks import InputError, number, whole
 from pdbench._kernels.formulas import (
     Formula,
     Operand,
@@ -69,35 +69,63 @@ class Lengths(Function):
 class L21(Lengths):
     """Σ weight_i · ‖x_i‖, over the vectors x_i whose components its operator declares.
 
-    Of a `Gradient`, this is the total variation. A bare vector is two halves, u and v, and then
-    x_i = (u_i, v_i).
+    Of a `Gradient`, this is the total variation. A bare vector is `components` equal parts, end to
+    end. By default those are two halves, u and v, and then x_i = (u_i, v_i).
     """
 
-    def __init__(self, weight: ArrayLike = 1.0) -> None:
+    components: int | None = None
+
+    def __init__(self, weight: ArrayLike = 1.0, components: int | None = None) -> None:
         if np.ndim(weight) == 0:
             number("weight", np.asarray(weight).item(), positive=True)
-        self.group, self.weight, self.b = 2, self.data("weight", weight, "weight"), 0.0
+        if components is not None:
+            self.components = whole("components", components, least=2)
+            if self.components > MOST_COMPONENTS:
+                raise InputError(f"components must be at most {MOST_COMPONENTS}, not {components}")
+        self.group = self.components or 2
+        self.weight, self.b = self.data("weight", weight, "weight"), 0.0
         self.centred = True
 
     def fitted(self, layout: Layout, subject: str) -> Function:
-        if layout.components is None:
-            if layout.entries % 2:
-                raise InputError(
-                    f"L21 takes an even number of entries, but {subject} {layout.entries}"
-                )
-            count, places = 2, (layout.entries // 2,)
+        if layout.components:
+            count = self._declared_count(layout, layout.components)
+            places = tuple(n for a, n in enumerate(layout.shape) if a not in layout.components)
         else:
-            count = math.prod(layout.shape[axis] for axis in layout.components)
-            places = tuple(n for a, n in enumerate(layout.shape) if a not in layout.components)  # type: ignore[assignment]
-        if layout.components == () or count > MOST_COMPONENTS:
-            raise InputError(
-                f"L21 needs an axis of up to {MOST_COMPONENTS} components before the picture's "
-                f"axes, as a gradient adds, but the operator gives just shape {layout.shape}. "
-                "For one difference a pixel, use L1"
-            )
+            count = self._count_of_parts(layout, subject)
+            places = (layout.entries // count,)
         h = self._copy(layout)
         h.group = count * (1 + layout.complex)
         if np.ndim(self.weight):
             self._check(self.weight, places, "the field of vectors has", "weight")
             h.weight = self.weight.ravel()
         return h
+
+    def _declared_count(self, layout: Layout, axes: tuple[int, ...]) -> int:
+        count = math.prod(layout.shape[axis] for axis in axes)
+        if self.components not in (None, count):
+            raise InputError(
+                f"L21 has components={self.components}, but the operator gives {count}, in shape "
+                f"{layout.shape}"
+            )
+        if count > MOST_COMPONENTS:
+            raise InputError(
+                f"L21 needs an axis of up to {MOST_COMPONENTS} components before the picture's "
+                f"axes, as a gradient adds, but the operator gives just shape {layout.shape}. "
+                "For one difference a pixel, use L1"
+            )
+        return count
+
+    def _count_of_parts(self, layout: Layout, subject: str) -> int:
+        if self.components is None and layout.components == ():
+            raise InputError(
+                f"L21 cannot tell how many components there are in shape {layout.shape}. Say how "
+                "many, as L21(components=3) does for a stack of three derivatives. For one "
+                "difference a pixel, use L1"
+            )
+        if self.components and layout.order:
+            raise InputError("L21 takes no `components` of a picture with its channels last")
+        count = self.components or 2
+        if layout.entries % count:
+            wanted = "an even number of" if count == 2 else f"a multiple of {count}"
+            raise InputError(f"L21 takes {wanted} entries, but {subject} {layout.entries}")
+        return count

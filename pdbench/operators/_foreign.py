@@ -34,6 +34,8 @@ class Foreign(Operator):
             dims, dimsd = _sides(theirs, "dims", n), _sides(theirs, "dimsd", m)
             # A picture that comes out in its own shape has no components.
             components = None if len(dimsd) == 1 else (0,) if dimsd != dims or dims[0] == 2 else ()
+            if components is None and _has_other_parts_than_halves(theirs):
+                components = ()
             self.range = Layout(dimsd, complex=np.iscomplexobj(Ax), components=components)
         self.domain = domain or Layout(dims, complex=np.iscomplexobj(Aty) and self.range.complex)
         self.work = 20 * (self.domain.size + self.range.size)
@@ -83,6 +85,22 @@ class Foreign(Operator):
             if mismatch > 1e-3 * _SINGLE * usual:
                 self.precision = _SINGLE
         self.column_norms = length(Ax.astype(float)) / length(x)
+
+
+def _has_other_parts_than_halves(theirs: Any) -> bool:
+    """Whether its rows are those of a PyLops `VStack`, of anything but two equal parts."""
+    parts = list(getattr(theirs, "ops", ()))
+    if any(kind.__name__ == "VStack" for kind in type(theirs).__mro__) and len(parts) > 1:
+        return len(parts) > 2 or parts[0].shape != parts[1].shape
+    if not type(theirs).__module__.startswith("pylops."):
+        return False
+    # A multiple, a sum or a product keeps the rows of what it is made from.
+    inner: list[Any] = [*parts, *getattr(theirs, "args", ()), getattr(theirs, "Op", None)]
+    return any(
+        _has_other_parts_than_halves(each)
+        for each in inner
+        if hasattr(each, "matvec") and each.shape[0] == theirs.shape[0]
+    )
 
 
 def _sides(theirs: Any, attribute: str, size: int) -> tuple[int, ...]:
