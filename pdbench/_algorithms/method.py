@@ -4,10 +4,11 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, Literal, NamedTuple
 
 from pdbench._algorithms.metric import Metric
 from pdbench._algorithms.residuals import Norm
+from pdbench._kernels.formulas import Array
 from pdbench._kernels.program import Program, Reading
 from pdbench._model.measures import Measures
 from pdbench._model.point import Point
@@ -40,6 +41,13 @@ class Epoch(NamedTuple):
     steering: Callable[[], Reading]  # of `steering_residuals`, if they were asked for last time
 
 
+class Claim(NamedTuple):
+    """Why another solver says that it stopped. Nothing of it has been checked."""
+
+    kind: Literal["infeasible", "unbounded", "max-seconds"]
+    ray: Array | None  # in our signs: a direction of y if infeasible, and of x if unbounded
+
+
 class Method(ABC):
     """Turns s into valid steps, and advances."""
 
@@ -55,6 +63,7 @@ class Method(ABC):
     resumes: ClassVar[bool] = True
     own_seconds: float | None = None  # if the loop's clock would count those starts
     has_ended = False
+    claim: Claim | None = None
 
     @staticmethod
     def refusal(problem: Problem) -> str | None:

@@ -1,15 +1,20 @@
 """The problems that a solver of linear programs can take."""
 
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
+from pdbench._algorithms.method import Claim
+from pdbench._algorithms.rivals.rival import Answer
+from pdbench._kernels.formulas import Array
 from pdbench._model.problem import Problem
 from pdbench._model.program import LinearProgram
 from pdbench.functions import L1, Hinge
 from pdbench.functions._pinball import Pinball
 from pdbench.operators._matrix import Matrix
+
+Outcome = Literal["converged", "infeasible", "unbounded", "max-seconds", "unsolved"]
 
 
 class Arrays(NamedTuple):
@@ -26,7 +31,8 @@ class Found(NamedTuple):
     x: Any
     duals: Any
     iterations: int
-    status: str  # by the solver's own test: converged, infeasible or unsolved
+    status: Outcome  # by the solver's own test
+    ray: Array | None = None  # a direction of the duals if infeasible, and of x if unbounded
 
 
 def arrays_of(c: Any, A: Any, *bounds: Any, offset: float = 0.0) -> Arrays:
@@ -60,9 +66,19 @@ def as_program(problem: Any) -> Arrays:
     return arrays_of(c, sp.hstack([signed, -signed, eye]), 1, np.inf, 0, np.inf)
 
 
-def from_program(problem: Any, found: Found) -> tuple[Any, Any]:
-    """Our x and y."""
-    if isinstance(problem, LinearProgram):
-        return found.x, -found.duals
-    n, signs = problem.A.shape[1], problem.g.b if isinstance(problem.g, Hinge) else 1
-    return found.x[:n] - found.x[n : 2 * n], -signs * found.duals
+def from_program(problem: Problem, found: Found) -> Answer:
+    x, y = _our_x(problem, found.x), _our_y(problem, found.duals)
+    if found.status == "converged" or found.status == "unsolved":
+        return Answer(x, y, found.iterations)
+    ours = _our_y if found.status == "infeasible" else _our_x
+    ray = None if found.ray is None else ours(problem, found.ray)
+    return Answer(x, y, found.iterations, Claim(found.status, ray))
+
+
+def _our_x(problem: Problem, x: Array) -> Array:
+    n = problem.A.shape[1]
+    return x if isinstance(problem, LinearProgram) else x[:n] - x[n : 2 * n]
+
+
+def _our_y(problem: Problem, duals: Array) -> Array:
+    return -problem.g.b * duals if isinstance(problem.g, Hinge) else -duals

@@ -1,3 +1,4 @@
+import math
 from importlib import import_module
 from typing import Any
 
@@ -5,11 +6,21 @@ from pdbench._algorithms.method import Setup
 from pdbench._algorithms.rivals.as_program import (
     Arrays,
     Found,
+    Outcome,
     as_program,
     from_program,
     program_refusal,
 )
 from pdbench._algorithms.rivals.rival import Answer, Rival
+from pdbench._checks import InputError
+
+_ENTRIES_A_SHARD, _MOST_SHARDS = 100_000, 64
+_OUTCOMES: dict[str, Outcome] = {
+    "OPTIMAL": "converged",
+    "PRIMAL_INFEASIBLE": "infeasible",
+    "DUAL_INFEASIBLE": "unbounded",
+    "TIME_LIMIT": "max-seconds",
+}
 
 
 def _modules() -> list[Any]:
@@ -18,8 +29,15 @@ def _modules() -> list[Any]:
     return [import_module(f"ortools.pdlp.{name}") for name in names]
 
 
-def by_pdlp(arrays: Arrays, tol: float, iterations: int) -> Found:
-    """On one thread, with no presolve."""
+def by_pdlp(
+    arrays: Arrays,
+    tol: float,
+    iterations: int,
+    seconds: float = math.inf,
+    threads: int = 1,
+    shards: int = 1,
+) -> Found:
+    """With no presolve. Its threads share that many `shards` of the work."""
     pdlp, solvers, logs = _modules()
     program = pdlp.QuadraticProgram()
     (
@@ -31,18 +49,21 @@ def by_pdlp(arrays: Arrays, tol: float, iterations: int) -> Found:
         program.variable_upper_bounds,
         program.objective_offset,
     ) = arrays
-    settings = solvers.PrimalDualHybridGradientParams(num_threads=1)
+    settings = solvers.PrimalDualHybridGradientParams(
+        num_threads=min(threads, shards), num_shards=shards
+    )
+    settings.termination_criteria.time_sec_limit = seconds
     settings.termination_criteria.iteration_limit = min(iterations, 2**31 - 1)
     criteria = settings.termination_criteria.simple_optimality_criteria
     criteria.eps_optimal_relative = criteria.eps_optimal_absolute = tol
     found = pdlp.primal_dual_hybrid_gradient(program, settings)
-    status = {
-        logs.TERMINATION_REASON_OPTIMAL: "converged",
-        logs.TERMINATION_REASON_PRIMAL_INFEASIBLE: "infeasible",
-    }.get(found.solve_log.termination_reason, "unsolved")
-    return Found(
-        found.primal_solution, found.dual_solution, found.solve_log.iteration_count, status
-    )
+    x, duals, log = found.primal_solution, found.dual_solution, found.solve_log
+    reason = logs.TerminationReason.Name(log.termination_reason).removeprefix("TERMINATION_REASON_")
+    if reason == "INVALID_PROBLEM":
+        raise InputError(f"pdlp cannot solve this problem. It says: {log.termination_string}")
+    status = _OUTCOMES.get(reason, "unsolved")
+    ray = {"infeasible": duals, "unbounded": x}.get(status)  # it gives that in place of a point
+    return Found(x, duals, log.iteration_count, status, ray)
 
 
 class Pdlp(Rival):
@@ -54,8 +75,13 @@ class Pdlp(Rival):
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
         self._arrays = as_program(self.problem)
+        self._seconds = setup.most_seconds
+        # By size alone, so that, as with ours, the iterates do not depend on the threads, and a
+        # small problem does not wait for any.
+        self._shards = min(1 + self._arrays.A.nnz // _ENTRIES_A_SHARD, _MOST_SHARDS)
         _modules()
 
     def run(self, iterations: int) -> Answer:
-        found = by_pdlp(self._arrays, 0.0, iterations)
-        return Answer(*from_program(self.problem, found), found.iterations)
+        threads = self.workspace.threads
+        found = by_pdlp(self._arrays, 0.0, iterations, self._seconds, threads, self._shards)
+        return from_program(self.problem, found)

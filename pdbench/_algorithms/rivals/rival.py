@@ -5,7 +5,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from pdbench._algorithms.method import Setup
+from pdbench._algorithms.method import Claim, Setup
 from pdbench._algorithms.outside.method import Outside
 from pdbench._kernels.machine import clock
 
@@ -14,6 +14,7 @@ class Answer(NamedTuple):
     x: Any
     y: Any  # or None
     iterations: int  # fewer than it was allowed, if it has no more to give
+    claim: Claim | None = None
 
 
 class Rival(Outside):
@@ -43,7 +44,7 @@ class Rival(Outside):
 
     def advance(self, epochs: int) -> None:
         budget, began = self.epochs + epochs, clock()
-        x, y, iterations = self.run(budget)
+        x, y, iterations, self.claim = self.run(budget)
         self.own_seconds = None if self.resumes else clock() - began
         self.handed_in = np.ravel(x), self._no_y if y is None else y
         self.has_ended = iterations < budget or not self.counts_passes
