@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint gate baseline bench
+.PHONY: demo test lint gate baseline bench lowest
 
 demo: .venv/has-base
 	$(BIN)/pdbench run tvl1
@@ -9,6 +9,10 @@ demo: .venv/has-base
 
 test: .venv/has-dev
 	$(BIN)/pytest -n auto --dist loadgroup
+
+# The tests, with each requirement at the lowest version that pyproject.toml allows.
+lowest:
+	PYTHON=$(PYTHON) bash .ci/lowest
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .

@@ -2,16 +2,22 @@
 
 import ast
 import os
+import re
 import shutil
 import subprocess
 import sys
+import tomllib
 import zipfile
+from graphlib import TopologicalSorter
+from importlib.metadata import packages_distributions
 from pathlib import Path
 
 import pdbench
 from pdbench import _source
+from pdbench._kernels.toolchain import FITTING
 
 ROOT = Path(__file__).parents[1]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 # Each may import only those after it. docs/architecture.md has the same list.
 LAYERS = """
     __main__ __init__ _cli _reporting _experiments estimators datasets _fitting
@@ -28,6 +34,8 @@ def imports(path):
         elif isinstance(node, ast.ImportFrom):
             assert node.level == 0
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Call) and ast.unparse(node.func) == "import_module":
+            yield from re.findall(r"^f?'([\w.]*\w)", ast.unparse(node.args[0]))
 
 
 def test_imports_run_one_way():
@@ -40,10 +48,51 @@ def test_imports_run_one_way():
                 )
 
 
+def test_the_kernels_files_import_in_no_circle():
+    needs = {
+        path.stem: {n.split(".")[2] for n in imports(path) if n.startswith("pdbench._kernels.")}
+        for path in (ROOT / "pdbench" / "_kernels").glob("*.py")
+    }
+    order = list(TopologicalSorter(needs).static_order())  # which raises on a circle, and names it
+    assert order.index("numba_loops") < order.index("loops")
+
+
+def test_one_file_imports_numba():
+    sources = (ROOT / "pdbench").rglob("*.py")
+    users = {path.name for path in sources for n in imports(path) if n.split(".")[0] == "numba"}
+    assert users == {"numba_loops.py"}
+
+
+def test_all_that_is_imported_is_declared():
+    def plain(requirement):
+        return re.match(r"[\w-]+", requirement)[0].lower().replace("_", "-")
+
+    extras, providers = PROJECT["optional-dependencies"], packages_distributions()
+    declared = set(map(plain, PROJECT["dependencies"] + extras["rivals"] + extras["cluster"]))
+    sources = (ROOT / "pdbench").rglob("*.py")
+    imported = {name.split(".")[0] for path in sources for name in imports(path)}
+    for module in imported - sys.stdlib_module_names - {"pdbench"}:
+        assert declared & set(map(plain, providers.get(module, [module]))), module
+
+
+def test_every_requirement_has_a_lowest_version():
+    for group in (PROJECT["dependencies"], *PROJECT["optional-dependencies"].values()):
+        assert [each for each in group if ">=" not in each and "pdbench[" not in each] == []
+    for package, (first, untried) in FITTING.items():
+        assert f"{package}>={first},<{untried}" in PROJECT["dependencies"]
+
+
 def test_reports_load_no_solver():
-    code = "import sys, pdbench._reporting.page.build, pdbench._reporting.figures\n"
-    code += "assert 'numba' not in sys.modules"
-    subprocess.run([sys.executable, "-c", code], check=True)
+    code = """
+import importlib, pkgutil, sys, pdbench._reporting as reporting
+for module in pkgutil.walk_packages(reporting.__path__, "pdbench._reporting."):
+    importlib.import_module(module.name)
+print(*sys.modules)
+"""
+    loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+    assert "pdbench._reporting.page.build" in loaded
+    solver = LAYERS[LAYERS.index("_fitting") : LAYERS.index("_kernels") + 1]
+    assert not loaded & {"numba", "llvmlite", *(f"pdbench.{layer}" for layer in solver)}
 
 
 def test_every_public_name_is_documented():

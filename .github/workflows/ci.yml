@@ -21,3 +21,12 @@ jobs:
           key: libsvm-${{ github.run_id }}-${{ matrix.python }}
           restore-keys: libsvm-
       - run: bash .ci/run
+  lowest:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: sudo apt-get update -qq && sudo apt-get install -y -qq texlive-latex-base
+      - run: make lowest
