@@ -39,7 +39,9 @@ def test_the_run_and_its_log_are_the_same(name, algorithm, monkeypatch):
 
 def test_the_judge_is_seldom_asked(monkeypatch):
     verdicts, verdict = [], judge.Judge.verdict
-    monkeypatch.setattr(judge.Judge, "verdict", lambda self: verdicts.append(1) or verdict(self))
+    monkeypatch.setattr(
+        judge.Judge, "verdict", lambda *given: verdicts.append(1) or verdict(*given)
+    )
     result = pdbench.solve(PROBLEMS["toy"], "pure-cd", "balance", check_every=1)
     assert len(verdicts) < 10 < result.epochs / 50
 

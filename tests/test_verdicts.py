@@ -130,3 +130,13 @@ def test_the_default_never_ends_far_worse_than_it_began():
         result = pdbench.solve(Problem(F.Zero(), F.SquaredDistance(b), A), max_epochs=most)
         assert result.objective == pytest.approx(np.square(A @ result.x - b).sum() / 2, rel=1e-3)
         assert result.objective <= 2 * result.log.objective[0]
+
+
+@pytest.mark.parametrize("rival", ["highs", "pdlp"])
+def test_a_rivals_ray_gives_our_status(rival):
+    infeasible = linear_program([1, 1], [[1, 1], [1, 2]], [4, -inf], [inf, 3])
+    unbounded = linear_program([-1, 0], [[4, -1]], 3, 3)
+    statuses = [
+        pdbench.solve(each, rival, measure="kkt").status for each in (infeasible, unbounded)
+    ]
+    assert statuses == ["infeasible", "unbounded"]

@@ -96,5 +96,5 @@ def computing_source() -> str:
 
 @cache
 def code_digest() -> str:
-    libraries = [version(name) for name in ("numba", "numpy", "scipy")]
+    libraries = [version(name) for name in ("llvmlite", "numba", "numpy", "scipy")]
     return hashlib.sha256(repr([computing_source(), libraries]).encode()).hexdigest()[:16]

@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 
+from pdbench._algorithms.method import Claim
 from pdbench._kernels.formulas import Formula, where
 from pdbench._model.measures import ROUNDINGS, Measures, ValueFormulas, Values
 from pdbench._model.point import Point
@@ -66,7 +67,11 @@ class Judge:
         self.measure = self._measured(motion)
         if 0 <= self.measure <= self.stop.tol and self.point.is_exact:
             return Status.CONVERGED
-        self.ray = self._rays.look(self._iterate, values, motion.epochs)
+        if motion.claim and motion.claim.kind == "max-seconds":
+            return Status.MAX_SECONDS
+        self.ray = self._checked(motion.claim) or self._rays.look(
+            self._iterate, values, motion.epochs
+        )
         has_stalled = not self.ray and (motion.has_ended or self._has_stalled(motion))
         if has_stalled:
             self.ray = self._rays.last_look(self._iterate, values)
@@ -89,6 +94,14 @@ class Judge:
         allowed = self.stop.tol if is_absolute else self._optimality.surely_too_large(values)
         least = allowed + ROUNDINGS * values.rounding
         return where(gap > least, where(gap < math.inf, 1.0, 0.0), 0.0)
+
+    def _checked(self, claim: Claim | None) -> Ray | None:
+        """Another solver's word is not enough."""
+        if not claim or claim.ray is None:
+            return None
+        if claim.kind == "infeasible":
+            return self._rays.along_y(self._problem.split_y(claim.ray.copy()), self._iterate)
+        return self._rays.along_x(claim.ray.copy(), self._iterate)
 
     def _measured(self, motion: Motion) -> float:
         match self.stop.measure:

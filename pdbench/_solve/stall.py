@@ -3,6 +3,7 @@
 import math
 from typing import Protocol
 
+from pdbench._algorithms.method import Claim
 from pdbench._model.measures import Values
 from pdbench._solve.settings import Stop
 
@@ -16,6 +17,7 @@ class Motion(Protocol):
 
     epochs: int
     has_ended: bool
+    claim: Claim | None
 
     def residuals(self) -> tuple[float, float]: ...
     def step_norm(self) -> float: ...
