@@ -59,6 +59,7 @@ class ProgramOptimality(Optimality):
         self._least_b = length(
             np.clip(np.zeros(A.range.size), g.lower, g.upper)
         )  # of no idle bound
+        self._at_zero = at_zero
         self._readings: dict[Point, Reading] = {}
         self._largest = np.zeros(2)  # that x and y have been, in their units
 
@@ -73,13 +74,26 @@ class ProgramOptimality(Optimality):
         return self._residuals(point).primal / (1 + self._b)
 
     def improved(self, name: str, point: Point, values: Values) -> Point:
-        """If no x within its bounds costs less, as with no costs at all, the duals are 0."""
-        is_cheapest = values.objective - self._lowest <= self._tol * abs(values.objective)
-        if name != "relative-residual" or not is_cheapest:
+        """An x or a y that tends to 0 has no size to be judged by. So 0 itself is tried."""
+        if name != "relative-residual":
             return point
-        self._with_no_duals.x.array[:] = point.x.array
-        self._with_no_duals.Ax_array[:] = point.Ax_array
-        return self._with_no_duals
+        if values.objective - self._lowest <= self._tol * abs(values.objective):
+            # No x within its bounds costs less, as when there are no costs.
+            self._other.copy_from(point)
+            self._other.y_arrays[0][:] = self._other.Aty_array[:] = 0
+            return self._other
+        if self._may_end_at_zero(point, values):
+            self._other.copy_from(point)
+            self._other.x.array[:] = self._other.Ax_array[:] = 0
+            if self._relative_residual(self._other, self._at_zero) <= self._tol:
+                return self._other
+        return point
+
+    def _may_end_at_zero(self, point: Point, values: Values) -> bool:
+        if self._at_zero.violation or self._at_zero.objective == math.inf:
+            return False
+        gain = self._at_zero.objective - values.objective
+        return gain <= 2 * self._residuals(point).slack and values.violation > 0
 
     def remark(self, name: str, point: Point, values: Values) -> str:
         if name != "kkt":
@@ -168,7 +182,7 @@ class ProgramOptimality(Optimality):
         return r, abs(point.x - where(r > 0, self._f.lower, self._f.upper))
 
     @cached_property
-    def _with_no_duals(self) -> Point:
+    def _other(self) -> Point:
         return self._workspace.point()
 
 

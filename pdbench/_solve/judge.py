@@ -63,7 +63,12 @@ class Judge:
             return Status.INFEASIBLE
         if motion.epochs and not (math.isfinite(values.rounding) and values.objective > -math.inf):
             return Status.DIVERGED
-        self.point = self._optimality.improved(self.stop.measure, self.point, values)
+        better = self._optimality.improved(self.stop.measure, self.point, values)
+        if better is not self.point:
+            self.point, self.values = (
+                better,
+                self._certificate.read(better, motion.epochs, False)[1],
+            )
         self.measure = self._measured(motion)
         if 0 <= self.measure <= self.stop.tol and self.point.is_exact:
             return Status.CONVERGED

@@ -66,7 +66,7 @@ def as_program(problem: Any) -> Arrays:
     return arrays_of(c, sp.hstack([signed, -signed, eye]), 1, np.inf, 0, np.inf)
 
 
-def from_program(problem: Problem, found: Found) -> Answer:
+def from_program(problem: Objective, found: Found) -> Answer:
     x, y = _our_x(problem, found.x), _our_y(problem, found.duals)
     if found.status == "converged" or found.status == "unsolved":
         return Answer(x, y, found.iterations)
@@ -75,10 +75,10 @@ def from_program(problem: Problem, found: Found) -> Answer:
     return Answer(x, y, found.iterations, Claim(found.status, ray))
 
 
-def _our_x(problem: Problem, x: Array) -> Array:
+def _our_x(problem: Objective, x: Array) -> Array:
     n = problem.A.shape[1]
     return x if isinstance(problem, LinearProgram) else x[:n] - x[n : 2 * n]
 
 
-def _our_y(problem: Problem, duals: Array) -> Array:
+def _our_y(problem: Objective, duals: Array) -> Array:
     return -problem.g.b * duals if isinstance(problem.g, Hinge) else -duals
