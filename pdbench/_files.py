@@ -49,6 +49,8 @@ def read_bytes(path: Path) -> bytes:
             for magic, opener in _OPENERS.items():
                 if start.startswith(magic):
                     return _expand(opener(raw), raw)
+            size = os.fstat(raw.fileno()).st_size
+            _limits.check_memory(size, f"it has {size:,} bytes")
             return raw.read()
     except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
         cause = getattr(error, "strerror", None) or f"it is damaged or cut short ({error})"
@@ -77,14 +79,22 @@ def check_expansion(size: int, compressed: int) -> None:
 def check_archive(data: bytes) -> None:
     """A zip archive, before it is unpacked."""
     members = zipfile.ZipFile(io.BytesIO(data)).infolist()
-    check_expansion(sum(member.file_size for member in members), len(data))
+    size = sum(member.file_size for member in members)
+    check_expansion(size, len(data))
+    _limits.check_memory(size, f"it expands to {size:,} bytes")
+
+
+def marked_encoding(data: bytes) -> str:
+    """The one that its first bytes show, or else UTF-8."""
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and b"\0" in data[:4]:
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return encoding
 
 
 def decode(data: bytes) -> str:
     """Text with "\\n" for line ends. What is not Unicode is taken for Windows-1252."""
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and b"\0" in data[:4]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    encoding = marked_encoding(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:

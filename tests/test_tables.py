@@ -14,7 +14,7 @@ from numpy.testing import assert_array_equal
 from pdbench import datasets
 from pdbench._checks import InputError
 from pdbench.datasets._names import TABLES
-from pdbench.datasets._tables import _parsed, read_table
+from pdbench.datasets._tables import _parse, read_table
 
 FRAME = pd.DataFrame({"größe": [1.5, -2.25, 1234.5], "n, in all": [3, 0, 7], "y": [0.5, 1, -1]})
 VALUES = FRAME.to_numpy()
@@ -159,7 +159,7 @@ def test_a_header_in_doubt_is_refused_until_the_user_says(file):
         (",y\n0,1\n1,3\n2,5\n", "one column"),
         (saved(scipy.io.savemat, {"A": VALUES, "a": VALUES, "b": VALUES[0]}), "only in case"),
         (b"PAR1 and no more", "cannot be read as Parquet"),
-        ("a,b,y\n1,2,3\n4,5\n7,8,9\n", "line 3: there are 2 cells, but 3 columns"),
+        ("a,b,y\n1,2,3\n4,5\n7,8,9\n", "missing: line 3, column 'y'"),
         ("a,y\n1,cat\n2,dog\n3,hen\n", "or two words"),
         ("a,y\n1,yes\n2,NA\n3,no\n", "line 3, column 'y'"),
         ("a,y\n1,yes\n2,Yes\n", "or two words"),
@@ -185,7 +185,7 @@ def test_a_bad_table_is_refused_with_the_place(content, message, file):
 @given(st.binary(max_size=40) | st.text('0123,;.\t\n\n "-e#a²', max_size=40).map(str.encode))
 def test_any_bytes_give_a_table_or_a_clear_error(content):
     with suppress(InputError):
-        A, b, names, *_ = _parsed(content)
+        A, b, names, *_ = _parse(content)()
         assert np.isfinite(np.column_stack([A, b])).all()
         assert not names or len(names) == A.shape[1]
 
@@ -198,7 +198,7 @@ def test_any_damage_to_a_binary_file_gives_a_table_or_a_clear_error(form, place,
     content = (WITH_NAMES | WITHOUT_NAMES)[form]
     place %= len(content)
     with suppress(InputError):
-        A, b, *_ = _parsed(content[:place] + patch + content[place + 1 :])
+        A, b, *_ = _parse(content[:place] + patch + content[place + 1 :])()
         assert len(A) == len(b)
 
 
@@ -212,7 +212,7 @@ def test_what_pandas_writes_is_read_back(rows, marks, header):
     text = pd.DataFrame(rows, columns=list("abc")).to_csv(
         sep=marks[0], decimal=marks[1], header=header, index=False
     )
-    assert_array_equal(np.column_stack(_parsed(text.encode())[:2]), rows)
+    assert_array_equal(np.column_stack(_parse(text.encode())()[:2]), rows)
 
 
 @pytest.mark.parametrize("name", TABLES)

@@ -1,15 +1,20 @@
 """What a column of text holds: numbers, categories, dates or names."""
 
+import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import compress
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from pdbench._checks import brief
+from pdbench.datasets._cells import CHUNK, Cells, distinct
 from pdbench.datasets._numbers import NumberReader, is_missing, is_number
+from pdbench.datasets._values import Numbers, Summary, Values, looked_up
 
 _TRUTHS = {"true": 1.0, "false": 0.0}
 _AMOUNT = re.compile(r"([-+−]?)([$€£¥]?) ?([-+−]?[\d.,]*\d)\s?(%|[$€£¥]|[^\W\d_][\w/°²³]{0,5})?")
@@ -22,51 +27,94 @@ _DAY = (
 _DATE = re.compile(rf"(?:{_DAY})(?:[ t]{_TIME}.*)?|{_TIME}", re.IGNORECASE)
 _FIGURES = re.compile(r"\(?[-+−]?([$€£¥]?\d[\d .,]*(D[-+]?\d+)?|inf(inity)?)[%)]?", re.IGNORECASE)
 _FEW = 20  # distinct words, which are categories however few the rows
+_IS_TEXT, _IS_DATE = 1, 2  # bits of a word's hash
+
+_composed = partial(unicodedata.normalize, "NFC")
+
+
+class Fault(NamedTuple):
+    row: int
+    reason: str
 
 
 class Column(NamedTuple):
     kind: Literal["numbers", "categories", "dates", "names", "empty"]
-    values: Any  # a number for each row, or the index of its level. NaN where it is missing
-    levels: Sequence[str] = ()
+    values: Values  # a number for each row, or the index of its level. NaN where it is missing
+    levels: Sequence[str] = ()  # of names, only some
     remark: str = ""  # what was done to it
-    fault: tuple[int, str] | None = None  # a row, and what is wrong there
+    fault: Fault | None = None
 
 
-def column_of(cells: Any, unit: str, reader: NumberReader) -> Column:
-    """`cells` are text, or an array of numbers."""
-    if isinstance(cells, np.ndarray):
+class _Scan:
+    """What one reading of a column as numbers shows."""
+
+    def __init__(self, cells: Cells, reader: NumberReader) -> None:
+        self.summary, self.filled, self.text = Summary(), 0, 0  # the last two count rows
+        self.fault: Fault | None = None
+        self.only_truths = True
+        for chunk in cells.chunks():
+            numbers = reader.read(chunk)
+            unread = Counter(compress(chunk, (~np.isfinite(numbers)).tolist()))
+            words = {word: count for word, count in unread.items() if not is_missing(word)}
+            if words and not self.fault:
+                first = next(iter(words))
+                self.fault = Fault(self.summary.rows + chunk.index(first), reader.fault(first))
+            read = len(chunk) - unread.total()
+            self.filled += read + sum(words.values())
+            self.text += sum(count for word, count in words.items() if not _is_figures(word))
+            self.only_truths &= not read and all(word.lower() in _TRUTHS for word in words)
+            self.summary.add(numbers)
+
+
+def column_of(cells: Cells | Numbers, unit: str, reader: NumberReader) -> Column:
+    if not isinstance(cells, Cells):
         infinite = np.flatnonzero(np.isinf(cells))
-        fault = (int(infinite[0]), reader.fault("inf")) if len(infinite) else None
-        return Column("empty" if np.isnan(cells).all() else "numbers", cells, fault=fault)
-    places: dict[str, int] = {}
-    codes = np.array([places.setdefault(cell, len(places)) for cell in cells])
-    words = list(places)
-    filled = np.array([not is_missing(word) for word in words])
-    counts = np.bincount(codes) * filled
-    if not filled.any():
-        return Column("empty", np.full(len(codes), np.nan))
-    present = [word for word, is_filled in zip(words, filled, strict=True) if is_filled]
-    if all(word.lower() in _TRUTHS for word in present):
-        values = np.array([_TRUTHS.get(word.lower(), np.nan) for word in words])
-        return Column("numbers", values[codes], remark="True is 1, and False is 0")
-    values = np.array(reader.read(words))
-    unread = filled & ~np.isfinite(values)
-    is_text = [
-        is_unread and not _is_figures(word) for word, is_unread in zip(words, unread, strict=True)
-    ]
+        fault = Fault(int(infinite[0]), reader.fault("inf")) if len(infinite) else None
+        return Column("empty" if np.isnan(cells).all() else "numbers", Values(cells), fault=fault)
+    scan = _Scan(cells, reader)
+    numbers = Values(cells, reader.read, scan.summary)
+    if not scan.filled:
+        return Column("empty", numbers)
+    if scan.only_truths:
+        return Column("numbers", Values(cells, _truths), remark="True is 1, and False is 0")
+    as_numbers = Column("numbers", numbers, (), unit and f"it is in {brief(unit)}", scan.fault)
+    if 2 * scan.text <= scan.filled:
+        return as_numbers
+    words = distinct(_tagged_hashes(cells))
+    tags = words.astype(np.uint8)
     # A marker such as None or <0.1 may be in most rows, but is one word among several numbers.
-    if 2 * counts[is_text].sum() <= counts.sum() or 3 * sum(is_text) <= len(present):
-        row = int(np.argmax(unread[codes]))
-        fault = (row, reader.fault(words[codes[row]])) if unread.any() else None
-        return Column("numbers", values[codes], (), unit and f"it is in {brief(unit)}", fault)
-    if 2 * sum(bool(_DATE.fullmatch(word)) for word in present) > len(present):
-        return Column("dates", None)
-    words = [unicodedata.normalize("NFC", word) for word in words]
-    levels, rows = sorted(set(compress(words, filled))), counts.sum()
-    is_names = len(levels) == rows > 2 or len(levels) > max(_FEW, rows / 2)
-    index = {level: k for k, level in enumerate(levels)}
-    values = np.array([index.get(word, np.nan) for word in words])[codes]
-    return Column("names" if is_names else "categories", values, levels)
+    if 3 * np.count_nonzero(tags & _IS_TEXT) <= len(words):
+        return as_numbers
+    if 2 * np.count_nonzero(tags & _IS_DATE) > len(words):
+        return Column("dates", numbers)
+    if len(words) == scan.filled > 2 or len(words) > max(_FEW, scan.filled / 2):
+        return Column("names", numbers, sorted(_levels(set(next(cells.chunks()))))[:_FEW])
+    spellings = set(cells)
+    levels = sorted(_levels(spellings))
+    index = {level: float(k) for k, level in enumerate(levels)}
+    codes = {word: index.get(_composed(word), math.nan) for word in spellings}
+    return Column("categories", Values(cells, partial(looked_up, codes)), levels)
+
+
+def _truths(cells: list[str]) -> Numbers:
+    return looked_up({word: _TRUTHS.get(word.lower(), math.nan) for word in set(cells)}, cells)
+
+
+def _levels(words: set[str]) -> set[str]:
+    return {_composed(word) for word in words if not is_missing(word)}
+
+
+def _tagged_hashes(cells: Cells) -> Iterator[int]:
+    """Of its words, with what each is in the lowest bits."""
+    recent: set[str] = set()
+    for chunk in cells.chunks():
+        if len(recent) > CHUNK:
+            recent.clear()
+        new = set(chunk) - recent
+        recent |= new
+        for word in _levels(new):
+            tags = _IS_TEXT * (not _is_figures(word)) + _IS_DATE * bool(_DATE.fullmatch(word))
+            yield hash(word) & ~(_IS_TEXT | _IS_DATE) | tags
 
 
 def lookalikes(levels: Sequence[str]) -> list[str]:
@@ -84,16 +132,22 @@ def _is_figures(word: str) -> bool:
     return is_number(word) or bool(_FIGURES.fullmatch(word) and not _DATE.fullmatch(word))
 
 
-def without_unit(cells: Any) -> tuple[Any, str]:
+def without_unit(cells: Cells | Numbers) -> tuple[Cells | Numbers, str]:
     """Amounts such as 5%, $1.20 or 12 kg are numbers, if all but 0 have the same unit."""
-    units, bare = set(), {}
-    for word in () if isinstance(cells, np.ndarray) else cells:
-        if word in bare or word == "0" or is_missing(word):
-            continue
-        if not (match := _AMOUNT.fullmatch(word)) or not (match[2] or match[4]) or is_number(word):
-            return cells, ""
-        units.add(match[2] + (match[4] or ""))
-        bare[word] = match[1] + match[3]
-    return (
-        ([bare.get(word, word) for word in cells], units.pop()) if len(units) == 1 else (cells, "")
-    )
+    if not isinstance(cells, Cells):
+        return cells, ""
+    units, stripped = set(), Cells()
+    for chunk in cells.chunks():
+        bare = {}
+        for word in set(chunk):
+            if word == "0" or is_missing(word):
+                continue
+            if is_number(word) or not (match := _AMOUNT.fullmatch(word)):
+                return cells, ""
+            sign, currency, figures, suffix = match.groups("")
+            units.add(currency + suffix)
+            if len(units) > 1 or not (currency or suffix):
+                return cells, ""
+            bare[word] = sign + figures
+        stripped.extend([bare.get(word, word) for word in chunk])
+    return (stripped, units.pop()) if units else (cells, "")

@@ -1,43 +1,37 @@
 """Telling a table's title and header from its data."""
 
 import re
-from collections import Counter
-from itertools import pairwise
-from typing import NamedTuple
+from collections.abc import Iterator
+from itertools import chain, islice, pairwise
 
 from pdbench._checks import InputError, brief
 from pdbench.datasets._numbers import is_missing, is_number
-from pdbench.datasets._sheet import Sheet, looks_like_units
+from pdbench.datasets._rows import Body, Row, sample, usual_width
+from pdbench.datasets._sheet import looks_like_units
 
 SAMPLE_ROWS = 200
 
 
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
-
-
 def split_header(
-    rows: list[Row],
+    rows: Iterator[Row],
     comment: list[str] | None,
     header: bool | None,
     target: object,
     quoted: bool = False,
-) -> tuple[list[str] | None, list[Row], list[str]]:
-    """The columns' names, if they have any, the data, and notes.
-
-    `comment` is the line above the rows. `quoted` is whether their first cells are.
+) -> Body:
+    """The first rows decide. `comment` is the line above them, and `quoted` whether their first
+    cells are.
     """
-    titled, rows = rows, _without_title(rows)
-    notes = [_skipped(row, "a title") for row in titled[: -len(rows)][:3]]
-    while len(rows) > 2 and _is_footer(rows[-1], len(rows[1].cells)):
-        notes.append(_skipped(rows.pop(), "a footnote"))
-    first, *body = rows
+    top = sample(rows)
+    start = _title_length(top)
+    notes = [_skipped(row, "a title") for row in top[:start][:3]]
+    rows = _without_footnotes(chain(top[start:], rows), notes)
+    first, *body = top = sample(rows)
     in_comment = comment and len(comment) == len(first.cells) and not any(map(is_number, comment))
     if in_comment and header is not False and any(map(is_number, first.cells)):
-        return comment, rows, notes
+        return Body(comment, len(first.cells), chain(top, rows), notes)
     if not (_is_header(first, body) if header is None else header):
-        return None, rows, notes
+        return Body(None, max(len(first.cells), usual_width(top)), chain(top, rows), notes)
     # A second row of words is the header under a title, or units under the header.
     while body and _is_words(first) and _is_words(body[0]) and _is_over_numbers(body[0], body[1:]):
         second, *body = body
@@ -48,25 +42,13 @@ def split_header(
             first = second
     if not body:
         raise InputError("it has a header, but no rows of numbers")
-    names = first.cells
+    names, rows = first.cells, chain(body, rows)
     if all(len(row.cells) == len(names) + 1 for row in body):
         if not any(row.cells[-1] for row in body):
-            return [*names, ""], body, notes
+            return Body([*names, ""], len(names) + 1, rows, notes, ends_in_separator=True)
         if quoted or _are_row_names(_column(body, 0)):  # R gives them no cell in the header
-            return ["", *names], body, notes
-    return names, body, notes
-
-
-def as_sheet(names: list[str] | None, rows: list[Row], notes: list[str]) -> Sheet:
-    width = len(names or rows[0].cells)
-    for line, cells in rows:
-        if len(cells) != width:
-            raise InputError(f"line {line}: there are {len(cells)} cells, but {width} columns")
-    columns = list(zip(*(row.cells for row in rows), strict=True))
-    # A separator at the end of each line makes a column of nothing.
-    while len(columns) > 1 and not any(columns[-1]) and not (names and names[len(columns) - 1]):
-        columns.pop()
-    return Sheet(columns, names and names[: len(columns)], [row.line for row in rows], notes=notes)
+            names = ["", *names]
+    return Body(names, len(names), rows, notes)
 
 
 def _skipped(row: Row, kind: str) -> str:
@@ -82,26 +64,35 @@ def _is_over_numbers(row: Row, body: list[Row]) -> bool:
     )
 
 
-def _without_title(rows: list[Row]) -> list[Row]:
-    width = Counter(len(row.cells) for row in reversed(rows)).most_common(1)[0][0]
+def _title_length(rows: list[Row]) -> int:
+    width = usual_width(rows)
     for start, (_, cells) in enumerate(rows):
         filled = [cell for cell in cells if cell]
         lone_text = len(filled) == 1 and not is_number(filled[0]) and width > 1
         lone_text &= bool(cells[0]) or width > 2  # pandas writes a Series so
         if not (lone_text or (len(cells) < width - 1 and not is_number(cells[0]))):
-            return rows[start:]
+            return start
     raise InputError("it has no rows of numbers")
 
 
-def _is_footer(row: Row, width: int) -> bool:
+def _without_footnotes(rows: Iterator[Row], notes: list[str]) -> Iterator[Row]:
+    top = list(islice(rows, 2))
+    yield from top
+    held: list[Row] = []  # they are data, if any follows
+    for row in rows:
+        if " " in row.cells[0] and len(top[-1].cells) > 1 and _is_footnote(row):
+            held.append(row)
+            continue
+        if held:
+            yield from held
+            held = []
+        yield row
+    notes += [_skipped(row, "a footnote") for row in reversed(held)]
+
+
+def _is_footnote(row: Row) -> bool:
     """A sentence, as "Source: ONS". A bare word may be what is left of a row."""
-    text = row.cells[0]
-    return (
-        width > 1
-        and not any(row.cells[1:])
-        and " " in text
-        and (len(row.cells) == 1 or ":" in text)
-    )
+    return not any(row.cells[1:]) and (len(row.cells) == 1 or ":" in row.cells[0])
 
 
 def _is_words(row: Row) -> bool:

@@ -15,6 +15,12 @@ from pdbench._files import decode
 from pdbench.datasets._table import Table
 
 _FEATURE = re.compile(r"\+?([0-9]{1,30}):(.*)")
+# A label and a first pair. A date, as 2024-03-01 or 1.3.2024, is no label.
+_ROW = re.compile(
+    rb"(?m)(?:^|\r)\W{0,8}(?:\d{1,40}(?:\.\d{0,40})?)(?:[eE][+-]?\d{1,4})?[ \t\xa0]+(?:qid|\d+):"
+)
+# A time with seconds, or one that a table's separator follows.
+_TIME = re.compile(rb"\d\d?:[0-5]\d(?::[0-5]\d|(?:[AP]M|Z)?\"?[,;|])", re.IGNORECASE)
 
 
 def parse_libsvm(
@@ -98,7 +104,8 @@ def _is_number(token: str) -> bool:
 def looks_like_libsvm(data: bytes) -> bool:
     """Most of its words, after each line's first, are pairs. A table may have times, as 12:30."""
     start = data[:65536].replace(b"\0", b"").replace(b"\xc2\xa0", b" ")
-    if not re.search(rb"(?m)(?:^|\r)\W{0,8}[\d.eE+-]{1,40}[ \t\xa0]+(?:qid|\d+):", start):
+    if not _ROW.search(start):
         return False
     words = [word for line in start.splitlines() for word in line.partition(b"#")[0].split()[1:]]
-    return 2 * sum(b":" in word for word in words) > len(words) or len(words) < 3
+    pairs = sum(b":" in word and not _TIME.match(word) for word in words)
+    return 2 * pairs > len(words) or (pairs > 0 and len(words) < 3)

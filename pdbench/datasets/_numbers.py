@@ -2,10 +2,12 @@
 
 import math
 import re
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from pdbench._checks import brief
+from pdbench.datasets._cells import Cells
+from pdbench.datasets._values import Numbers, looked_up
 
 
 def _style(mark: str, groupers: str) -> re.Pattern[str]:
@@ -17,62 +19,74 @@ def _style(mark: str, groupers: str) -> re.Pattern[str]:
 
 _SPACERS = "'’\u00a0\u202f"
 _STYLES = {".": _style(".", "," + _SPACERS), ",": _style(",", "." + _SPACERS)}
+_OTHER = {".": ",", ",": "."}
 _ADDRESS = re.compile(r"[12]?\d?\d(\.[12]?\d?\d){3}")  # 192.168.100.101 shows no thousands
 _MILLIONS = re.compile(r"[1-9]\d{0,2}(\.\d{3}){2,}")
+_EITHER_STYLE = re.compile("|".join(style.pattern for style in _STYLES.values()), re.ASCII)
+# What `float` takes as it stands.
+_PLAIN = re.compile(r"-?\d+(?:\.\d*)?(?:[eE][+-]?\d+)?", re.ASCII)
+_GAPS = {"", "na", "n/a", "#n/a", "#na", "nan", "nat", "null", "?", ".", ".."}
+_DASHES = {"-", "--", "---", "–", "—", "−"}
+_MISSING = _GAPS | _DASHES
 
 
 def is_number(cell: str) -> bool:
-    return any(style.fullmatch(cell) for style in _STYLES.values())
+    return _EITHER_STYLE.fullmatch(cell) is not None
 
 
 def is_missing(cell: str) -> bool:
-    return cell.lower() in (
-        "",
-        "na",
-        "n/a",
-        "#n/a",
-        "nan",
-        "null",
-        "?",
-        "-",
-        ".",
-        "..",
-        "#na",
-        "nat",
-    )
+    return cell.lower() in _MISSING
 
 
-def _may_be_thousands(cells: Sequence[str]) -> bool:
+def _may_be_thousands(cells: Cells) -> bool:
     """1.200 beside 950; or only such as 1.200 and 12.500, which end in zeros."""
-    dotted = [cell for cell in cells if "." in cell and is_number(cell)]
-    bare = any("." not in cell and is_number(cell) for cell in cells)
-    return bool(dotted) and (bare or all(cell.endswith("00") for cell in dotted))
+    if not any(map(is_number, cells.containing("."))):
+        return False
+    has_bare = any("." not in cell and is_number(cell) for cell in cells)
+    return has_bare or all(cell.endswith("00") for cell in cells.containing(".") if is_number(cell))
+
+
+def _containing(mark: str, columns: Sequence[Cells]) -> Iterator[str]:
+    return (cell for cells in columns for cell in cells.containing(mark))
+
+
+def _shows(mark: str, columns: Sequence[Cells]) -> bool:
+    """Whether a cell is a number only with that decimal mark. 1,234 is one with either."""
+    fits, fits_other = _STYLES[mark].fullmatch, _STYLES[_OTHER[mark]].fullmatch
+    return any(
+        fits(cell) and not fits_other(cell)
+        for each in _STYLES
+        for cell in _containing(each, columns)
+    )
 
 
 class NumberReader:
     """Finds the one decimal mark that a whole table uses."""
 
-    def __init__(self, columns: Sequence[Any], decimal: str | None, separator: str) -> None:
+    def __init__(self, columns: Sequence[Cells], decimal: str | None, separator: str) -> None:
         self._mark, self._grouped, self._doubts = decimal or ".", bool(decimal), False
+        columns = [each for each in columns if not any(map(_ADDRESS.fullmatch, islice(each, 5)))]
+        if not decimal:
+            self._find_mark(columns, separator)
+        other = _OTHER[self._mark]
+        self._to_python = str.maketrans({self._mark: ".", "−": "-", other: None})
+        self._to_python |= str.maketrans("", "", _SPACERS)
         self.notes: list[str] = []
-        if decimal:
-            return
-        columns = [cells for cells in columns if not any(map(_ADDRESS.fullmatch, cells[:5]))]
+        grouped = filter(_STYLES[self._mark].fullmatch, _containing(other, columns))
+        if self._grouped and (cell := next(grouped, None)):
+            self.notes.append(f"{other!r} marks thousands, so {cell} is {self._number(cell):g}")
+
+    def _find_mark(self, columns: Sequence[Cells], separator: str) -> None:
         semicolons = separator == ";"
-        point, comma = _STYLES["."].fullmatch, _STYLES[","].fullmatch
-        with_comma = any("," in cell and is_number(cell) for cells in columns for cell in cells)
-        dotted = (cell for cells in columns for cell in cells if "." in cell)
-        if not (
-            with_comma or semicolons or (separator != "," and any(map(_MILLIONS.fullmatch, dotted)))
-        ):
+        with_comma = any(map(is_number, _containing(",", columns)))
+        millions = filter(_MILLIONS.fullmatch, _containing(".", columns))
+        if not (with_comma or semicolons or (separator != "," and any(millions))):
             return
-        # A cell such as 1,234 could be either, and so shows nothing.
-        styles = {(bool(point(cell)), bool(comma(cell))) for cells in columns for cell in cells}
-        shows_point, shows_comma = (True, False) in styles, (False, True) in styles
+        shows_point, shows_comma = _shows(".", columns), _shows(",", columns)
         if shows_comma and (with_comma or not shows_point):
             # Between commas, a number that needs no quotes has a decimal point.
             both = (
-                "," in cell and "." in cell and comma(cell) for cells in columns for cell in cells
+                "." in cell and _STYLES[","].fullmatch(cell) for cell in _containing(",", columns)
             )
             self._mark, self._grouped = ",", not shows_point and (separator != "," or any(both))
         elif shows_point:
@@ -81,23 +95,23 @@ class NumberReader:
             self._mark = "," if semicolons else "."
         else:
             self._doubts = any(map(_may_be_thousands, columns))
-        other = "," if self._mark == "." else "."
-        shown = (cell for cells in columns for cell in cells if other in cell)
-        if self._grouped and (cell := next(filter(_STYLES[self._mark].fullmatch, shown), None)):
-            self.notes.append(f"{other!r} marks thousands, so {cell} is {self.read([cell])[0]:g}")
 
-    def read(self, cells: Sequence[str]) -> list[float]:
+    def read(self, cells: list[str]) -> Numbers:
         """NaN for each cell that is no number, or is in doubt."""
-        mark, fits = self._mark, _STYLES[self._mark].fullmatch
-        other = "," if mark == "." else "."
-        plain = str.maketrans({mark: ".", "−": "-"} | dict.fromkeys(other + _SPACERS))
-        return [
-            float(cell.translate(plain))
-            if fits(cell)
-            and (self._grouped or (other not in cell and not (self._doubts and mark in cell)))
-            else math.nan
-            for cell in cells
-        ]
+        slow, is_plain = self._number, _PLAIN.fullmatch
+        if self._mark == "." and not self._doubts:
+            numbers = {word: float(word) if is_plain(word) else slow(word) for word in set(cells)}
+        else:
+            numbers = {word: slow(word) for word in set(cells)}
+        return looked_up(numbers, cells)
+
+    def _number(self, cell: str) -> float:
+        mark = self._mark
+        if not _STYLES[mark].fullmatch(cell):
+            return math.nan
+        if not self._grouped and (_OTHER[mark] in cell or (self._doubts and mark in cell)):
+            return math.nan
+        return float(cell.translate(self._to_python))
 
     def fault(self, cell: str) -> str:
         if is_number(cell) and ("," in cell or self._mark == "," or self._doubts):

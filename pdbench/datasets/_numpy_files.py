@@ -10,6 +10,7 @@ import scipy.sparse as sp
 from pdbench._arrays import real_array, real_vector
 from pdbench._checks import InputError
 from pdbench._files import check_archive
+from pdbench.datasets._cells import Cells
 from pdbench.datasets._sheet import Sheet
 from pdbench.datasets._table import Table, target_column
 
@@ -68,9 +69,9 @@ def array_sheet(array: Any) -> Sheet:
     if bad := [part.dtype for part in parts if part.dtype.kind not in "biufU"]:
         raise InputError(f"the table must be of real numbers or text, not of {bad[0]}")
     columns = [
-        tuple(part.tolist()) if part.dtype.kind == "U" else part.astype(float) for part in parts
+        Cells(part.tolist()) if part.dtype.kind == "U" else part.astype(float) for part in parts
     ]
-    return Sheet(columns, names or None, range(1, len(array) + 1), "row")
+    return Sheet(columns, names or None, unit="row")
 
 
 def _matrix(name: str, array: Any) -> Any:

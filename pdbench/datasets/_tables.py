@@ -1,7 +1,8 @@
 """Tables, from a name or from a file of any format."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,12 +12,12 @@ from numpy.typing import NDArray
 
 from pdbench import _limits
 from pdbench._checks import InputError, flag, known, whole
-from pdbench._files import about, decode, read_bytes
+from pdbench._files import about, read_bytes
 from pdbench.datasets import _containers as containers
 from pdbench.datasets._delimited import delimited_sheet
 from pdbench.datasets._download import locate
 from pdbench.datasets._encoding import MISSING, encoded
-from pdbench.datasets._header import as_sheet, split_header
+from pdbench.datasets._header import split_header
 from pdbench.datasets._libsvm import looks_like_libsvm, parse_libsvm
 from pdbench.datasets._names import LIBSVM, TABLES
 from pdbench.datasets._numpy_files import (
@@ -26,6 +27,8 @@ from pdbench.datasets._numpy_files import (
     read_arrays,
     split_sparse,
 )
+from pdbench.datasets._rows import as_sheet
+from pdbench.datasets._sheet import Sheet
 from pdbench.datasets._sources import NAMES, Source, resolve
 from pdbench.datasets._table import Table
 
@@ -89,7 +92,9 @@ def read_table(
         data = read_bytes(found) if isinstance(found, Path) else None
         if data is not None and (_is_binary(data) or not looks_like_libsvm(data)):
             _refuse(for_libsvm, "a table")
-            table = _parsed(data, **options)
+            finish = _parse(data, **options)
+            del data  # to make room for A
+            table = finish()
             _limits.FEATURES.check(table.A.shape[1], f"it has {table.A.shape[1]:,} features")
             return table
         _refuse(options, "LIBSVM data")
@@ -101,7 +106,7 @@ def _is_binary(data: bytes) -> bool:
     return any(test(data) for test in tests)
 
 
-def _parsed(
+def _parse(
     data: bytes,
     target: Any = None,
     header: Any = None,
@@ -109,31 +114,46 @@ def _parsed(
     missing: Any = None,
     decimal: Any = None,
     sheet: Any = None,
-) -> Table:
+) -> Callable[[], Table]:
+    """Does all that needs the file's bytes, and returns the rest of the work."""
     header = flag("header", header)
     missing = None if missing is None else known("cure for missing cells", missing, MISSING)
-    if containers.is_workbook(data):
-        rows, notes = containers.workbook_rows(data, sheet)
-        if not rows:
-            raise InputError("it has no rows")
-        found = as_sheet(*split_header(rows, None, header, target))
-        found.unit, found.notes = "row", notes + found.notes
-    elif sheet is not None:
-        raise InputError("the option sheet is for workbooks")
-    elif containers.is_parquet(data):
-        found = containers.parquet_sheet(data)
-    elif _is_binary(data):
-        arrays = read_arrays(data) if is_numpy_file(data) else containers.matlab_arrays(data)
-        first = next(iter(arrays.values()), None)
-        if len(arrays) != 1 or sp.issparse(first):
-            _refuse({"drop": drop, "missing": missing}, "a sparse table, or to two arrays")
-            return paired(arrays, target) if len(arrays) != 1 else split_sparse(first, target)
-        found = array_sheet(first)
-    else:
-        found = delimited_sheet(decode(data), target, header)
-        found.decimal = None if decimal is None else _MARKS[known("decimal mark", decimal, _MARKS)]
+    mark = None if decimal is None else _MARKS[known("decimal mark", decimal, _MARKS)]
     dropped = () if drop is None else drop if isinstance(drop, list | tuple) else [drop]
-    return encoded(found, target, dropped, missing)
+
+    def encode(found: Sheet) -> Table:
+        found.decimal = mark or found.decimal
+        return encoded(found, target, dropped, missing)
+
+    if containers.is_workbook(data):
+        rows, notes = containers.workbook_rows(data, sheet, mark or ".")
+
+        def from_workbook() -> Table:
+            try:
+                found = as_sheet(split_header(iter(rows), None, header, target))
+                found.unit = "row"
+                table = encode(found)
+            except InputError as error:  # perhaps another sheet was meant
+                raise InputError("\n".join([str(error), *notes])) from None
+            return table._replace(notes=(*notes, *table.notes))
+
+        return from_workbook
+    if sheet is not None:
+        raise InputError("the option sheet is for workbooks")
+    if containers.is_parquet(data):
+        return partial(encode, containers.parquet_sheet(data))
+    if not _is_binary(data):
+        return partial(encode, delimited_sheet(data, target, header, len(dropped)))
+    arrays = read_arrays(data) if is_numpy_file(data) else containers.matlab_arrays(data)
+    first = next(iter(arrays.values()), None)
+    if len(arrays) == 1 and not sp.issparse(first):
+        return partial(encode, array_sheet(first))
+    _refuse({"drop": drop, "missing": missing}, "a sparse table, or to two arrays")
+    return (
+        partial(split_sparse, first, target)
+        if len(arrays) == 1
+        else partial(paired, arrays, target)
+    )
 
 
 def _libsvm(

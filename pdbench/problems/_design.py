@@ -24,6 +24,11 @@ _LONG_STEP = 1e100
 _CONSTANT = 1e-13  # a deviation, over the mean
 
 
+def check_room_to_solve(shape: tuple[int, ...]) -> None:
+    """For a sparse A, whose vectors may take far more memory than its entries."""
+    check_memory(_BYTES_A_LINE * sum(shape), f"A has shape ({shape[0]:,}, {shape[-1]:,})")
+
+
 class Design:
     """`level` gives the value about which b is centred. `np.mean` is for a loss on squares."""
 
@@ -38,8 +43,7 @@ class Design:
         self.intercept = intercept = bool(flag("intercept", intercept))
         standardize = bool(flag("standardize", standardize))
         if sp.issparse(A):
-            subject = "A has shape ({:,}, {:,})".format(*A.shape[:1], A.shape[-1])
-            check_memory(_BYTES_A_LINE * sum(A.shape), subject)
+            check_room_to_solve(A.shape)
         entries = checked_entries(A, "A", real=True) if intercept or standardize else Matrix(A)
         m, n = entries.shape
         if m == 0 or n == 0:

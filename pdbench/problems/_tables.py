@@ -12,13 +12,15 @@ from pdbench._model.problem import Problem
 from pdbench.functions import L1, L2, Hinge, LeastSquares, SquaredDistance
 from pdbench.functions._pinball import Pinball, checked_quantile
 from pdbench.operators._matrix import differences
-from pdbench.problems._design import Design, Fit, l1, squares
+from pdbench.problems._design import Design, Fit, check_room_to_solve, l1, squares
 
 
 def toy(n: int = 30) -> Problem:
     """The paper's quadratic saddle point: μx/2 ‖x‖² + ⟨Ax, y⟩ − μy/2 ‖y‖²."""
     mu_x, mu_y, eta = 0.01, 0.1, 0.001
-    A = differences(whole("n", n, least=2), 1 + eta)
+    n = whole("n", n, least=2)
+    check_room_to_solve((n - 1, n))
+    A = differences(n, 1 + eta)
     f, g = SquaredDistance(weight=mu_x), SquaredDistance(weight=1 / mu_y)
     return Problem(f, g, A).starting_at(1.0)
 
