@@ -12,7 +12,7 @@ import scipy.sparse as sp
 from numpy.testing import assert_array_equal
 
 from pdbench import _files, _limits, problems
-from pdbench.datasets import _matrix, _rows
+from pdbench.datasets import _cells, _matrix, _rows
 from pdbench.datasets._tables import read_table
 
 
@@ -131,20 +131,22 @@ def test_the_decimal_mark_holds_for_text_in_any_format(read):
 
 def test_what_comes_after_the_first_blocks_is_read_and_placed(read, monkeypatch):
     monkeypatch.setattr(_rows, "_SAMPLE_CELLS", 100)
-    monkeypatch.setattr(_rows, "CHUNK", 3000)
-    k = np.arange(20_000)
+    k = np.arange(33_000)
     rows = "".join(f"{i + 1};{i}.5;{'pqr'[i % 3]};{i % 7}\n\n" for i in k)
     content = "id;x;kind;y\nTotal;1;;1\n" + rows.replace(".", ",")
-    table = read(content + "20001;7;s;NA\nSource: us\n", missing="mean")
+    table = read(content + "33001;7;s;NA\nSource: us\n", missing="mean")
     assert_array_equal(table.A, np.c_[k + 0.5, np.eye(3)[k % 3]])
     assert_array_equal(table.b, k % 7)
-    with pytest.raises(ValueError, match="line 40003, column 'x': 'lost'"):
-        read(content + "20001;lost;p;1\n")
+    with pytest.raises(ValueError, match="line 66003, column 'x': 'lost'"):
+        read(content + "33001;lost;p;1\n")
     with pytest.raises(ValueError, match="line 102: there are 3 cells, but 2 columns"):
         read("x,y\n" + "1,2,\n" * 100 + "1,2,3\n")
 
 
-def test_short_cells_cost_little_more_than_the_matrix(read):
+def test_short_cells_cost_little_more_than_the_matrix(read, monkeypatch):
+    monkeypatch.setattr(_rows, "_SAMPLE_CELLS", 100)
+    monkeypatch.setattr(_cells, "_LONGEST_PIECE", 2000)
+
     def peak(rows):
         content = b"0,1,1,0,1,0,0,1,1,0\n1,0,1,1,1,0,1,0,0,1\n" * (rows // 2)
         tracemalloc.start()

@@ -6,7 +6,6 @@ apiece. So cells are kept compressed, and are only ever looked at a chunk at a t
 
 import zlib
 from array import array
-from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
@@ -15,13 +14,16 @@ from numpy.typing import NDArray
 
 CHUNK = 2**15  # cells that are worked on together
 _END = "\0"  # of a cell. No text file has one
-_WORTH_COMPRESSING = 1024  # bytes
+_SHORTEST_PIECE, _LONGEST_PIECE = 2**10, 2**16  # bytes that are compressed together
+_UNCOMPRESSED = 2**21  # bytes, in all columns
 
 
 class Cells:
-    __slots__ = ("_compressed", "_count", "_latest")
+    __slots__ = ("_compressed", "_count", "_latest", "_piece_size")
 
-    def __init__(self, cells: Sequence[str] = ()) -> None:
+    def __init__(self, cells: Sequence[str] = (), among: int = 1) -> None:
+        """`among` is how many columns are being filled together."""
+        self._piece_size = min(_LONGEST_PIECE, max(_SHORTEST_PIECE, _UNCOMPRESSED // among))
         self._compressed: list[bytes] = []
         self._latest, self._count = b"", 0
         for start in range(0, len(cells), CHUNK):
@@ -30,7 +32,7 @@ class Cells:
     def extend(self, cells: Sequence[str]) -> None:
         self._count += len(cells)
         self._latest += _packed(cells)
-        if len(self._latest) >= _WORTH_COMPRESSING:
+        if len(self._latest) >= self._piece_size:
             self._compressed.append(zlib.compress(self._latest, 1))
             self._latest = b""
 
@@ -49,9 +51,16 @@ class Cells:
             if mark.encode() in piece:
                 yield from (cell for cell in dict.fromkeys(_unpacked(piece)) if mark in cell)
 
+    def top(self, count: int) -> list[str]:
+        """Up to so many of the first cells."""
+        cells = self._piece_at(0).split(_END.encode(), count)[:-1]
+        return [cell.decode(errors="surrogatepass") for cell in cells]
+
     def at_end(self, end: int) -> str:
         """The first cell for 0, and the last for -1."""
-        return _unpacked(self._piece_at(end))[end]
+        if end == 0:
+            return self.top(1)[0]
+        return self._piece_at(-1)[:-1].rpartition(_END.encode())[2].decode(errors="surrogatepass")
 
     def remove_end(self, end: int) -> None:
         cells = _unpacked(self._piece_at(end))
@@ -75,7 +84,7 @@ class Cells:
         joined = b""
         for piece in chain(map(zlib.decompress, self._compressed), [self._latest]):
             joined += piece
-            if len(joined) >= 2 * CHUNK:
+            if len(joined) >= _LONGEST_PIECE:
                 yield joined
                 joined = b""
         if joined:
@@ -94,18 +103,20 @@ class Lines:
     """The line of the file that each row is on."""
 
     def __init__(self) -> None:
-        self._first_rows, self._count = array("q"), 0
-        self._steps: list[bytes] = []  # from line to line, compressed
+        self._steps: list[bytes] = []  # from line to line, for each CHUNK rows, compressed
+        self._latest = array("q")
 
     def extend(self, lines: Sequence[int]) -> None:
-        self._first_rows.append(self._count)
-        self._steps.append(zlib.compress(np.diff(lines, prepend=0).astype(np.int64).tobytes(), 1))
-        self._count += len(lines)
+        self._latest.extend(lines)
+        while len(self._latest) >= CHUNK:
+            self._steps.append(zlib.compress(np.diff(self._latest[:CHUNK], prepend=0).tobytes(), 1))
+            del self._latest[:CHUNK]
 
     def of(self, row: int) -> int:
-        block = bisect_right(self._first_rows, row) - 1
-        steps = np.frombuffer(zlib.decompress(self._steps[block]), np.int64)
-        return int(steps[: row - self._first_rows[block] + 1].sum())
+        block, place = divmod(row, CHUNK)
+        if block == len(self._steps):
+            return self._latest[place]
+        return int(np.frombuffer(zlib.decompress(self._steps[block]), np.int64)[: place + 1].sum())
 
 
 def distinct(hashes: Iterable[int]) -> NDArray[np.int64]:

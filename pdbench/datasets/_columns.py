@@ -54,7 +54,8 @@ class _Scan:
         self.only_truths = True
         for chunk in cells.chunks():
             numbers = reader.read(chunk)
-            unread = Counter(compress(chunk, (~np.isfinite(numbers)).tolist()))
+            is_unread = ~np.isfinite(numbers)
+            unread = Counter(compress(chunk, is_unread.tolist()) if is_unread.any() else ())
             words = {word: count for word, count in unread.items() if not is_missing(word)}
             if words and not self.fault:
                 first = next(iter(words))
@@ -129,12 +130,14 @@ def lookalikes(levels: Sequence[str]) -> list[str]:
 
 def _is_figures(word: str) -> bool:
     """A number, if perhaps one that cannot be read, as 5 250."""
+    if word[0].isalpha() and word[0] not in "iI":  # most text is told at once
+        return False
     return is_number(word) or bool(_FIGURES.fullmatch(word) and not _DATE.fullmatch(word))
 
 
 def without_unit(cells: Cells | Numbers) -> tuple[Cells | Numbers, str]:
     """Amounts such as 5%, $1.20 or 12 kg are numbers, if all but 0 have the same unit."""
-    if not isinstance(cells, Cells):
+    if not isinstance(cells, Cells) or any(is_number(c) and c != "0" for c in cells.top(_FEW)):
         return cells, ""
     units, stripped = set(), Cells()
     for chunk in cells.chunks():

@@ -21,6 +21,7 @@ from pdbench.datasets._text import Text
 _SEPARATORS = "\t;|, "  # a comma comes late, since it may be a decimal mark
 _COMMENT = re.compile(r"#(?![A-Z][A-Z/0]{2})")  # "#N/A" and its kind are cells
 _DECLARED = re.compile(r'"?sep=(.)"?.*\n', re.IGNORECASE)
+_TRIED_CELLS = 2000  # for the share that are numbers
 _START = 2**20  # characters that the separator is told from
 
 
@@ -56,7 +57,7 @@ def delimited_sheet(
 
 def _check_memory(first_rows: list[Row], line_count: int, dropped: int) -> None:
     """Before the long read, by what its first rows will take in A."""
-    tried = first_rows[-SAMPLE_ROWS:]
+    tried = first_rows[-1 - _TRIED_CELLS // usual_width(first_rows) :]
     numbers = sum(is_number(cell) for row in tried for cell in row.cells) / len(tried) - dropped
     count = numbers * len(first_rows) * line_count / first_rows[-1].line
     check_memory(8 * count, f"it has about {count / 1e6:,.0f} million numbers")

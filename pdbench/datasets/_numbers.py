@@ -3,11 +3,14 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from contextlib import suppress
+from itertools import repeat
+
+import numpy as np
 
 from pdbench._checks import brief
 from pdbench.datasets._cells import Cells
-from pdbench.datasets._values import Numbers, looked_up
+from pdbench.datasets._values import Numbers
 
 
 def _style(mark: str, groupers: str) -> re.Pattern[str]:
@@ -23,8 +26,7 @@ _OTHER = {".": ",", ",": "."}
 _ADDRESS = re.compile(r"[12]?\d?\d(\.[12]?\d?\d){3}")  # 192.168.100.101 shows no thousands
 _MILLIONS = re.compile(r"[1-9]\d{0,2}(\.\d{3}){2,}")
 _EITHER_STYLE = re.compile("|".join(style.pattern for style in _STYLES.values()), re.ASCII)
-# What `float` takes as it stands.
-_PLAIN = re.compile(r"-?\d+(?:\.\d*)?(?:[eE][+-]?\d+)?", re.ASCII)
+_PLAIN = b"0123456789+-eE"  # of these and a point, `float` takes just what is a number here
 _GAPS = {"", "na", "n/a", "#n/a", "#na", "nan", "nat", "null", "?", ".", ".."}
 _DASHES = {"-", "--", "---", "–", "—", "−"}
 _MISSING = _GAPS | _DASHES
@@ -65,7 +67,7 @@ class NumberReader:
 
     def __init__(self, columns: Sequence[Cells], decimal: str | None, separator: str) -> None:
         self._mark, self._grouped, self._doubts = decimal or ".", bool(decimal), False
-        columns = [each for each in columns if not any(map(_ADDRESS.fullmatch, islice(each, 5)))]
+        columns = [each for each in columns if not any(map(_ADDRESS.fullmatch, each.top(5)))]
         if not decimal:
             self._find_mark(columns, separator)
         other = _OTHER[self._mark]
@@ -98,12 +100,16 @@ class NumberReader:
 
     def read(self, cells: list[str]) -> Numbers:
         """NaN for each cell that is no number, or is in doubt."""
-        slow, is_plain = self._number, _PLAIN.fullmatch
-        if self._mark == "." and not self._doubts:
-            numbers = {word: float(word) if is_plain(word) else slow(word) for word in set(cells)}
-        else:
-            numbers = {word: slow(word) for word in set(cells)}
-        return looked_up(numbers, cells)
+        mark, text = self._mark, "".join(cells).encode(errors="replace")
+        if len(text) == len(cells) and text.isdigit() and all(cells):  # a digit in each
+            return np.frombuffer(text, np.uint8) - float(ord("0"))
+        if not self._doubts and not text.translate(None, _PLAIN + mark.encode()):
+            plain = cells if mark == "." else [cell.replace(mark, ".") for cell in cells]
+            plain = plain if all(plain) else [cell or "nan" for cell in plain]
+            with suppress(ValueError):
+                return np.fromiter(map(float, plain), float, len(plain))
+        numbers = {word: self._number(word) for word in set(cells) if not word[:1].isalpha()}
+        return np.fromiter(map(numbers.get, cells, repeat(math.nan)), float, len(cells))
 
     def _number(self, cell: str) -> float:
         mark = self._mark
@@ -111,7 +117,8 @@ class NumberReader:
             return math.nan
         if not self._grouped and (_OTHER[mark] in cell or (self._doubts and mark in cell)):
             return math.nan
-        return float(cell.translate(self._to_python))
+        is_plain = mark == "." and cell.isascii() and "," not in cell and "'" not in cell
+        return float(cell if is_plain else cell.translate(self._to_python))
 
     def fault(self, cell: str) -> str:
         if is_number(cell) and ("," in cell or self._mark == "," or self._doubts):

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 from pdbench import _limits
 from pdbench._checks import InputError
-from pdbench.datasets._cells import CHUNK, Cells, Lines
+from pdbench.datasets._cells import Cells, Lines
 from pdbench.datasets._sheet import Sheet
 
 _FEWEST_ROWS = 16  # in a block or a sample, however wide they are
-_SAMPLE_CELLS = 2**16
+_MOST_ROWS = 200  # in a block. More would set off Python's garbage collector, which is slow
+_SAMPLE_CELLS, _BLOCK_CELLS = 2**16, 2**17
 _FREE_PADDING = 2**20  # cells
 
 
@@ -48,8 +49,10 @@ def usual_width(rows: list[Row]) -> int:
 def as_sheet(body: Body, pad: bool = True) -> Sheet:
     """With `pad`, a short row is taken to have left off its last, empty cells."""
     names, width = body.names, body.width
-    columns, lines, short = [Cells() for _ in range(width)], Lines(), _ShortRows(width)
-    while block := list(islice(body.rows, max(_FEWEST_ROWS, CHUNK // width))):
+    columns = [Cells(among=width) for _ in range(width)]
+    lines, short = Lines(), _ShortRows(width)
+    count = min(_MOST_ROWS, max(_FEWEST_ROWS, _BLOCK_CELLS // width))
+    while block := list(islice(body.rows, count)):
         for row in block:
             if len(row.cells) != width:
                 if len(row.cells) > width or not pad:
