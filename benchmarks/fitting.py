@@ -1,14 +1,11 @@
-"""The estimators against their peers, paths of λ, and how reading a table grows."""
+"""The estimators against their peers, paths of λ, and cross-validation."""
 
-import tempfile
 import warnings
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import skglm.experimental
 from sklearn.linear_model import QuantileRegressor
 
@@ -16,12 +13,12 @@ from benchmarks.common import (
     at_least,
     at_most,
     libsvm,
-    process,
     seconds,
     side_by_side,
     spread,
     summary,
 )
+from benchmarks.validation import cross_validation
 from pdbench import problems
 from pdbench._fitting.path import lambdas, path
 from pdbench._fitting.working_set import fitted
@@ -31,21 +28,11 @@ from pdbench.estimators import QuantileLasso, SqrtLasso
 ACCURACY = 1e-4
 TOL = ACCURACY / 2  # the relative gap is over |P| + |D|
 
-_READING = """
-import sys, time, pdbench
-def used(field):
-    return 1024 * int(open("/proc/self/status").read().split(field)[1].split()[0])
-pdbench.datasets.load_table(sys.argv[1], missing="mean")
-before, began = used("VmRSS:"), time.perf_counter()
-pdbench.datasets.load_table(sys.argv[2], missing="mean")
-print(time.perf_counter() - began, used("VmHWM:") - before)
-"""
-
 
 def run() -> None:
     square_root()
     paths()
-    reading()
+    cross_validation()
     quantiles()
 
 
@@ -125,31 +112,3 @@ def path_over_cold(problem: Any) -> float:
         rounds=3,
     )
     return warm / cold
-
-
-def published(rows: int) -> pd.DataFrame:
-    rng = np.random.default_rng(0)
-    frame = pd.DataFrame(rng.standard_normal((rows, 5)).round(4), columns=list("abcde"))
-    return frame.assign(
-        a=frame.a.mask(rng.random(rows) < 0.05),
-        day=pd.Timestamp("2020") + pd.to_timedelta(rng.integers(1000, size=rows), "D"),
-        shop=[f"shop {k}" for k in rng.integers(5000, size=rows)],
-        paid=rng.random(rows) < 0.5,
-        y=rng.random(rows),
-    )
-
-
-def reading() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        files = [Path(folder, f"{rows}.csv") for rows in (100, 50_000, 500_000)]
-        for file in files:
-            published(int(file.stem)).to_csv(file, index=False)
-        less, more = (
-            np.median(
-                [np.fromstring(process(_READING, files[0], file)[2], sep=" ") for _ in range(3)], 0
-            )
-            for file in files[1:]
-        )
-    at_most("ten times the rows, to 500,000, with 5,000 categories: time", more[0] / less[0], 12)
-    at_most("memory", more[1] / less[1], 12)
-    at_most("that memory", more[1] / 1e6, unit=" MB")

@@ -21,7 +21,7 @@ from sklearn.utils.estimator_checks import check_estimator
 import pdbench
 from pdbench import problems
 from pdbench._fitting.path import lambdas, path
-from pdbench._fitting.validation import cross_validated
+from pdbench._fitting.validation import FINE, cross_validated, error_curve
 from pdbench._fitting.working_set import fitted
 from pdbench._solve.settings import Stop
 from pdbench.estimators import FusedLasso, QuantileLasso, SparseSVC, SqrtLasso
@@ -203,6 +203,32 @@ def test_the_held_out_score_is_scikit_learns():
 
     assert float(chosen.reason.split(", ")[1]) == pytest.approx(score(chosen.lam), rel=5e-3)
     assert score(chosen.lam) < 1.005 * min(map(score, chosen.lam * np.logspace(-2, 1, 10)))
+
+
+@pytest.mark.parametrize("build", [problems.lasso, problems.ridge, problems.quantile])
+def test_the_grid_goes_on_until_a_column_in_small_units_is_fitted(build):
+    income, score, noise = np.random.default_rng(1).standard_normal((3, 40))
+    A, b = np.c_[1e4 * income, score], 10 * income + score + 0.01 * noise
+    fit = pdbench.solve(build(A, b, cross_validated(build, A, b).lam))
+    assert fit.x == pytest.approx([1e-3, 1], rel=0.02)
+
+
+def test_the_grid_goes_on_while_the_error_falls():
+    A = np.random.default_rng(1).standard_normal((40, 3))
+    b = A[:, :2] @ [1e4, 1] + 0.05 * A[:, 2]
+    chosen = cross_validated(problems.lasso, A[:, :2], b)
+    assert pdbench.solve(problems.lasso(A[:, :2], b, chosen.lam)).x[1] == pytest.approx(1, abs=0.05)
+
+
+def test_a_quantile_is_validated_coarsely_to_within_a_standard_error():
+    def build(A, b):
+        return problems.quantile(A, b, intercept=True, standardize=True)
+
+    coarse, fine = error_curve(build, X, Y), error_curve(build, X, Y, FINE)
+    assert sum(coarse.passes) < sum(fine.passes) / 4
+    at_our_choice = np.interp(-coarse.lams[coarse.best], -fine.lams, fine.errors)
+    standard_error = min(fine.errors) / np.sqrt(M)  # an absolute error varies by about its mean
+    assert at_our_choice < min(fine.errors) + standard_error
 
 
 def test_the_command_suggests_an_intercept_and_fits_it(cli):

@@ -146,6 +146,7 @@ def test_what_comes_after_the_first_blocks_is_read_and_placed(read, monkeypatch)
 def test_short_cells_cost_little_more_than_the_matrix(read, monkeypatch):
     monkeypatch.setattr(_rows, "_SAMPLE_CELLS", 100)
     monkeypatch.setattr(_cells, "_LONGEST_PIECE", 2000)
+    monkeypatch.setattr(_cells, "CHUNK", 500)
 
     def peak(rows):
         content = b"0,1,1,0,1,0,0,1,1,0\n1,0,1,1,1,0,1,0,0,1\n" * (rows // 2)
