@@ -78,7 +78,7 @@ def solve(
         str | None, typer.Option(metavar="point|comma", help="If the numbers leave it in doubt.")
     ] = None,
     sheet: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Of a workbook. By default, the first.")
+        str | None, typer.Option(metavar="NAME", help="Of a workbook. By default, its first table.")
     ] = None,
     relax: Annotated[
         bool, typer.Option("--relax", help="Let lp's integer variables take any value.")

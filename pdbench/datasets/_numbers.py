@@ -71,8 +71,8 @@ class NumberReader:
         if not decimal:
             self._find_mark(columns, separator)
         other = _OTHER[self._mark]
-        self._to_python = str.maketrans({self._mark: ".", "−": "-", other: None})
-        self._to_python |= str.maketrans("", "", _SPACERS)
+        replacements = {self._mark: ".", "−": "-"} | dict.fromkeys(other + _SPACERS, "")
+        self._to_python = str.maketrans(replacements)
         self.notes: list[str] = []
         grouped = filter(_STYLES[self._mark].fullmatch, _containing(other, columns))
         if self._grouped and (cell := next(grouped, None)):
@@ -102,7 +102,7 @@ class NumberReader:
         """NaN for each cell that is no number, or is in doubt."""
         mark, text = self._mark, "".join(cells).encode(errors="replace")
         if len(text) == len(cells) and text.isdigit() and all(cells):  # a digit in each
-            return np.frombuffer(text, np.uint8) - float(ord("0"))
+            return np.frombuffer(text, np.uint8).astype(np.float64) - ord("0")
         if not self._doubts and not text.translate(None, _PLAIN + mark.encode()):
             plain = cells if mark == "." else [cell.replace(mark, ".") for cell in cells]
             plain = plain if all(plain) else [cell or "nan" for cell in plain]
