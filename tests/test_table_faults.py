@@ -12,7 +12,7 @@ import scipy.sparse as sp
 from numpy.testing import assert_array_equal
 
 from pdbench import _files, _limits, problems
-from pdbench.datasets import _cells, _matrix, _rows
+from pdbench.datasets import _cells, _delimited, _matrix, _rows, _text
 from pdbench.datasets._tables import read_table
 
 
@@ -144,9 +144,12 @@ def test_what_comes_after_the_first_blocks_is_read_and_placed(read, monkeypatch)
 
 
 def test_short_cells_cost_little_more_than_the_matrix(read, monkeypatch):
+    # Buffers of a fixed size are shrunk, so that a small file shows what grows with it.
     monkeypatch.setattr(_rows, "_SAMPLE_CELLS", 100)
     monkeypatch.setattr(_cells, "_LONGEST_PIECE", 2000)
     monkeypatch.setattr(_cells, "CHUNK", 500)
+    monkeypatch.setattr(_delimited, "_START", 2000)
+    monkeypatch.setattr(_text, "_BLOCK", 2000)
 
     def peak(rows):
         content = b"0,1,1,0,1,0,0,1,1,0\n1,0,1,1,1,0,1,0,0,1\n" * (rows // 2)
