@@ -2,6 +2,7 @@
 
 from pdbench._algorithms.method import Method
 from pdbench._algorithms.methods.ada_pdm import AdaPdm
+from pdbench._algorithms.methods.admm import Admm
 from pdbench._algorithms.methods.auto import Auto
 from pdbench._algorithms.methods.cp_accelerated import CpAccelerated
 from pdbench._algorithms.methods.fista import Fista
@@ -27,6 +28,7 @@ ALGORITHMS: dict[str, type[Method]] = {
     "fista": Fista,
     "halpern": Halpern,
     "spdhg": Spdhg,
+    "admm": Admm,
     "cp-accelerated": CpAccelerated,
     "malitsky-pock": MalitskyPock,
     "ada-pdm": AdaPdm,

@@ -4,16 +4,21 @@ import numpy as np
 
 from pdbench._kernels.formulas import Array, Stages, Stored, assign, sqrt, where
 from pdbench._model.workspace import Workspace
+from pdbench.operators._base import Operator
 from pdbench.operators._matrix import Matrix
 
 _PASSES = 6
 
 
-def balance(workspace: Workspace) -> tuple[Array, Array]:
-    """Weights of the rows and of the columns, under which the sums of their sizes are near 1."""
-    m, n = workspace.problem.A.shape
+def balance(workspace: Workspace, stack: Matrix | None = None) -> tuple[Array, Array]:
+    """Weights of the rows and of the columns, under which the sums of their sizes are near 1.
+
+    They are of the problem's one matrix, or else of the `stack` of all its terms.
+    """
+    A = stack or workspace.problem.A
+    m, n = A.range.size, A.domain.size
     u, v, rows, columns = (Stored(np.ones(size)) for size in (n, m, m, n))
-    stages = valid_weights(workspace, u, v, rows, columns)
+    stages = valid_weights(workspace, A, u, v, rows, columns)
     stages += assign(u, 1 / sqrt(columns)) + assign(v, sqrt(rows))
     workspace.program(stages).run(_PASSES)
     workspace.units = columns.array**-0.5, np.sqrt(rows.array)
@@ -29,13 +34,13 @@ def units(workspace: Workspace) -> tuple[Array, Array]:
 
 
 def valid_weights(
-    workspace: Workspace, u: Stored, v: Stored, rows: Stored, columns: Stored
+    workspace: Workspace, A: Operator, u: Stored, v: Stored, rows: Stored, columns: Stored
 ) -> Stages:
     """rows = v/(|A|u) and columns = (|A|ᵀv)/u. By Schur's test, A then has a norm of at most 1.
 
     An empty row or column may have any weight.
     """
-    A, product = workspace.problem.A, workspace.work.product
+    product = workspace.work.product
     assert isinstance(A, Matrix)
     stages = product(0, assign(rows, A.row_sums(u))) + product(0, assign(columns, A.column_sums(v)))
     stages += assign(rows, where(rows > 0, v / rows, v * v))

@@ -80,8 +80,7 @@ class Loop:
                 method.use(self.s)
             ahead = min(rule.wake - method.epochs, pace.next_look - pace.epochs)
             method.advance(int(min(ahead, longest)) if ahead > 1 else 1)
-            if method.epochs >= rule.wake:
-                self.s = rule(step)
+            self.s = rule(step) if method.epochs >= rule.wake else method.s
             self.seconds = method.own_seconds or self.seconds + clock() - began
 
             if observe:

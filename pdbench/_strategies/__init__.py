@@ -14,6 +14,8 @@ from pdbench._strategies.balance import Balance
 from pdbench._strategies.combined import BalanceOrMonitor, BalanceThenTrial
 from pdbench._strategies.constant import Constant
 from pdbench._strategies.controller import Controller
+from pdbench._strategies.following import FirstGuess
+from pdbench._algorithms.methods.admm import Admm
 from pdbench._strategies.monitor import Monitor
 from pdbench._strategies.movement import Movement
 from pdbench._strategies.primal_weight import PrimalWeight
@@ -88,6 +90,8 @@ def _cupdlpx(method: Method) -> Rule:
 
 def _auto(method: Method) -> Rule:
     """Find s from the data and from how far x and y move. It needs no first s."""
+    if isinstance(method, Admm):
+        return FirstGuess(method)
     return (
         Movement(method, response_for(structure_of(method.problem))) if method.has_s else Constant()
     )

@@ -17,6 +17,7 @@ from pdbench.operators._sparse import Rows, SparseProduct, sorted_rows
 
 # A dense product does about four entries in the time that a sparse one does one.
 _DENSE_ABOVE = 0.25
+_KEEPS_SQUARES = 200_000  # non-zeros
 
 
 class Matrix(Operator):
@@ -37,7 +38,9 @@ class Matrix(Operator):
             entries = sp.csr_array(entries)
             rows, entries = sorted_rows(entries), entries.T.tocsr()  # which frees a copy
             self._rows = rows, sorted_rows(entries)
+            self._squared: dict[int, list[Any]] = {}
         self.most_subsets = m
+        self.multiplications = m * n if self.dense else self.nonzeros  # in a product
         self.work = m * n // 4 if self.dense else self.nonzeros
 
     @property
@@ -89,10 +92,23 @@ class Matrix(Operator):
         return self._weighted_squares(rows) if np.ndim(rows) else rows * self._plain_squares
 
     def _weighted_squares(self, rows: Array | float) -> Array:
-        return _squares(self._array, rows) if self.dense else self._rows[1].squares(rows)
+        return _squares(self._array, rows) if self.dense else self._sparse_squares(1, rows)
 
     def row_squares(self, columns: Array | float = 1.0) -> Array:
-        return _squares(self._array.T, columns) if self.dense else self._rows[0].squares(columns)
+        return _squares(self._array.T, columns) if self.dense else self._sparse_squares(0, columns)
+
+    def _sparse_squares(self, side: int, weights: Array | float) -> Array:
+        rows = self._rows[side]
+        if self.nonzeros <= _KEEPS_SQUARES and side not in self._squared:
+            self._squared[side] = list(rows.squared_blocks())
+        found, weights = np.empty(len(rows.order)), np.zeros(rows.width) + weights
+        for numbers, squares in self._squared.get(side) or rows.squared_blocks():
+            found[numbers] = squares @ weights
+        return found
+
+    def by_row(self) -> Rows:
+        """In the sparse form."""
+        return sorted_rows(sp.csr_array(self._array)) if self.dense else self._rows[0]
 
     def by_column(self) -> Rows:
         """Its transpose, in the sparse form."""

@@ -1,6 +1,7 @@
 """Products with a sparse matrix. Both A and Aᵀ are stored by row: then no two threads write to
 one entry."""
 
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -30,14 +31,12 @@ class Rows(NamedTuple):
     def as_csr(self) -> Any:
         return self._block(0, len(self.order))[np.argsort(self.order)]
 
-    def squares(self, weights: Array | float) -> Array:
-        """Σ_i weights_i A_ji², for each row j."""
-        found, weights = np.empty(len(self.order)), np.zeros(self.width) + weights
-        for first, end in pairwise([*self.cuts[:-1:_TILES_AT_ONCE], len(found)]):
+    def squared_blocks(self) -> Iterator[tuple[NDArray[np.uint32], Any]]:
+        """Some rows at a time, so that no copy of all is made: their numbers, and their squares."""
+        for first, end in pairwise([*self.cuts[:-1:_TILES_AT_ONCE], len(self.order)]):
             block = self._block(first, end)
             block.data = block.data**2
-            found[self.order[first:end]] = block @ weights
-        return found
+            yield self.order[first:end], block
 
     def _block(self, first: int, end: int) -> Any:
         low, high = self.starts[first], self.starts[end]

@@ -16,6 +16,24 @@ class Restarts(NamedTuple):
     seldom: float = 0.0  # or this share of the steps since the restart, if that is more
 
 
+class RestartTest:
+    """For the steps since one restart."""
+
+    def __init__(self, restarts: Restarts) -> None:
+        self._when, self._first, self._last = restarts, math.nan, math.nan
+
+    def is_due(self, norm: float, j: float, steps: int) -> bool:
+        """`norm` is of step j since the restart, and of that many in all."""
+        when, self._first = self._when, norm if j == 1 else self._first
+        rising, self._last = norm > self._last, norm
+        enough = (when.necessary if rising else when.sufficient) * self._first
+        has_changed = not enough < norm <= when.grown * self._first
+        return j >= when.every and (has_changed or j >= when.longest * steps)
+
+    def wait(self, j: float) -> int:
+        return max(self._when.every, int(self._when.seldom * j))
+
+
 class Anchor(Acceleration):
     """Halpern's iteration: z ← j/(j+1) · z + z₀/(j+1), j steps after a restart at z₀.
 
@@ -39,19 +57,14 @@ class Anchor(Acceleration):
     def restart(self) -> None:
         self._anchor.copy_from(self.method.Tz)
         self._j.value = self._kept.value = 0.0
-        self._first = self._last = math.nan
+        self._test = RestartTest(self._restarts)
         self.pause = self.method.epochs + 1
 
     def at_pause(self) -> None:
-        method, when, j = self.method, self._restarts, self._j.value
-        norm = method.step_norm()
-        self._first = norm if j == 1 else self._first
-        rising, self._last = norm > self._last, norm
-        enough = (when.necessary if rising else when.sufficient) * self._first
-        is_due = not enough < norm <= when.grown * self._first or j >= when.longest * method.epochs
-        if is_due and j >= when.every:
+        method, j = self.method, self._j.value
+        if self._test.is_due(method.step_norm(), j, method.epochs):
             method.restart()
             self.pause = method.epochs + 1
         else:
             method.restarting = False
-            self.pause = method.epochs + max(when.every, int(when.seldom * j))
+            self.pause = method.epochs + self._test.wait(j)

@@ -46,7 +46,7 @@ class Rescaling(Acceleration):
         stages = assign(before, ratio())
         for weights, move, unit in zip((u, v), (dx, dy), units(workspace), strict=True):
             stages += assign(weights, _towards(weights, move, unit))
-        stages += valid_weights(workspace, u, v, rows, columns)
+        stages += valid_weights(workspace, workspace.problem.A, u, v, rows, columns)
         # Choosing s is the strategy's job. So s means what it meant: ‖Δy‖/‖Δx‖ stays as it was.
         change = ratio() / before
         stages += assign(factor, where(change > 0, where(change < math.inf, change, 1.0), 1.0))

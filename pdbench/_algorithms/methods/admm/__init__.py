@@ -1,0 +1,3 @@
+from pdbench._algorithms.methods.admm.method import Admm
+
+__all__ = ["Admm"]

@@ -1,0 +1,38 @@
+"""All of a problem's operators, as one matrix."""
+
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import scipy.sparse as sp
+
+from pdbench._model.objective import Objective
+from pdbench.operators._base import Operator, Products
+from pdbench.operators._matrix import Matrix
+
+_MOST_TO_PROBE = 200_000_000  # multiplications, to find an operator's columns one by one
+_stacks: WeakKeyDictionary[Objective, Matrix] = WeakKeyDictionary()
+
+
+def gives_a_matrix(A: Operator) -> bool:
+    return A.has_entries or A.domain.size * (A.work + A.range.size) <= _MOST_TO_PROBE
+
+
+def stack_of(problem: Objective) -> Matrix:
+    """f2's comes last."""
+    operators = [A for _, A in problem.all_terms if A.range.size]
+    if len(operators) == 1 and isinstance(operators[0], Matrix):
+        return operators[0]
+    if problem not in _stacks:
+        parts = [_entries(A) for _, A in problem.all_terms]
+        _stacks[problem] = Matrix(sp.vstack(parts, format="csr"))
+    return _stacks[problem]
+
+
+def _entries(A: Operator) -> sp.csr_array:
+    if A.has_entries:
+        return A.sparse()
+    products, n = Products(A), A.domain.size
+    columns = np.array([products.forward(np.arange(n) == i) for i in range(n)])
+    # What a transform leaves in place of a 0 would fill the matrix.
+    columns[np.abs(columns) <= A.precision * np.abs(columns).max(axis=1, keepdims=True)] = 0
+    return sp.csr_array(columns.T)
