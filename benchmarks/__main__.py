@@ -20,6 +20,7 @@ SECTIONS = (
     "lambdas",
     "programs",
     "verdicts",
+    "conditioning",
     "large_programs",
     "ranking",
     "rounding",

@@ -63,6 +63,7 @@ class Method(ABC):
     resumes: ClassVar[bool] = True
     own_seconds: float | None = None  # if the loop's clock would count those starts
     has_ended = False
+    can_finish = False
     claim: Claim | None = None
 
     @staticmethod
@@ -105,6 +106,10 @@ class Method(ABC):
     @abstractmethod
     def advance(self, epochs: int) -> None:
         """Run that many."""
+
+    def finish(self) -> None:
+        """If it `can_finish`, and has converged: try for an exact answer."""
+        raise NotImplementedError
 
     def compiled_epoch(self) -> Epoch | None:
         """None if it has work to do in Python between epochs."""

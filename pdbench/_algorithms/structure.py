@@ -7,7 +7,7 @@ import numpy as np
 from pdbench._algorithms.methods.pure_cd import PureCd
 from pdbench._algorithms.methods.spdhg import split_term, usual_subsets
 from pdbench._model.objective import Objective
-from pdbench.functions import SquaredDistance
+from pdbench.functions import SquaredDistance, Zero
 from pdbench.functions._linear import Linear
 from pdbench.functions._user import UserFunction
 
@@ -26,6 +26,8 @@ class Structure(NamedTuple):
     least_norm: bool  # only a faint quadratic f decides among the many x that fit
     strongly_convex: bool  # f is
     polyhedral: bool  # all the terms are, and there is no f2
+    least_squares: bool  # all the terms are quadratic, and so is any f2
+    quadratic: bool  # so is f, or it is 0
     linear: bool  # so is f: it is a linear program
     costs_and_bounds: bool  # and is given as one: f is a cost on a box, and g is a box
     kinked: bool  # one matrix, and g bends at one place in each row
@@ -40,6 +42,9 @@ def structure_of(problem: Objective) -> Structure:
     polyhedral = not problem.loss and all(each.g.polyhedral for each in problem.terms)
     picture, split = len(problem.layout.shape) > 1, None if problem.loss else split_term(problem)
     functions = f, *(each.g for each in problem.terms)
+    least_squares = all(
+        isinstance(g, SquaredDistance) for g, A in problem.all_terms if A.range.size
+    )
     return Structure(
         stencil=all(each.A.stencil_radius for each in problem.all_terms),
         picture=picture,
@@ -47,6 +52,8 @@ def structure_of(problem: Objective) -> Structure:
         least_norm=one_matrix and not problem.loss and _is_nearly_least_norm(problem),
         strongly_convex=f.strong_convexity > 0,
         polyhedral=polyhedral,
+        least_squares=least_squares,
+        quadratic=least_squares and isinstance(f, SquaredDistance | Zero),
         linear=polyhedral and f.polyhedral,
         costs_and_bounds=isinstance(f, Linear),
         kinked=one_matrix and polyhedral and g.kinks is not None,

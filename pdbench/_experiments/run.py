@@ -20,6 +20,7 @@ _COMPUTING_PARTS = (
     "functions",
     "operators",
     "_model",
+    "_factors",
     "problems",
     "_algorithms",
     "_strategies",
@@ -96,5 +97,5 @@ def computing_source() -> str:
 
 @cache
 def code_digest() -> str:
-    libraries = [version(name) for name in ("llvmlite", "numba", "numpy", "scipy")]
+    libraries = [version(name) for name in ("llvmlite", "numba", "numpy", "qdldl", "scipy")]
     return hashlib.sha256(repr([computing_source(), libraries]).encode()).hexdigest()[:16]

@@ -1,20 +1,27 @@
 """What a factorisation of M = diag(columns) + Aᵀ diag(rows) A is."""
 
 from abc import ABC, abstractmethod
+from itertools import count
 from typing import ClassVar, NamedTuple
 
 from pdbench._kernels.formulas import Array, Stages, Stored
 from pdbench.operators._matrix import Matrix
 
 
-class Cost(NamedTuple):
-    """Of one factorisation and of one solve."""
+class Effort(NamedTuple):
+    multiplications: float = 0.0
+    time: float = 0.0  # about, in nanoseconds. Only ratios of these are used
 
-    factoring: float  # multiplications
-    solving: float
-    factoring_time: float  # about, in nanoseconds. Only ratios of these are used
-    solving_time: float
+
+class Cost(NamedTuple):
+    factoring: Effort
+    solving: Effort
     entries: float  # of the factor
+    of_rows: Effort = Effort()  # what a factorisation takes more, if the rows' weights have changed
+
+    @property
+    def factoring_time(self) -> float:
+        return self.factoring.time + self.of_rows.time
 
 
 class Factor(ABC):
@@ -30,13 +37,14 @@ class Factor(ABC):
         self.A, self.share = A, self.least_share
 
     def update(self, rows: Array, columns: Array) -> int:
-        """Returns how many factorisations that took."""
-        tries = 1
-        while not self._factorise(rows, columns):
+        """Returns how many factorisations that took, or 0 if the weights have overflowed."""
+        for tries in count(1):
+            if self._factorise(rows, columns):
+                return tries
             if self.share > 1:
-                raise FloatingPointError("the weights have overflowed")
-            self.share, tries = 10 * self.share, tries + 1
-        return tries
+                break
+            self.share *= 10
+        return 0
 
     @abstractmethod
     def _factorise(self, rows: Array, columns: Array) -> bool:
@@ -48,5 +56,5 @@ class Factor(ABC):
 
 
 def time_of_a_pass(A: Matrix) -> float:
-    """In the units of a `Cost`."""
+    """In the units of an `Effort`."""
     return 1.4 * A.work + 3 * (A.range.size + A.domain.size)

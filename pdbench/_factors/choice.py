@@ -1,9 +1,9 @@
 """Which factorisation suits a matrix, and what it will cost, before it is made."""
 
 import math
+import weakref
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
 
 from pdbench._factors.base import Cost, Factor
 from pdbench._factors.dense import TallFactor, WideFactor, dense_cost
@@ -11,33 +11,55 @@ from pdbench._factors.fill import predicted_fill
 from pdbench._factors.sparse import SparseFactor, sparse_cost
 from pdbench.operators._matrix import Matrix
 
-SOLVES_A_FACTOR = 12  # as a rule
+_SOLVES_A_FACTOR = 12  # as a rule
 _SURELY_CHEAP = 3e7  # multiplications
-_MOST_FILL, _ANY_FILL = 40, 4_000_000  # times the entries of A; and entries that are always allowed
 
 
-class Forecast(NamedTuple):
-    make: Callable[[], Factor]
-    cost: Cost
+class Forecast:
+    """It keeps the factors that it has made, so that the next solve has their ordering."""
+
+    def __init__(self, make: Callable[[], Factor], cost: Cost, made: Factor | None = None) -> None:
+        self._make, self.cost, self._idle = make, cost, [made] if made else []
+
+    def lend(self, borrower: object) -> Factor:
+        """A factor that is the borrower's alone, for as long as that lives."""
+        try:
+            factor = self._idle.pop()
+        except IndexError:
+            factor = self._make()
+        factor.share = factor.least_share
+        weakref.finalize(borrower, self._idle.append, factor)
+        return factor
 
 
-def forecast(A: Matrix, most_time: float = math.inf) -> Forecast | None:
-    """None if it is too large, or if one factorisation would take longer than that."""
-    most_entries = max(_ANY_FILL, _MOST_FILL * A.nonzeros)
-    is_wide = A.range.size < A.domain.size
-    best = Forecast(partial(WideFactor if is_wide else TallFactor, A), dense_cost(A))
-    dense_time = _time(best.cost) if best.cost.entries <= most_entries else math.inf
-    if not A.dense and dense_time > _time(sparse_cost(A, A.nonzeros, A.nonzeros)):
-        if best.cost.factoring <= _SURELY_CHEAP:  # which the sparse factor's hardly exceeds
-            factor = SparseFactor(A)
-            sparse = Forecast(lambda: factor, factor.cost)
+def forecast(
+    A: Matrix, most_entries: float, most_time: float, orders: bool = True
+) -> Forecast | None:
+    """None if the factor would be larger than that, or take longer to make once.
+
+    Unless it `orders`, only a dense factor is considered, whose cost is known at once.
+    """
+    key = "forecast", most_entries, most_time, orders
+    if key not in A.kept:
+        A.kept[key] = _forecast(A, most_entries, most_time, orders)
+    return A.kept[key]
+
+
+def _forecast(A: Matrix, most_entries: float, most_time: float, orders: bool) -> Forecast | None:
+    is_wide, dense = A.range.size < A.domain.size, dense_cost(A)
+    best = Forecast(partial(WideFactor if is_wide else TallFactor, A), dense)
+    dense_time = _time(dense) if dense.entries <= most_entries else math.inf
+    if orders and not A.dense and dense_time > _time(sparse_cost(A, A.nonzeros, A.nonzeros)):
+        make, made = partial(SparseFactor, A), None
+        # A sparse factor takes hardly more multiplications than the dense one.
+        if dense.factoring.multiplications + dense.of_rows.multiplications <= _SURELY_CHEAP:
+            cost = (made := make()).cost
         else:
-            fill = predicted_fill(A, most_entries, most_work=min(most_time, dense_time))
-            sparse = Forecast(partial(SparseFactor, A), sparse_cost(A, *fill))
-        best = sparse if _time(sparse.cost) < dense_time else best
+            cost = sparse_cost(A, *predicted_fill(A, most_entries, min(most_time, dense_time)))
+        best = Forecast(make, cost, made) if _time(cost) < dense_time else best
     fits = best.cost.entries <= most_entries and best.cost.factoring_time <= most_time
     return best if fits else None
 
 
 def _time(cost: Cost) -> float:
-    return cost.factoring_time + SOLVES_A_FACTOR * cost.solving_time
+    return cost.factoring_time + _SOLVES_A_FACTOR * cost.solving.time

@@ -1,14 +1,9 @@
 """A dense Cholesky factor of A's short side."""
 
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import cache
-
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
-from pdbench._factors.base import Cost, Factor, time_of_a_pass
+from pdbench._blas import one_blas_thread
+from pdbench._factors.base import Cost, Effort, Factor, time_of_a_pass
 from pdbench._kernels.formulas import Array, Stages, Stored, assign
 from pdbench._kernels.loops import add, at, loop, put
 from pdbench._kernels.program import Program
@@ -16,17 +11,6 @@ from pdbench.operators._matrix import Matrix
 from pdbench.operators._sparse import Rows
 
 _AT_ONCE = 2**18  # entries of A, so that no copy of it is made
-_blas_in_use = threading.RLock()
-
-
-@contextmanager
-def one_blas_thread() -> Iterator[None]:
-    """With more, the sums would depend on how many."""
-    with _blas_in_use, _controller().limit(limits=1, user_api="blas"):
-        yield
-
-
-_controller = cache(ThreadpoolController)
 
 
 class Gram:
@@ -52,7 +36,9 @@ class Gram:
         step = max(256, _AT_ONCE // len(self._lower))
         with one_blas_thread():
             for first in range(0, len(weights), step):
-                part = self._lines[first : first + step] * np.sqrt(weights[first : first + step, None])
+                part = self._lines[first : first + step] * np.sqrt(
+                    weights[first : first + step, None]
+                )
                 self._lower += part.T @ part
         return self._lower
 
@@ -78,12 +64,17 @@ def dense_cost(A: Matrix) -> Cost:
         lengths = np.diff((A.by_column() if is_wide else A.by_row()).starts).astype(np.float64)
         gram = float((lengths * (lengths + 1)).sum() / 2)
         gram_time = 0.8 * gram + 5 * len(lengths)
-    cholesky, diagonal = side**3 / 6, A.multiplications * is_wide
+    cholesky, cholesky_time = side**3 / 6, 0.01 * side**3 + 4 * side**2
+    solving, solving_time = side**2, 0.25 * side**2
+    if not is_wide:
+        of_rows = Effort(gram, gram_time)
+        return Cost(
+            Effort(cholesky, cholesky_time), Effort(solving, solving_time), side**2, of_rows
+        )
+    product, a_pass = A.multiplications, time_of_a_pass(A)
     return Cost(
-        gram + cholesky + diagonal,
-        side**2 + 2 * A.multiplications * is_wide,
-        gram_time + 0.06 * cholesky + 4 * side**2 + 1.5 * time_of_a_pass(A) * is_wide,
-        0.25 * side**2 + time_of_a_pass(A) * is_wide,
+        Effort(gram + cholesky + product, gram_time + cholesky_time + 1.5 * a_pass),
+        Effort(solving + 2 * product, solving_time + a_pass),
         side**2,
     )
 
@@ -138,7 +129,9 @@ class WideFactor(DenseFactor):
     def solving(self, v: Stored) -> Stages:
         A, inverse, short = self.A, Stored(self._inverse), Stored(np.zeros(len(self._L)))
         stages = assign(v, inverse * v) + assign(short, A.forward(v))
-        return stages + loop(_substitute, self._L, short) + assign(v, v - inverse * A.adjoint(short))
+        return (
+            stages + loop(_substitute, self._L, short) + assign(v, v - inverse * A.adjoint(short))
+        )
 
 
 def _substitute(tile: int, L: Array, v: Array) -> None:

@@ -46,7 +46,12 @@ class _Queue(NamedTuple):
 
 def predicted_fill(A: Matrix, most_entries: float, most_work: float) -> tuple[float, float]:
     """The entries of L for [I, Aᵀ; A, −I], and the multiplications. Infinite if over a limit."""
-    n, size, rows, columns = A.domain.size, sum((A.range.size, A.domain.size)), A.by_row(), A.by_column()
+    n, size, rows, columns = (
+        A.domain.size,
+        sum((A.range.size, A.domain.size)),
+        A.by_row(),
+        A.by_column(),
+    )
     lists = np.empty(2 * A.nonzeros + int(most_entries) + size, np.int32)
     lists[: A.nonzeros], lists[A.nonzeros : 2 * A.nonzeros] = columns.indices + n, rows.indices
     starts, counts = np.empty(size, np.int64), np.empty(size, np.int32)

@@ -10,19 +10,19 @@ import qdldl
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from pdbench._factors.base import Cost, Factor
+from pdbench._factors.base import Cost, Effort, Factor
 from pdbench._kernels.formulas import Array, Stages, Stored
-from pdbench._kernels.loops import add, at, loop, put
-from pdbench._kernels.program import Program
+from pdbench._kernels.loops import at, loop, put
 from pdbench.operators._matrix import Matrix
-from pdbench.operators._sparse import Rows
 
 
 def sparse_cost(A: Matrix, entries: float, multiplications: float) -> Cost:
     """For a factor with that many entries, which takes that many multiplications."""
     size = A.range.size + A.domain.size
-    time = 0.9 * multiplications + 10 * entries + 40 * size
-    return Cost(multiplications + A.nonzeros, 2 * entries + size, time, 1.3 * entries + 10 * size, entries)
+    factoring = Effort(
+        multiplications + A.nonzeros, 0.9 * multiplications + 10 * entries + 40 * size
+    )
+    return Cost(factoring, Effort(2 * entries + size, 1.2 * entries + 7 * size), entries)
 
 
 class SparseFactor(Factor):
@@ -58,10 +58,16 @@ def _upper_triangle(A: Matrix) -> Any:
     lengths = np.ones(n + m, np.int64)
     lengths[n + rows.order.astype(np.int64)] += np.diff(rows.starts)
     starts = np.append(0, np.cumsum(lengths))
-    indices, data = np.repeat(np.arange(n + m), lengths), np.repeat(np.repeat([1.0, -1.0], [n, m]), lengths)
+    indices, data = (
+        np.repeat(np.arange(n + m), lengths),
+        np.repeat(np.repeat([1.0, -1.0], [n, m]), lengths),
+    )
     places = np.repeat(starts[n:][rows.order] - rows.starts[:-1], np.diff(rows.starts))
     places += np.arange(len(places))
-    indices[places], data[places] = rows.indices, rows.factor if rows.values is None else rows.values
+    indices[places], data[places] = (
+        rows.indices,
+        rows.factor if rows.values is None else rows.values,
+    )
     return sp.csc_array((data, indices, starts), shape=(n + m, n + m))
 
 

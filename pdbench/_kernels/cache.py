@@ -15,7 +15,7 @@ import platformdirs
 from pdbench._files import replacing
 from pdbench._source import source_digest
 
-_COMPILED_PARTS = ("_kernels", "operators", "_algorithms")
+_COMPILED_PARTS = ("_kernels", "operators", "_factors", "_algorithms")
 _DIGEST_BYTES = 32
 
 

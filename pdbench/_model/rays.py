@@ -50,11 +50,12 @@ class Rays:
         self._last: _Look | None = None
         self._next_look = 0.0
 
-    def look(self, point: Point, values: Values, epoch: int) -> Ray | None:
+    def look(self, point: Point, values: Values, epoch: int, is_gaining: bool) -> Ray | None:
+        """A run that `is_gaining` fast is on no ray."""
         if not self._active or epoch < self._next_look:
             return None
         self._next_look = _GROWTH * epoch
-        found = self._by_move(point, values, self._last) if self._last else None
+        found = self._by_move(point, values, self._last) if self._last and not is_gaining else None
         x = point.x.array.astype(np.float64) if self._may_fall else None
         self._last = _Look(x, [y.astype(np.float64) for y in point.y_arrays], values)
         return found

@@ -14,16 +14,18 @@ Scaling y down then makes the dual finite.
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pdbench._arrays import length
+from pdbench._blas import one_blas_thread
 from pdbench._kernels.formulas import Array, Variable, assign, padded
 from pdbench._kernels.program import Program
+from pdbench._model.basis import orthonormal
 from pdbench._model.measures import DualValue
 from pdbench._model.point import Point
-from pdbench._model.repairable import absorbing_term, free_entries, gradient_of
+from pdbench._model.repairable import FEW_FREE, absorbing_term, free_entries, gradient_of
 from pdbench._model.workspace import Workspace
 
 ROUNDS = 4
@@ -37,6 +39,8 @@ def repair_for(workspace: Workspace) -> "Repair":
 
 
 class Repair(ABC):
+    is_costly = False
+
     def __init__(self, workspace: Workspace) -> None:
         self.workspace, self.terms = workspace, workspace.problem.all_terms
         self.x, self.w, self.aim = (padded(workspace.problem.layout.size, 0) for _ in range(3))
@@ -46,8 +50,7 @@ class Repair(ABC):
 
     def bounds(self, point: Point) -> Iterator[float]:
         """Lower bounds on the optimum, which take more and more work."""
-        pairs = zip((self.x, self.w, *self.ys), (point.x, point.descent, *point.duals), strict=True)
-        self.workspace.program(stage for pair in pairs for stage in assign(*pair)).run()
+        self._take(point)
         terms = zip(self.terms, self.ys, strict=True)
         sizes = sum(A.column_norms * length(y.array) for (_, A), y in terms)
         precision = max(A.precision for _, A in self.terms)
@@ -56,6 +59,14 @@ class Repair(ABC):
             if np.all(left <= _ROUNDINGS * precision * sizes):
                 bound = self._dual.value(*self._reading())
                 yield bound - doubt * abs(bound) - float((left * abs(self.x.array)).sum())
+
+    def unrepaired(self, point: Point) -> float:
+        """If it `is_costly`: about what the bound would be, at little cost. It is not a bound."""
+        raise NotImplementedError
+
+    def _take(self, point: Point) -> None:
+        pairs = zip((self.x, self.w, *self.ys), (point.x, point.descent, *point.duals), strict=True)
+        self.workspace.program(stage for pair in pairs for stage in assign(*pair)).run()
 
     @abstractmethod
     def _repaired(self, size: float) -> Iterator[float]:
@@ -71,10 +82,11 @@ class Repair(ABC):
 
 def _changes(blocks: list[tuple[Array, Array]], error: Array) -> list[Array]:
     """Step 2. For blocks (y, B), changes of each y whose products with B add up to `error`."""
-    gram = sum(np.einsum("aj,bj,j->ab", B, B, np.abs(y)) for y, B in blocks)
-    scale = 1 / np.sqrt(np.where(np.diag(gram) > 0, np.diag(gram), 1.0))
-    shares = scale * np.linalg.lstsq(scale * gram * scale[:, None], scale * error, rcond=1e-12)[0]
-    return [np.abs(y) * np.einsum("aj,a->j", B, shares) for y, B in blocks]
+    with one_blas_thread():
+        gram = sum((B * np.abs(y)) @ B.T for y, B in blocks)
+        scale = 1 / np.sqrt(np.where(np.diag(gram) > 0, np.diag(gram), 1.0))
+        solved = np.linalg.lstsq(scale * gram * scale[:, None], scale * error, rcond=1e-12)[0]
+        return [np.abs(y) * ((scale * solved) @ B) for y, B in blocks]
 
 
 class OnFreeEntries(Repair):
@@ -82,46 +94,50 @@ class OnFreeEntries(Repair):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        n = workspace.problem.layout.size
-        self._free = free_entries(workspace.problem.f, n)
-        columns = [
-            np.concatenate([A.forward(np.arange(n) == i) for A in workspace.products])
-            for i in self._free
-        ]
-        basis, self._error = _orthonormal(columns, max(A.precision for _, A in self.terms))
-        self._bases = np.split(basis, np.cumsum([A.range.size for _, A in self.terms])[:-1], axis=1)
+        problem = workspace.problem
+        self._free = free_entries(problem.f, problem.layout.size)
+        rows = sum(A.range.size for _, A in self.terms)
+        # What the arithmetic of a Gram matrix of the columns comes to.
+        self._products = (
+            rows * len(self._free) ** 2 / 2 / max(1, sum(A.work for _, A in self.terms))
+        )
+        self.is_costly = len(self._free) > FEW_FREE
 
-    def _repaired(self, size: float) -> Iterator[float]:
-        blocks = [(y.array, basis) for y, basis in zip(self.ys, self._bases, strict=True)]
-        for k, change in enumerate(_changes(blocks, -self._along_columns())):
-            self._move(k, change)
+    def unrepaired(self, point: Point) -> float:
+        self._take(point)
+        self._aim()
+        return self._dual.value(*self._reading())
+
+    def _aim(self) -> None:
         self.aim.array[:] = self.w.array
         self.aim.array[self._free] = 0
+
+    def _repaired(self, size: float) -> Iterator[float]:
+        bases, error = self._bases
+        blocks = [(y.array, basis) for y, basis in zip(self.ys, bases, strict=True)]
+        for k, change in enumerate(_changes(blocks, -self._along_columns())):
+            self._move(k, change)
+        self.workspace.work.count(-1, self._products * self.is_costly)
+        self._aim()
         # What is left of y along the columns prices any fit that the free entries may yet gain.
         whole = math.hypot(*(length(y.array) for y in self.ys))
-        yield _FURTHEST * (length(self._along_columns()) / (whole or 1.0) + self._error)
+        yield _FURTHEST * (length(self._along_columns()) / (whole or 1.0) + error)
 
     def _along_columns(self) -> Array:
-        pairs = zip(self._bases, self.ys, strict=True)
+        pairs = zip(self._bases[0], self.ys, strict=True)
         return np.sum([np.einsum("aj,j->a", basis, y.array) for basis, y in pairs], axis=0)
 
-
-def _orthonormal(columns: list[Array], precision: float) -> tuple[Array, float]:
-    """A basis of their span, and the angle by which it may be off.
-
-    A column is left out only if it depends on the others to within the rounding of its entries.
-    """
-    basis: list[NDArray[np.longdouble]] = []
-    least = 1.0
-    for column in columns:
-        rest = column.astype(np.longdouble)
-        for each in 2 * basis:  # twice, since once leaves the rounding of a large part
-            rest -= each * (each * rest).sum()
-        if (share := length(rest) / (length(column) or 1.0)) > precision:
-            basis.append(rest / np.sqrt((rest * rest).sum()))
-            least = min(least, share)
-    rows = np.array(basis, dtype=np.float64).reshape(len(basis), len(columns[0]))
-    return rows, float(np.finfo(np.longdouble).eps) / least
+    @cached_property
+    def _bases(self) -> tuple[list[Array], float]:
+        """Each term's part of an orthonormal basis of the columns, and how far that may be off."""
+        n, products = self.workspace.problem.layout.size, self.workspace.products
+        columns = np.array(
+            [np.concatenate([A.forward(np.arange(n) == i) for A in products]) for i in self._free]
+        )
+        basis, error = orthonormal(columns, max(A.precision for _, A in self.terms))
+        self.workspace.work.count(-1, 4 * self._products * self.is_costly)
+        ends = np.cumsum([A.range.size for _, A in self.terms])
+        return np.split(basis, ends[:-1], axis=1), error
 
 
 class BesideGradient(Repair):

@@ -14,7 +14,8 @@ from pdbench.functions._base import Function
 from pdbench.operators._complex import OnBothPlanes
 from pdbench.operators._gradient import Gradient
 
-MOST_FREE = 8
+FEW_FREE = 8
+MOST_WORK = 2e10  # multiplications, for the Gram matrix of more free entries' columns
 
 
 def gradient_of(term: Term) -> Gradient | None:
@@ -28,11 +29,14 @@ def absorbing_term(terms: Sequence[Term]) -> int | None:
 
 
 def free_entries(f: Function, size: int) -> NDArray[np.intp]:
-    """Those along which f grows neither way, if they are few, and it grows along all the others."""
+    """Those along which f grows neither way, if it grows along all the others."""
     down, up = (np.broadcast_to(side, size) for side in f.flat_sides)
-    free = np.flatnonzero(down) if np.array_equal(down, up) else np.arange(0)
-    return free if len(free) <= MOST_FREE else free[:0]
+    return np.flatnonzero(down) if np.array_equal(down, up) else np.arange(0)
 
 
 def can_repair(f: Function, terms: Sequence[Term]) -> bool:
-    return absorbing_term(terms) is not None or len(free_entries(f, terms[0].A.domain.size)) > 0
+    if absorbing_term(terms) is not None:
+        return True
+    count = len(free_entries(f, terms[0].A.domain.size))
+    rows, are_matrices = sum(A.range.size for _, A in terms), all(A.has_entries for _, A in terms)
+    return 0 < count <= FEW_FREE or (are_matrices and 0 < rows * count**2 <= MOST_WORK)

@@ -29,12 +29,20 @@ class Certificate:
             point = self._workspace.in_double(point)
             values = self._measures.values(point)
         if due and values.dual > -math.inf and values.rounding < math.inf:
-            self._repair_at(point, values, epochs)
+            is_worth_it = last or not self._repair.is_costly or self._is_hopeful(point, values)
+            if is_worth_it:
+                self._repair_at(point, values, epochs)
         return point, self._with_best(values)
 
     def _may_end(self, values: Values) -> bool:
         is_near = self._over_tolerance(self._with_best(values)) <= 1
         return is_near or self._stop.measure != "relative-gap"
+
+    def _is_hopeful(self, point: Point, values: Values) -> bool:
+        hoped = values._replace(dual=self._repair.unrepaired(point))
+        return (
+            self._over_tolerance(hoped) <= 1 or abs(hoped.objective - hoped.dual) <= values.rounding
+        )
 
     def _with_best(self, values: Values) -> Values:
         if not self._certified:

@@ -4,6 +4,8 @@ The judge reads a point. What kind of problem it is of, only the problem's own t
 """
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -17,6 +19,8 @@ from pdbench._solve.plan import Plan
 from pdbench._solve.reference import Reference
 from pdbench._solve.result import Status
 from pdbench._solve.stall import Motion, Stall
+
+_EXACT = 1e-13
 
 
 class Judge:
@@ -69,13 +73,13 @@ class Judge:
                 better,
                 self._certificate.read(better, motion.epochs, False)[1],
             )
-        self.measure = self._measured(motion)
+        last, self.measure = self.measure, self._measured(motion)
         if 0 <= self.measure <= self.stop.tol and self.point.is_exact:
             return Status.CONVERGED
         if motion.claim and motion.claim.kind == "max-seconds":
             return Status.MAX_SECONDS
         self.ray = self._checked(motion.claim) or self._rays.look(
-            self._iterate, values, motion.epochs
+            self._iterate, values, motion.epochs, is_gaining=self.measure < last / 2
         )
         has_stalled = not self.ray and (motion.has_ended or self._has_stalled(motion))
         if has_stalled:
@@ -83,6 +87,21 @@ class Judge:
         if self.ray:
             return Status(self.ray.shows)
         return Status.STALLED if has_stalled else limit
+
+    @property
+    def may_gain(self) -> bool:
+        """Whether a user who has an answer by that measure would like a more exact one."""
+        return self.stop.measure == "relative-residual" and self.measure > _EXACT
+
+    @contextmanager
+    def keeping_the_better(self) -> Iterator[None]:
+        """Of the point that has converged, and the one that is read and judged meanwhile."""
+        first, values, measure = self._measures.workspace.point(), self.values, self.measure
+        first.copy_from(self.point)
+        self.measure = math.inf
+        yield
+        if not 0 <= self.measure < measure:
+            self.point, self.values, self.measure, self.ray = first, values, measure, None
 
     def remark(self) -> str:
         """On a point that has converged."""

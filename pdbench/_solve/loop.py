@@ -57,6 +57,8 @@ class Loop:
             return self._result(status, last, self._message(status))
         self.seconds = set_up_seconds if self.plan.looks.paid_for else 0.0
         status = self._iterate()
+        if status == Status.CONVERGED and method.can_finish and judge.may_gain:
+            self._finish()
         last = self._row(Event.STOP)
         self.log.ends.append(last + self._extras())
         text = self._message(status)
@@ -119,6 +121,13 @@ class Loop:
             self._log(changed)
         self.pace.looked(judge.measure, method.workspace.work.passes - passes)
         return status
+
+    def _finish(self) -> None:
+        with self.judge.keeping_the_better():
+            began = clock()
+            self.method.finish()
+            self.seconds += clock() - began
+            self._look()
 
     def _limit(self) -> Status | None:
         if self.pace.epochs >= self.pace.last_epoch:

@@ -1,14 +1,18 @@
 """The plan of a run: all that is decided before its first step, decided once."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 from pdbench._algorithms import kind_named
+from pdbench._algorithms.by_cost import when_to_factorise
 from pdbench._algorithms.method import Method, Setup
+from pdbench._algorithms.methods.admm import Admm
 from pdbench._algorithms.recipes import Response, recipe_for
 from pdbench._algorithms.scaled import Scaled
-from pdbench._algorithms.structure import structure_of
+from pdbench._algorithms.structure import Structure, structure_of
+from pdbench._kernels.machine import clock
 from pdbench._model.problem import Problem
 from pdbench._options import Choice
 from pdbench._solve.pace import Looks, looks_for
@@ -33,6 +37,15 @@ class Plan:
     by_term: bool = False  # whether each term has an s of its own
     may_be_single: bool = False  # whether a cold start may be in single precision
     keeps_best: bool = False  # whether a run that has lost its way gives its best point instead
+    seconds: float = 0.0  # that it took to make, where those are paid for
+    then: "Sequel | None" = None
+
+
+class Sequel(NamedTuple):
+    """Another plan, which takes over from a run that has no answer after so many epochs."""
+
+    after: int
+    plan: Plan
 
 
 def plan_for(
@@ -65,8 +78,16 @@ def plan_for(
     )
 
 
-def _default_plan(problem: Problem, algorithm: Choice, stop: Stop, columns: Sequence[str]) -> Plan:
-    structure = structure_of(problem)
+def diagonal_plan(
+    problem: Problem, algorithm: Choice, stop: Stop, columns: Sequence[str] = ()
+) -> Plan:
+    """The default, if it may not factorise."""
+    return _by_recipe(problem, structure_of(problem), algorithm, stop, columns)
+
+
+def _by_recipe(
+    problem: Problem, structure: Structure, algorithm: Choice, stop: Stop, columns: Sequence[str]
+) -> Plan:
     recipe = recipe_for(structure)
     check_pairing(problem, algorithm, recipe.name, AUTO, columns)
     stop, notice = usable_stop(problem, stop)
@@ -84,6 +105,26 @@ def _default_plan(problem: Problem, algorithm: Choice, stop: Stop, columns: Sequ
         may_be_single=structure.single,
         keeps_best=True,
     )
+
+
+def _default_plan(problem: Problem, algorithm: Choice, stop: Stop, columns: Sequence[str]) -> Plan:
+    began, structure = clock(), structure_of(problem)
+    diagonal = _by_recipe(problem, structure, algorithm, stop, columns)
+    factorising = when_to_factorise(problem, structure, stop.max_epochs)
+    diagonal = replace(diagonal, seconds=clock() - began)
+    if not factorising:
+        return diagonal
+    factorised = replace(
+        diagonal,
+        name="admm",
+        make_method=partial(Admm, foreseen=factorising.foreseen),
+        make_rule=STRATEGIES["auto"],
+        looks=diagonal.looks._replace(few_rows=False, when_hopeful=False),
+        random=False,
+    )
+    if not factorising.after:
+        return factorised
+    return replace(diagonal, then=Sequel(factorising.after, replace(factorised, seconds=0.0)))
 
 
 def _default_rule(response: Response, method: Method) -> Rule:

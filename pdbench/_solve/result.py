@@ -1,6 +1,6 @@
 """What a run gives back."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -70,3 +70,24 @@ class Result:
         import pandas as pd  # only now: it takes longer to import than a small problem to solve
 
         return pd.DataFrame(self._log_columns)
+
+
+def one_after_another(first: Result, second: Result) -> Result:
+    """The second's answer, with the work and the log of both."""
+    spent = {"iteration": first.iterations, "epoch": first.epochs, "seconds": first.seconds}
+    log = {
+        name: np.concatenate([before, second._log_columns[name][1:]])
+        for name, before in first._log_columns.items()
+    }
+    handover = len(first._log_columns["event"])
+    log["event"][handover - 1] = ""
+    for name, amount in spent.items():
+        log[name][handover:] += amount
+    return replace(
+        second,
+        algorithm=f"{second.algorithm}, after {first.algorithm}",
+        iterations=first.iterations + second.iterations,
+        epochs=first.epochs + second.epochs,
+        seconds=first.seconds + second.seconds,
+        _log_columns=log,
+    )

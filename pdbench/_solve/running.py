@@ -23,7 +23,7 @@ from pdbench._solve.loop import Watcher
 from pdbench._solve.pairing import AUTO
 from pdbench._solve.plan import Plan, plan_for
 from pdbench._solve.reference import reference_for
-from pdbench._solve.result import Result, Status
+from pdbench._solve.result import Result, Status, one_after_another
 from pdbench._solve.settings import Stop
 from pdbench._solve.traced_loop import TracedLoop
 from pdbench._strategies.safeguard import Safeguard
@@ -40,6 +40,29 @@ def run(
     threads: int | None = None,
     watcher: Watcher | None = None,
     log_rows: int = MOST_OF_A_KIND,
+) -> Result:
+    once = partial(_run_once, seed=seed, threads=threads, watcher=watcher, log_rows=log_rows)
+    problem, stop = plan.problem, plan.stop
+    if not plan.then:
+        result = once(plan, s, start)
+    else:
+        result = once(replace(plan, stop=replace(stop, max_epochs=plan.then.after)), s, start)
+        if result.status in (Status.MAX_EPOCHS, Status.STALLED, Status.DIVERGED):
+            sequel = replace(plan.then.plan, stop=_rest_of(stop, result))
+            result = one_after_another(result, once(sequel, s, start))
+    if result.status == Status.UNBOUNDED and (constraints := problem._constraints_alone()):
+        return _with_feasibility_settled(result, constraints, stop, threads)
+    return result
+
+
+def _run_once(
+    plan: Plan,
+    s: float,
+    start: Start,
+    seed: int,
+    threads: int | None,
+    watcher: Watcher | None,
+    log_rows: int,
 ) -> Result:
     problem, stop, (x0, y0) = plan.problem, plan.stop, start
     reference = None
@@ -63,14 +86,16 @@ def run(
     if isinstance(inner := method.seen_by_rule, PureCd) and inner.safeguard:
         rule = Safeguard(rule, inner)
     method.use(rule.first or method.s)
-    set_up_seconds = clock() - began
+    set_up_seconds = plan.seconds + clock() - began
 
     judge = Judge(plan, measures, at_zero, method.point, reference)
     best = Best(x, y0) if plan.keeps_best else None
-    result = TracedLoop(plan, method, rule, judge, best, watcher, log_rows).run(set_up_seconds)
-    if result.status == Status.UNBOUNDED and (constraints := problem._constraints_alone()):
-        return _with_feasibility_settled(result, constraints, stop, threads)
-    return result
+    return TracedLoop(plan, method, rule, judge, best, watcher, log_rows).run(set_up_seconds)
+
+
+def _rest_of(stop: Stop, spent: Result) -> Stop:
+    seconds = stop.max_seconds and max(1e-9, stop.max_seconds - spent.seconds)
+    return replace(stop, max_epochs=stop.max_epochs - spent.epochs, max_seconds=seconds)
 
 
 def by_default(
@@ -88,8 +113,9 @@ def by_default(
 def _with_feasibility_settled(
     result: Result, constraints: Problem, stop: Stop, threads: int | None
 ) -> Result:
-    seconds = stop.max_seconds and max(0.0, stop.max_seconds - result.seconds)
-    left = Stop("relative-residual", CANCELS, stop.max_epochs - result.epochs, seconds)
+    left = replace(
+        _rest_of(stop, result), measure="relative-residual", tol=CANCELS, check_every=None
+    )
     found = by_default(constraints, left, threads=threads)
     spent = result.epochs + found.epochs, result.seconds + found.seconds
     result = replace(result, epochs=spent[0], seconds=spent[1])

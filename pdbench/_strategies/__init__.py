@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Annotated, Literal
 
 from pdbench._algorithms.method import Method
+from pdbench._algorithms.methods.admm import Admm
 from pdbench._algorithms.recipes import response_for
 from pdbench._algorithms.residuals import Norm
 from pdbench._algorithms.structure import structure_of
@@ -14,8 +15,7 @@ from pdbench._strategies.balance import Balance
 from pdbench._strategies.combined import BalanceOrMonitor, BalanceThenTrial
 from pdbench._strategies.constant import Constant
 from pdbench._strategies.controller import Controller
-from pdbench._strategies.following import FirstGuess
-from pdbench._algorithms.methods.admm import Admm
+from pdbench._strategies.first_weights import FirstWeights
 from pdbench._strategies.monitor import Monitor
 from pdbench._strategies.movement import Movement
 from pdbench._strategies.primal_weight import PrimalWeight
@@ -91,7 +91,7 @@ def _cupdlpx(method: Method) -> Rule:
 def _auto(method: Method) -> Rule:
     """Find s from the data and from how far x and y move. It needs no first s."""
     if isinstance(method, Admm):
-        return FirstGuess(method)
+        return FirstWeights(method)
     return (
         Movement(method, response_for(structure_of(method.problem))) if method.has_s else Constant()
     )

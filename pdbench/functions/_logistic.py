@@ -17,6 +17,8 @@ from pdbench.functions._base import Function
 from pdbench.functions._hinge import signs, unit_interval_gauge
 from pdbench.functions._loss import Loss
 
+_NEWTON_STEPS = 6
+
 
 class Logistic(Loss):
     """Σ log(1 + exp(−b_i (Bx)_i)), as f2, for two classes b. The larger label is +1."""
@@ -36,7 +38,17 @@ class _Softplus(Function):
         return total(maximum(-margin, 0.0) + log1p(exp(-abs(margin))))
 
     def prox_of(self, v: Formula, step: Operand) -> Formula:
-        raise NotImplementedError("it has no closed form, which is why this can only be f2")
+        """By Newton's method on the margin u, for which u − v = step/(1 + eᵘ)."""
+        margin = self.b * v
+        is_negative = margin + 0.5 * step < 0  # then −u solves the same, for another v
+        given = where(is_negative, -margin - step, margin)
+        # From below the root, where the equation is concave, the steps rise to it.
+        top = log(0.5 * step)
+        u = maximum(where(top - given > 1, top - log(top - given), given), 0.0)
+        for _ in range(_NEWTON_STEPS):
+            share = 1 / (1 + exp(u))
+            u -= (u - given - step * share) / (1 + step * share * (1 - share))
+        return self.b * where(is_negative, -u, u)
 
     def conjugate_of(self, y: Formula) -> Expression:
         p = -(self.b * y)

@@ -1,7 +1,7 @@
 """What a linear operator is."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import cached_property
 from typing import Any
 
@@ -89,9 +89,15 @@ class Operator(ABC):
         """Its rows in that many alike parts, each as their numbers and as an operator."""
         raise NotImplementedError
 
+    @cached_property
+    def kept(self) -> dict[Hashable, Any]:
+        """What has been worked out from it, for the next solve in this process."""
+        return {}
+
     def __getstate__(self) -> dict[str, Any]:
         # Formulas hold addresses, which mean nothing in another process.
-        return {key: value for key, value in vars(self).items() if not key.endswith("_formulas")}
+        state = vars(self).items()
+        return {key: value for key, value in state if not key.endswith(("_formulas", "kept"))}
 
 
 class Products:

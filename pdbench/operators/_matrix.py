@@ -38,7 +38,6 @@ class Matrix(Operator):
             entries = sp.csr_array(entries)
             rows, entries = sorted_rows(entries), entries.T.tocsr()  # which frees a copy
             self._rows = rows, sorted_rows(entries)
-            self._squared: dict[int, list[Any]] = {}
         self.most_subsets = m
         self.multiplications = m * n if self.dense else self.nonzeros  # in a product
         self.work = m * n // 4 if self.dense else self.nonzeros
@@ -67,14 +66,10 @@ class Matrix(Operator):
             lines = entries.T if m > n else entries
             stages = partial(dense_product, lines, transposed != (m > n), stored(v))
         else:
-            if (transposed, signed) not in (known := self._sparse_formulas):
-                known[transposed, signed] = SparseProduct(self._rows[transposed], signed)
-            stages = partial(known[transposed, signed].stages, stored(v))
+            if (key := ("product", transposed, signed)) not in self.kept:
+                self.kept[key] = SparseProduct(self._rows[transposed], signed)
+            stages = partial(self.kept[key].stages, stored(v))
         return Computed(n if transposed else m, np.float64, stages)
-
-    @cached_property
-    def _sparse_formulas(self) -> dict[tuple[bool, bool], SparseProduct]:
-        return {}
 
     @cached_property
     def _sizes(self) -> Array:
@@ -99,10 +94,10 @@ class Matrix(Operator):
 
     def _sparse_squares(self, side: int, weights: Array | float) -> Array:
         rows = self._rows[side]
-        if self.nonzeros <= _KEEPS_SQUARES and side not in self._squared:
-            self._squared[side] = list(rows.squared_blocks())
+        if self.nonzeros <= _KEEPS_SQUARES and ("squares", side) not in self.kept:
+            self.kept["squares", side] = list(rows.squared_blocks())
         found, weights = np.empty(len(rows.order)), np.zeros(rows.width) + weights
-        for numbers, squares in self._squared.get(side) or rows.squared_blocks():
+        for numbers, squares in self.kept.get(("squares", side)) or rows.squared_blocks():
             found[numbers] = squares @ weights
         return found
 

@@ -1,23 +1,28 @@
 """The exact metric, M = KᵀRK for K = [A; I], and the weights R that it has."""
 
 import math
-from itertools import accumulate
-from typing import NamedTuple
+from functools import cached_property
+from itertools import accumulate, pairwise
+from typing import NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pdbench._algorithms.metric import Metric, Scaling
-from pdbench._kernels.formulas import Array
+from pdbench._kernels.formulas import Array, Formula, Stored, Variable, planes
 from pdbench._model.balance import balance
 from pdbench._model.workspace import Workspace
 from pdbench.functions import SquaredDistance
 from pdbench.functions._base import Function
+from pdbench.functions._linear import Linear
+from pdbench.operators._base import EPSILON
 from pdbench.operators._matrix import Matrix
 
 RESTING = 1e-4  # a row at rest counts as moving this share of the typical move
-SPREAD = 1e8  # how far a row's weight may be from s
-KEEP = GAIN = 0.5
-LARGEST_FACTOR = 10.0
+ROUNDINGS = 1000  # and any as moving so many roundings, or else weights would feed on their noise
+MOST = 100.0  # by which s may change at once
+
+Vector = TypeVar("Vector", Stored, Formula)
 
 
 class Block(NamedTuple):
@@ -31,41 +36,51 @@ class Block(NamedTuple):
         """Then its own curvature is its weight, and the solve minimises it exactly."""
         return isinstance(self.h, SquaredDistance) and self.h.strong_convexity > 0
 
-    def shared(self, v: Array) -> Array:
-        """For each of its rows, the mean of v over those that its prox couples."""
-        if self.h.group == 1:
-            return v[self.rows]
-        groups = v[self.rows].reshape(self.h.group or -1, -1 if self.h.group else 1)
-        return np.broadcast_to(groups.mean(axis=0), groups.shape).ravel()
+    def of(self, v: Vector) -> Vector:
+        return v.window(self.rows.start, self.rows.stop - self.rows.start)
+
+    def by_group(self, weights: Stored) -> Formula:
+        """One of its weights for each group of rows that its prox couples."""
+        mine = self.of(weights)
+        return (
+            planes(mine, self.h.group)[0] if self.h.group else Variable.each_of(mine.array[:1])[0]
+        )
+
+    def prox(self, v: Formula, step: Formula) -> Formula:
+        """A cost is left to the solve: v would else be mostly c/ρ, and lose the digits of x."""
+        return self.h.nearest_of(v) if isinstance(self.h, Linear) else self.h.prox_of(v, step)
+
+    def share_out(self, v: Array) -> None:
+        """Gives each of its rows the mean over its group."""
+        if self.h.group != 1:
+            groups = v[self.rows].reshape((self.h.group, -1) if self.h.group else (-1, 1))
+            groups[:] = groups.mean(axis=0)
 
 
 class FactorisedMetric(Metric):
-    """Row j of K has the weight ρ_j = s · spread_j · unit_j, unless it is a quadratic's."""
+    """Row j of K has the weight ρ_j = s · spread_j · units_j, unless it is a quadratic's."""
 
     def __init__(self, workspace: Workspace, A: Matrix) -> None:
-        problem = workspace.problem
+        problem, m = workspace.problem, A.range.size
         functions = *(g for g, _ in problem.all_terms), problem.f
-        ends = list(accumulate((each.A.range.size for each in problem.all_terms), initial=0))
-        ends.append(ends[-1] + A.domain.size)
-        self.blocks = [Block(h, slice(*ends[k : k + 2])) for k, h in enumerate(functions)]
-        self.split_blocks = [
-            each for each in self.blocks if each.rows.stop > each.rows.start and not each.is_quadratic
-        ]
-        self.rho, self.spread = np.ones(ends[-1]), np.ones(ends[-1])
-        self._is_split = np.zeros(ends[-1], dtype=bool)
-        for block in self.split_blocks:
-            self._is_split[block.rows] = True
-        for block in self.blocks:
-            if isinstance(block.h, SquaredDistance) and block.is_quadratic:
-                self.rho[block.rows] = block.h.weight
-        self.rows, self.columns = self.rho[: ends[-2]], self.rho[ends[-2] :]
-        self.is_all_quadratic = not self._is_split[: ends[-2]].any()
+        sizes = *(each.A.range.size for each in problem.all_terms), A.domain.size
+        spans = pairwise(accumulate(sizes, initial=0))
+        self.blocks = [Block(h, slice(*span)) for h, span in zip(functions, spans, strict=True)]
+        filled = [each for each in self.blocks if each.rows.stop > each.rows.start]
+        self.split_blocks = [each for each in filled if not each.is_quadratic]
+        self.rho, self.spread = np.ones((2, sum(sizes)))
+        self.rows, self.columns = self.rho[:m], self.rho[m:]
+        self._is_split = np.ones(len(self.rho), dtype=bool)
+        for each in filled:
+            if isinstance(each.h, SquaredDistance) and each.is_quadratic:
+                self.rho[each.rows], self._is_split[each.rows] = each.h.weight, False
+        self.has_fixed_rows = not self._is_split[:m].any()
         self.units = self._units(workspace, A)
-        columns = self.units[ends[-2] :]
-        super().__init__(problem, [Scaling(1.0, self.units[b.rows], columns) for b in self.blocks[:-1]])
+        scalings = [Scaling(1.0, self.units[each.rows], self.units[m:]) for each in self.blocks]
+        super().__init__(problem, scalings[:-1])
 
     def _units(self, workspace: Workspace, A: Matrix) -> Array:
-        if self.is_all_quadratic:
+        if self.has_fixed_rows:
             workspace.work.count(-1)
             squares = A.column_squares(self.rows)
             rows, columns = self.rows, np.where(squares > 0, squares, squares.max() or 1.0)
@@ -73,33 +88,51 @@ class FactorisedMetric(Metric):
             rows, columns = balance(workspace, A)
         units = np.concatenate([rows, columns])
         for block in self.split_blocks:
-            units[block.rows] = block.shared(units)
+            block.share_out(units)
         return units
 
     def set(self, s: float) -> None:
         self.s, self.was_split = s, False
         np.copyto(self.rho, s * self.spread * self.units, where=self._is_split)
-        for block, share in zip(self.blocks[:-1], self.shares, strict=False):
+        for block, share in zip(self.blocks, self.shares, strict=False):
             if share != 1 and not block.is_quadratic:
                 self.rho[block.rows] *= share
 
     def split(self, problem: object) -> None:
         """Each term has its own units already."""
 
-    def follow(self, dz: Array, dy: Array) -> None:
-        """s and each row's weight go half way to the ratio of how far y and z have moved."""
-        of_z, of_y = dz * dz * self.units, dy * dy / self.units
-        for block in self.split_blocks:
-            if block.h.group != 1:
-                of_z[block.rows], of_y[block.rows] = block.shared(of_z), block.shared(of_y)
-        count = np.count_nonzero(self._is_split)
-        typical_z, typical_y = math.sqrt(of_z.sum() / count), math.sqrt(of_y.sum() / count)
-        if not 0 < typical_z + typical_y < math.inf:
+    def ratio(self, z: Array, y: Array) -> float:
+        """‖y‖/‖z‖, in their units. NaN if either is 0."""
+        of_z, of_y = (self._typical(each) for each in self._squares(z, y))
+        return of_y / of_z if of_y and of_z else math.nan
+
+    def follow(self, z: Array, y: Array, last_z: Array, last_y: Array) -> None:
+        """s and each row's weight go half way, in logarithm, to how far y has moved over z."""
+        moves, sizes = self._squares(z - last_z, y - last_y), self._squares(z, y)
+        for move, size in zip(moves, sizes, strict=True):
+            move += (ROUNDINGS * EPSILON) ** 2 * (size + self._typical(size) ** 2)
+            for block in self.split_blocks:
+                block.share_out(move)
+        of_z, of_y = map(self._typical, moves)
+        if not 0 < of_z + of_y < math.inf:
             return
-        if not (typical_z and typical_y):
-            self.set(self.s * (LARGEST_FACTOR if typical_y else 1 / LARGEST_FACTOR))
+        if not (of_z and of_y):
+            self.set(self.s * (10 if of_y else 0.1))
             return
-        change = math.sqrt(typical_y / typical_z / self.s)
-        ratios = (np.sqrt(of_y) / typical_y + RESTING) / (np.sqrt(of_z) / typical_z + RESTING)
-        self.spread[:] = self.spread**KEEP * ratios**GAIN
-        self.set(self.s * change)
+        ratios = (np.sqrt(moves[1]) / of_y + RESTING) / (np.sqrt(moves[0]) / of_z + RESTING)
+        np.sqrt(self.spread * ratios, out=self.spread)
+        self.set(self.s * min(max(math.sqrt(of_y / of_z / self.s), 1 / MOST), MOST))
+
+    def _squares(self, z: Array, y: Array) -> tuple[Array, Array]:
+        return z * z * self.units, y * y / self.units
+
+    def _typical(self, squares: Array) -> float:
+        return math.sqrt(squares[self._split_rows].sum() / self._count)
+
+    @cached_property
+    def _count(self) -> int:
+        return max(1, int(self._is_split.sum()))
+
+    @cached_property
+    def _split_rows(self) -> slice | NDArray[np.intp]:
+        return slice(None) if self._is_split.all() else np.flatnonzero(self._is_split)

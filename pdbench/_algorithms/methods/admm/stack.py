@@ -1,7 +1,5 @@
 """All of a problem's operators, as one matrix."""
 
-from weakref import WeakKeyDictionary
-
 import numpy as np
 import scipy.sparse as sp
 
@@ -10,7 +8,6 @@ from pdbench.operators._base import Operator, Products
 from pdbench.operators._matrix import Matrix
 
 _MOST_TO_PROBE = 200_000_000  # multiplications, to find an operator's columns one by one
-_stacks: WeakKeyDictionary[Objective, Matrix] = WeakKeyDictionary()
 
 
 def gives_a_matrix(A: Operator) -> bool:
@@ -22,10 +19,11 @@ def stack_of(problem: Objective) -> Matrix:
     operators = [A for _, A in problem.all_terms if A.range.size]
     if len(operators) == 1 and isinstance(operators[0], Matrix):
         return operators[0]
-    if problem not in _stacks:
-        parts = [_entries(A) for _, A in problem.all_terms]
-        _stacks[problem] = Matrix(sp.vstack(parts, format="csr"))
-    return _stacks[problem]
+    first, *others = operators or [problem.terms[0].A]
+    key = "stack", *others
+    if key not in first.kept:
+        first.kept[key] = Matrix(sp.vstack([_entries(A) for _, A in problem.all_terms], "csr"))
+    return first.kept[key]
 
 
 def _entries(A: Operator) -> sp.csr_array:
