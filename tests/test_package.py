@@ -22,7 +22,8 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 LAYERS = """
     __main__ __init__ _cli _reporting _experiments estimators datasets _fitting
     problems _solve _strategies _algorithms
-    _model _factors functions operators _kernels _blas _options _arrays _files _limits _checks _source
+    _model _factors functions operators _kernels
+    _blas _options _arrays _files _limits _checks _source
     _version
     """.split()
 

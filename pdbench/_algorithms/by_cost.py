@@ -4,15 +4,10 @@ from typing import NamedTuple
 
 from pdbench._algorithms.methods.admm.stack import stack_of
 from pdbench._algorithms.structure import Structure
-from pdbench._factors.base import time_of_a_pass
-from pdbench._factors.choice import Forecast, forecast
+from pdbench._factors.base import Effort, time_of_a_pass
+from pdbench._factors.choice import LARGE, Forecast, affordable
 from pdbench._model.objective import Objective
 
-# From this many non-zeros, ordering a matrix takes memory and time that a user would notice. Only
-# a dense factor that is far smaller than the matrix is then considered.
-LARGE = 1_000_000
-MOST_ENTRIES = 4_000_000
-MOST_PASSES = 5000  # the time of one factorisation
 PYTHON_A_PASS, PYTHON_A_FACTOR = 3e3, 2e5  # in the units of `time_of_a_pass`
 
 
@@ -38,27 +33,26 @@ def when_to_factorise(
     operators = [A for _, A in problem.all_terms]
     if structure.picture or not all(A.has_entries for A in operators):
         return None
-    is_large = sum(A.work for A in operators) >= LARGE
-    if is_large and len(operators) > 1:  # a stack of them would be a copy
+    if len(operators) > 1 and sum(A.work for A in operators) >= LARGE:  # their stack is a copy
         return None
     A = stack_of(problem)
-    a_pass, most_entries = time_of_a_pass(A), A.nonzeros / 4 if is_large else MOST_ENTRIES
-    if not (foreseen := forecast(A, most_entries, MOST_PASSES * a_pass, orders=not is_large)):
+    if not (foreseen := affordable(A)):
         return None
-    usual = QUADRATIC if structure.quadratic else POLYHEDRAL if structure.polyhedral else SMOOTH
-    (factoring, solving, _, of_rows), row_changes = foreseen.cost, usual.factorisations
-    if structure.least_squares:  # the rows keep their weights, and a step may not need them
-        row_changes = 1
-    steps = usual.steps * (
-        solving.time + (0.15 if structure.least_squares and of_rows.time else 1) * a_pass
+    usual = POLYHEDRAL if structure.polyhedral else SMOOTH
+    usual = QUADRATIC if structure.quadratic else usual
+    cost, a_pass = foreseen.cost, time_of_a_pass(A)
+    # Rows of least squares keep their weights, and then a step through AᵀA needs no pass.
+    by_gram = structure.least_squares and cost.of_rows.time > 0
+    parts = [
+        (usual.factorisations, cost.factoring),
+        (usual.factorisations, Effort(0, PYTHON_A_FACTOR)),
+        (1 if by_gram else usual.factorisations, cost.of_rows),
+        (usual.steps, cost.solving),
+        (usual.steps / (8 if by_gram else 1), Effort(2 * A.multiplications, a_pass)),
+    ]
+    passes = sum(count * each.multiplications for count, each in parts) / (
+        2 * A.multiplications or 1
     )
-    time = usual.factorisations * (factoring.time + PYTHON_A_FACTOR) + row_changes * of_rows.time
-    after = int((time + steps) / (a_pass + PYTHON_A_PASS))
-    after = 0 if after <= usual.diagonal_passes else after
-    arithmetic = (
-        usual.factorisations * factoring.multiplications + row_changes * of_rows.multiplications
-    )
-    passes = usual.steps + (arithmetic + usual.steps * solving.multiplications) / (
-        2 * max(1, A.multiplications)
-    )
+    as_long = int(sum(count * each.time for count, each in parts) / (a_pass + PYTHON_A_PASS))
+    after = 0 if as_long <= usual.diagonal_passes else as_long
     return Factorising(foreseen, after) if after + passes <= most_epochs else None

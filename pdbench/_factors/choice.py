@@ -5,12 +5,17 @@ import weakref
 from collections.abc import Callable
 from functools import partial
 
-from pdbench._factors.base import Cost, Factor
+from pdbench._factors.base import Cost, Factor, time_of_a_pass
 from pdbench._factors.dense import TallFactor, WideFactor, dense_cost
 from pdbench._factors.fill import predicted_fill
 from pdbench._factors.sparse import SparseFactor, sparse_cost
 from pdbench.operators._matrix import Matrix
 
+# From this much work in a product, ordering takes memory and time that a user would notice.
+# Only a dense factor that is far smaller than the matrix is then considered.
+LARGE = 1_000_000
+_MOST_ENTRIES = 4_000_000
+_MOST_PASSES = 5000  # whose time one factorisation may take
 _SOLVES_A_FACTOR = 12  # as a rule
 _SURELY_CHEAP = 3e7  # multiplications
 
@@ -30,6 +35,13 @@ class Forecast:
         factor.share = factor.least_share
         weakref.finalize(borrower, self._idle.append, factor)
         return factor
+
+
+def affordable(A: Matrix) -> Forecast | None:
+    """A factor that may be made without being asked for."""
+    is_large = A.work >= LARGE
+    most_entries = A.nonzeros / 4 if is_large else _MOST_ENTRIES
+    return forecast(A, most_entries, _MOST_PASSES * time_of_a_pass(A), orders=not is_large)
 
 
 def forecast(

@@ -64,7 +64,7 @@ def dense_cost(A: Matrix) -> Cost:
         lengths = np.diff((A.by_column() if is_wide else A.by_row()).starts).astype(np.float64)
         gram = float((lengths * (lengths + 1)).sum() / 2)
         gram_time = 0.8 * gram + 5 * len(lengths)
-    cholesky, cholesky_time = side**3 / 6, 0.01 * side**3 + 4 * side**2
+    cholesky, cholesky_time = side**3 / 6, 0.01 * side**3 + 4 * side**2 + 2e4
     solving, solving_time = side**2, 0.25 * side**2
     if not is_wide:
         of_rows = Effort(gram, gram_time)

@@ -21,11 +21,11 @@ def where_bounded(h: Function, v: Array) -> Array:
 
 def margin(h: Function, v: Array) -> float:
     """By how much ⟨v, x⟩ is surely below 0, wherever h's constraint is met."""
-    terms = _support(h, v)
+    terms = support(h, v)
     return -terms.sum() - 1e-12 * np.abs(terms, out=terms).sum()
 
 
-def _support(h: Function, v: Array) -> Array:
+def support(h: Function, v: Array) -> Array:
     """The terms of the largest ⟨v, x⟩ that h's constraint allows."""
     if not isinstance(h, UserFunction):
         far = _BEYOND * v

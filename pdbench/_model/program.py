@@ -12,19 +12,12 @@ from numpy.typing import ArrayLike
 from pdbench._arrays import real_array
 from pdbench._checks import InputError
 from pdbench._kernels.formulas import Array
-from pdbench._model.point import Point
 from pdbench._model.problem import Problem
 from pdbench._model.program_optimality import ProgramOptimality, sizes_of_data
-from pdbench._model.rays import Rays
+from pdbench._model.program_rays import ProgramRays
 from pdbench.functions._box import INFINITE, Box
 from pdbench.functions._linear import Linear
 from pdbench.operators._matrix import Matrix
-
-
-class ProgramRays(Rays):
-    def _may_be_feasible(self, point: Point, x: Array) -> bool:
-        """Far along a ray, large terms may hide a conflict. So the constraints are solved apart."""
-        return True
 
 
 class LinearProgram(Problem):

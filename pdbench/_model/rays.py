@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from pdbench._arrays import length
 from pdbench._kernels.formulas import Array, Formula, Operand, Stored
-from pdbench._model.bounds import margin, where_bounded
+from pdbench._model.bounds import margin, support, where_bounded
 from pdbench._model.measures import Values
 from pdbench._model.point import Point
 from pdbench._model.residual import worst_violation
@@ -98,21 +98,21 @@ class Rays:
         return worst_violation(self._workspace, point, x, CANCELS) <= 100 * CANCELS
 
     def _dual_ray(self, moves: list[Array], x: Array) -> list[Array] | None:
-        """A y with ⟨y, Ax⟩ above, for every x within its bounds, all that the constraints allow."""
+        return next((ys for ys in _cleaned(moves) if self._is_dual_ray(ys, x)), None)
+
+    def _is_dual_ray(self, ys: list[Array], x: Array) -> bool:
+        """Whether ⟨y, Ax⟩ is above, for every x within its bounds, all that g allows."""
         f, terms, products = self._problem.f, self._problem.terms, self._workspace.products
-        for ys in _cleaned(moves):
-            w = reduce(np.add, map(Products.adjoint, products, ys))
-            np.negative(w, out=w)
-            apart = sum(map(margin, (g for g, _ in terms), ys))
-            crude = sum(A.column_norms * length(y) for (_, A), y in zip(terms, ys, strict=True))
-            # First without another pass, as if all that may cancel did.
-            if not _separates(f, w, x, apart, cancels=np.abs(w) <= _NEARLY * crude):
-                continue
-            sizes = sum(map(Products.column_sizes, products, ys))
-            noise = max(A.precision * A.in_python for _, A in terms) * crude
-            if _separates(f, w, x, apart, cancels=np.abs(w) <= CANCELS * sizes + noise):
-                return ys
-        return None
+        w = reduce(np.add, map(Products.adjoint, products, ys))
+        np.negative(w, out=w)
+        apart = sum(map(margin, (g for g, _ in terms), ys))
+        crude = sum(A.column_norms * length(y) for (_, A), y in zip(terms, ys, strict=True))
+        # First without another pass, as if all that may cancel did.
+        if not _separates(f, w, x, apart, cancels=np.abs(w) <= _NEARLY * crude):
+            return False
+        sizes = sum(map(Products.column_sizes, products, ys))
+        noise = max(A.precision * A.in_python for _, A in terms) * crude
+        return _separates(f, w, x, apart, cancels=np.abs(w) <= CANCELS * sizes + noise)
 
     def _primal_ray(self, move: Array, point: Point) -> Array | None:
         """A direction in which the objective still falls steadily, far out."""
@@ -166,7 +166,7 @@ def _separates(f: Function, w: Array, x: Array, apart: float, cancels: NDArray[n
     loose = np.abs(w - bounded)
     if np.any((loose > 1e-12 * np.abs(w)) & ~cancels):
         return False
-    bounded[cancels] = 0  # or else an idle bound would magnify their rounding
+    bounded[cancels & (support(f, bounded) > 0)] = 0  # an idle bound would magnify their rounding
     return bool(apart + margin(f, bounded) > np.abs(loose * x).sum() / _NEARLY)
 
 

@@ -82,7 +82,7 @@ def one_after_another(first: Result, second: Result) -> Result:
     handover = len(first._log_columns["event"])
     log["event"][handover - 1] = ""
     for name, amount in spent.items():
-        log[name][handover:] += amount
+        log[name][handover:] = np.add(log[name][handover:], amount)
     return replace(
         second,
         algorithm=f"{second.algorithm}, after {first.algorithm}",
