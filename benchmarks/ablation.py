@@ -10,13 +10,15 @@ from unittest.mock import patch
 import numpy as np
 
 from benchmarks.common import at_most, summary, table
-from benchmarks.generated import linear_programs, netlib, wide_ridges
+from benchmarks.generated import linear_programs, netlib, too_large_to_factorise, wide_ridges
 from benchmarks.suites import IMAGING_DESIGN, Case, cases
 from pdbench import Problem, Result
 from pdbench._algorithms import recipes, scaling
-from pdbench._algorithms.accelerations.rescaling import balanced
+from pdbench._algorithms.methods.admm import metric
 from pdbench._algorithms.recipes import FOLLOW, RECIPES, Recipe
+from pdbench._algorithms.scaling import balanced
 from pdbench._algorithms.structure import structure_of
+from pdbench._solve import plan
 
 # Without a special case, a run gets so many times the passes, and at least so many.
 PATIENCE, FEWEST_PASSES = 10, 1000
@@ -37,7 +39,7 @@ def as_it_is(case: Case, *choice: str) -> Result:
 
 def run() -> None:
     suite = [*cases("tuning").values(), *cases("imaging", IMAGING_DESIGN).values()]
-    suite += linear_programs() + wide_ridges() + netlib()
+    suite += linear_programs() + wide_ridges() + netlib() + too_large_to_factorise()
     unsolved = sum(as_it_is(case).status != "converged" for case in suite)
     at_most(f"of {len(suite)} instances, those that the default does not solve", unsolved, unit="")
     print(
@@ -53,9 +55,13 @@ def lines(suite: list[Case]) -> Iterator[list[str]]:
         return [case for case in suite if choose(structure_of(problem_of(case))) is chosen]
 
     for number, recipe in enumerate(RECIPES, 1):
-        touched = given(recipes.recipe_for, recipe)
+        suited = given(recipes.recipe_for, recipe)
+        touched = [case for case in suited if as_it_is(case).algorithm != "admm"]
         for name, removal in removals(recipe):
             yield compared(f"recipe {number}: {name}", removal, touched)
+    touched = [case for case in suite if as_it_is(case).algorithm.startswith("admm")]
+    yield compared("the factorised metric", patch.object(plan, "by_cost", lambda *_: None), touched)
+    yield compared("its weights for each row", patch.object(metric, "RESTING", 1e9), touched)
     touched = given(recipes.response_for, recipes.CIRCLING)
     removal = patch.object(recipes, "CIRCLING", FOLLOW)
     yield compared("`vu-condat` with `auto`: CIRCLING", removal, touched, *NAMED)
@@ -79,7 +85,6 @@ def removals(recipe: Recipe) -> Iterator[tuple[str, Removal]]:
         make = recipes.pdhg(parts["scaling"], *others)
         yield name, replaced_by(recipe._replace(make=make))
     if parts["scaling"] not in (scaling.unscaled, balanced):
-        # Ones, and not `unscaled`, so that Reweighting still has its arrays to fill.
         yield "scaling", patch.object(scaling, "_filled", np.ones_like)
 
 

@@ -38,6 +38,24 @@ def wide_ridges() -> list[Case]:
     ]
 
 
+def too_large_to_factorise() -> list[Case]:
+    """Sparse tables with features as common and as rare as words are."""
+
+    def fit(make, m: int, n: int, lam: float) -> Problem:
+        rng = np.random.default_rng(0)
+        places = np.repeat(np.arange(m), 20), (n * rng.random(20 * m) ** 2).astype(int)
+        A = sp.csr_array((rng.random(20 * m), places), shape=(m, n))
+        signal = A @ (rng.standard_normal(n) * (rng.random(n) < 0.1)) + 0.3 * rng.standard_normal(m)
+        return make(A, np.sign(signal) if make is problems.sparse_svm else signal, lam)
+
+    makers = problems.sparse_svm, problems.quantile, problems.lasso, problems.ridge
+    return [
+        Case(f"{make.__name__}, sparse {m} × {n}", partial(fit, make, m, n, 1.0), Stop(tol=1e-4))
+        for make in makers
+        for m, n in ((8000, 3000), (3000, 9000))
+    ]
+
+
 def wide_ridge(m: int, n: int, correlation: float) -> Problem:
     rng = np.random.default_rng(0)
     own, common = rng.standard_normal((m, n)), rng.standard_normal((m, 1))

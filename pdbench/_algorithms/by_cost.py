@@ -5,9 +5,11 @@ from typing import NamedTuple
 from pdbench._algorithms.methods.admm.stack import stack_of
 from pdbench._algorithms.structure import Structure
 from pdbench._factors.base import Effort, time_of_a_pass
-from pdbench._factors.choice import LARGE, Forecast, affordable
+from pdbench._factors.choice import LARGE, MOST_PASSES, Forecast, affordable, needs_ordering
 from pdbench._model.objective import Objective
+from pdbench.operators._matrix import Matrix
 
+BEFORE_ORDERING = 1000  # passes, since that may take as long as a hundred or two
 PYTHON_A_PASS, PYTHON_A_FACTOR = 3e3, 2e5  # in the units of `time_of_a_pass`
 
 
@@ -19,40 +21,68 @@ class Usual(NamedTuple):
     diagonal_passes: int  # with the other metric
 
 
-QUADRATIC, SMOOTH, POLYHEDRAL = Usual(1, 8, 60), Usual(10, 80, 60), Usual(22, 260, 3000)
+QUADRATIC, SMOOTH, POLYHEDRAL = Usual(1, 8, 60), Usual(14, 120, 60), Usual(22, 260, 3000)
 
 
-class Factorising(NamedTuple):
+class Prospect(NamedTuple):
+    """Of a whole run in the factorised metric."""
+
     foreseen: Forecast
-    after: int  # passes of the diagonal metric, which by then has taken as long as this will
+    passes: float  # as they will be counted
+    as_long: float  # the passes of the diagonal metric that would take the same time
 
 
-def when_to_factorise(
-    problem: Objective, structure: Structure, most_epochs: int
-) -> Factorising | None:
+class ByCost:
+    def __init__(self, A: Matrix, structure: Structure) -> None:
+        self._A, self._structure = A, structure
+        usual = POLYHEDRAL if structure.polyhedral else SMOOTH
+        self._usual = QUADRATIC if structure.quadratic else usual
+
+    def at_once(self) -> Prospect | None:
+        """If it should beat a usual run in the diagonal metric."""
+        passes, a_pass = self._usual.diagonal_passes, time_of_a_pass(self._A)
+        if passes < BEFORE_ORDERING and needs_ordering(self._A):
+            return None
+        row_changes = 1 if self._structure.least_squares else self._usual.factorisations
+        most = passes * (a_pass + PYTHON_A_PASS) / a_pass / row_changes
+        prospect = self._prospect(affordable(self._A, min(most, MOST_PASSES)))
+        return prospect if prospect and prospect.as_long <= passes else None
+
+    @property
+    def patience(self) -> int:
+        """The passes in the diagonal metric before which it is not worth asking for `later`."""
+        is_free = self._A.work >= LARGE or not needs_ordering(self._A)
+        return max(self._usual.diagonal_passes // 3, 0 if is_free else BEFORE_ORDERING)
+
+    def later(self) -> Prospect | None:
+        return self._prospect(affordable(self._A))
+
+    def _prospect(self, foreseen: Forecast | None) -> Prospect | None:
+        if not foreseen:
+            return None
+        usual, cost, a_pass = self._usual, foreseen.cost, time_of_a_pass(self._A)
+        whole = Effort(2 * max(1, self._A.multiplications), a_pass)
+        # Rows of least squares keep their weights, and then a step through AᵀA needs no pass.
+        by_gram = self._structure.least_squares and cost.of_rows.time > 0
+        parts = [
+            (usual.factorisations, cost.factoring),
+            (usual.factorisations, Effort(0, PYTHON_A_FACTOR)),
+            (1 if by_gram else usual.factorisations, cost.of_rows),
+            (usual.steps, cost.solving),
+            (usual.steps / (8 if by_gram else 1), whole),
+        ]
+        multiplications = sum(count * each.multiplications for count, each in parts)
+        time = sum(count * each.time for count, each in parts)
+        return Prospect(
+            foreseen, multiplications / whole.multiplications, time / (a_pass + PYTHON_A_PASS)
+        )
+
+
+def by_cost(problem: Objective, structure: Structure) -> ByCost | None:
+    """None if factorising is out of the question."""
     operators = [A for _, A in problem.all_terms]
     if structure.picture or not all(A.has_entries for A in operators):
         return None
     if len(operators) > 1 and sum(A.work for A in operators) >= LARGE:  # their stack is a copy
         return None
-    A = stack_of(problem)
-    if not (foreseen := affordable(A)):
-        return None
-    usual = POLYHEDRAL if structure.polyhedral else SMOOTH
-    usual = QUADRATIC if structure.quadratic else usual
-    cost, a_pass = foreseen.cost, time_of_a_pass(A)
-    # Rows of least squares keep their weights, and then a step through AᵀA needs no pass.
-    by_gram = structure.least_squares and cost.of_rows.time > 0
-    parts = [
-        (usual.factorisations, cost.factoring),
-        (usual.factorisations, Effort(0, PYTHON_A_FACTOR)),
-        (1 if by_gram else usual.factorisations, cost.of_rows),
-        (usual.steps, cost.solving),
-        (usual.steps / (8 if by_gram else 1), Effort(2 * A.multiplications, a_pass)),
-    ]
-    passes = sum(count * each.multiplications for count, each in parts) / (
-        2 * A.multiplications or 1
-    )
-    as_long = int(sum(count * each.time for count, each in parts) / (a_pass + PYTHON_A_PASS))
-    after = 0 if as_long <= usual.diagonal_passes else as_long
-    return Factorising(foreseen, after) if after + passes <= most_epochs else None
+    return ByCost(stack_of(problem), structure)

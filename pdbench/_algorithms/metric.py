@@ -82,13 +82,6 @@ class Metric:
     def primal_step(coupling: Any, curvature: Any) -> Any:
         return GAMMA / (coupling + curvature / 2)
 
-    def rescale(self, k: int, new: Scaling) -> None:
-        """Programs hold the arrays, so those are filled in place."""
-        old = self.scalings[k]
-        np.copyto(np.asarray(old.rows), new.rows)
-        np.copyto(np.asarray(old.columns), new.columns)
-        self.scalings[k] = old._replace(norm=new.norm)
-
     def length(self, x: Formula, ys: Sequence[Formula]) -> Formula:
         """√(‖x‖²/τ + Σ ‖y_k‖²/σ_k)."""
         duals = (total(y * y / sigma) for y, sigma in zip(ys, self.sigma, strict=True))

@@ -15,7 +15,6 @@ from pdbench._algorithms.accelerations.norm_watch import NormWatch
 from pdbench._algorithms.accelerations.polish import Polish
 from pdbench._algorithms.accelerations.relaxation import Relaxation
 from pdbench._algorithms.accelerations.rescaling import Rescaling
-from pdbench._algorithms.accelerations.reweighting import Reweighting, evenly_weighted
 from pdbench._algorithms.method import Method, Setup
 from pdbench._algorithms.methods.pure_cd import PureCd
 from pdbench._algorithms.methods.spdhg import Spdhg
@@ -68,12 +67,10 @@ HALF_WAY = Response(up=0.5, rests_after=1e5)
 DAMPED = Response(aim=2.0, since_start=0.4)
 DAMPED_MORE = Response(aim=0.75, since_start=0.7)
 SELDOM = Response(ignored=3.0)  # a change loses the history
-SELDOM_AND_SLOWLY = Response(up=0.5, since_start=0.3, ignored=1.5)
 CIRCLING = Response(aim=0.2, since_start=1.0)  # one window's movement says little
 
 RELAXED = "vu-condat, over-relaxed"
 EXTRAPOLATED = "vu-condat, scaled, over-relaxed and extrapolated"
-REWEIGHTED = "vu-condat, reweighted, over-relaxed and extrapolated"
 
 # The first that suits is taken.
 RECIPES = (
@@ -87,18 +84,12 @@ RECIPES = (
     Recipe(RELAXED, lambda p: p.stencil, pdhg(unscaled, RELAX_LEAST), DAMPED_MORE),
     Recipe("spdhg", lambda p: p.costly_rows, Spdhg, DAMPED, random=True),
     Recipe(RELAXED, lambda p: p.picture or p.huge, pdhg(equilibrated, RELAX_LESS), DAMPED),
-    Recipe(
-        "vu-condat, over-relaxed and extrapolated",
-        lambda p: p.least_norm,
-        pdhg(unscaled, RELAX, EXTRAPOLATE),
-        SELDOM,
-    ),
     Recipe("pure-cd", lambda p: p.wide and not p.polyhedral, PureCd, FOLLOW, random=True),
     Recipe(
-        REWEIGHTED,
+        EXTRAPOLATED,
         lambda p: p.kinked,
-        pdhg(evenly_weighted, RELAX, EXTRAPOLATE_SELDOM, Reweighting, Polish),
-        SELDOM_AND_SLOWLY,
+        pdhg(equilibrated, RELAX, EXTRAPOLATE_SELDOM, Polish),
+        FOLLOW,
     ),
     Recipe(EXTRAPOLATED, lambda p: True, pdhg(equilibrated, RELAX, EXTRAPOLATE), SELDOM),
 )

@@ -18,8 +18,8 @@ def unscaled(workspace: Workspace) -> list[Scaling]:
     return _with_norms(workspace, [(1.0, 1.0)] * len(workspace.problem.all_terms))
 
 
-def equilibrated(workspace: Workspace, rows: Array | float = 1.0) -> list[Scaling]:
-    """Gives the columns of each matrix one length, once the first term's `rows` weigh it.
+def equilibrated(workspace: Workspace) -> list[Scaling]:
+    """Gives the columns of each matrix one length.
 
     An f2 chooses the columns for all terms.
     """
@@ -39,10 +39,9 @@ def equilibrated(workspace: Workspace, rows: Array | float = 1.0) -> list[Scalin
         if not _is_matrix(A):
             found.append((1.0, 1.0))
             continue
-        if g.constrained and g.polyhedral:  # the scale of a constraint means nothing
-            rows = 1 / _filled(each.row_squares())
+        # The scale of a constraint means nothing.
+        rows = 1 / _filled(each.row_squares()) if g.constrained and g.polyhedral else 1.0
         found.append((rows, _filled(each.column_squares(rows))))
-        rows = 1.0
     return _with_norms(workspace, found)
 
 

@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from pdbench._algorithms.methods.pure_cd import PureCd
 from pdbench._algorithms.methods.spdhg import split_term, usual_subsets
 from pdbench._model.objective import Objective
@@ -12,8 +10,6 @@ from pdbench.functions._linear import Linear
 from pdbench.functions._user import UserFunction
 
 WIDE = 2  # columns for each row
-FAINT = 1e-4  # f's curvature, over that of g(Ax) along a typical column
-UNEVEN = 1e4  # the largest column's square, over the typical one's
 MANY_SUBSETS = 8  # from which spdhg wins in seconds
 LARGE = 4096  # pixels
 MOST_HISTORY = 2**23  # entries of x and y
@@ -23,14 +19,13 @@ class Structure(NamedTuple):
     stencil: bool  # all operators are, so that a step costs little more than reading x and y
     picture: bool  # x is one, or a volume
     wide: bool  # one matrix, which PURE-CD can take
-    least_norm: bool  # only a faint quadratic f decides among the many x that fit
     strongly_convex: bool  # f is
     polyhedral: bool  # all the terms are, and there is no f2
     least_squares: bool  # all the terms are quadratic, and so is any f2
     quadratic: bool  # so is f, or it is 0
     linear: bool  # so is f: it is a linear program
     costs_and_bounds: bool  # and is given as one: f is a cost on a box, and g is a box
-    kinked: bool  # one matrix, and g bends at one place in each row
+    kinked: bool  # one matrix, and g is piecewise linear with no constraint, as the hinge is
     costly_rows: bool  # a picture's operator can be split, and a pass costs many steps of a part
     single: bool  # it is large, and all its parts can work in single precision
     huge: bool  # a history of steps would take gigabytes
@@ -49,14 +44,13 @@ def structure_of(problem: Objective) -> Structure:
         stencil=all(each.A.stencil_radius for each in problem.all_terms),
         picture=picture,
         wide=one_matrix and data.shape[1] >= WIDE * data.shape[0] and not PureCd.refusal(problem),
-        least_norm=one_matrix and not problem.loss and _is_nearly_least_norm(problem),
         strongly_convex=f.strong_convexity > 0,
         polyhedral=polyhedral,
         least_squares=least_squares,
         quadratic=least_squares and isinstance(f, SquaredDistance | Zero),
         linear=polyhedral and f.polyhedral,
         costs_and_bounds=isinstance(f, Linear),
-        kinked=one_matrix and polyhedral and g.kinks is not None,
+        kinked=one_matrix and polyhedral and not g.constrained,
         costly_rows=picture
         and split is not None
         and usual_subsets(problem.terms[split].A) >= MANY_SUBSETS,
@@ -67,12 +61,3 @@ def structure_of(problem: Objective) -> Structure:
         and not any(isinstance(h, UserFunction) for h in functions),
         huge=problem.layout.size + sum(each.A.range.size for each in problem.terms) > MOST_HISTORY,
     )
-
-
-def _is_nearly_least_norm(problem: Objective) -> bool:
-    f, (g, A) = problem.f, problem.terms[0]
-    if not isinstance(f, SquaredDistance) or A.shape[1] <= A.shape[0] or g.smoothness == np.inf:
-        return False
-    squares = np.square(A.column_norms)
-    typical = np.median(squares[squares > 0]) if squares.any() else 0.0
-    return bool(f.smoothness < FAINT * g.smoothness * typical and squares.max() <= UNEVEN * typical)

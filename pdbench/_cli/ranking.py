@@ -37,7 +37,7 @@ def rank(
     ] = Cost.epochs,
     version: Annotated[
         int, typer.Option("--suite", metavar="N", help="The version of the suite.")
-    ] = 1,
+    ] = 2,
     full: Annotated[
         bool, typer.Option("--full", help="Add the LIBSVM sets and Netlib, which are downloaded.")
     ] = False,

@@ -17,7 +17,7 @@ from pdbench._solve.pairing import check_installed, is_rival
 from pdbench._strategies import STRATEGIES
 
 NAME = "rank"
-DEFINITIONS = Path(__file__).with_name("suites")  # a file for each version
+DEFINITIONS = Path(__file__).with_name("suites")  # a file for each version, with what it adds
 _THE_DEFAULT = "the default"
 _USUAL_ALGORITHM = "vu-condat"  # of a rule, whose name in the league then leaves it out
 
@@ -25,7 +25,7 @@ _USUAL_ALGORITHM = "vu-condat"  # of a rule, whose name in the league then leave
 class Suite(NamedTuple):
     spec: Spec
     kinds: dict[str, str]  # of each method: rule or algorithm
-    families: dict[str, list[str]]  # the problems of each
+    families: dict[str, list[str]]  # the problems of each, on any data or as `problem on dataset`
     newcomers: list[str]
 
 
@@ -37,7 +37,7 @@ class Entrant(NamedTuple):
 
 
 def suite(
-    newcomers: Sequence[Entrant], full: bool, version: int = 1, only_newcomers: bool = False
+    newcomers: Sequence[Entrant], full: bool, version: int, only_newcomers: bool = False
 ) -> Suite:
     defined = _definition(version)
     built_in = [
@@ -70,7 +70,12 @@ def _definition(version: int) -> dict[str, Any]:
     if str(version) not in files:
         versions = ", ".join(sorted(files, key=int))
         raise InputError(f"there is no version {version} of the suite. Known: {versions}")
-    return yaml.safe_load(files[str(version)].read_text("utf-8"))
+    defined = yaml.safe_load(files[str(version)].read_text("utf-8"))
+    if version > 1:
+        earlier = _definition(version - 1)
+        defined |= {key: earlier[key] | defined[key] for key in ("rules", "algorithms", "families")}
+        defined |= {key: earlier[key] + defined[key] for key in ("quick", "full")}
+    return defined
 
 
 def entrants(given: str, rules_on: Sequence[str] = (), by_passes: bool = True) -> list[Entrant]:
@@ -96,8 +101,8 @@ def entrants(given: str, rules_on: Sequence[str] = (), by_passes: bool = True) -
 
 
 def _fitted(entrant: Entrant, instances: dict[str, Any]) -> dict[str, Any]:
-    """Each gets a program as the default scales it. A rival has its own way."""
+    """Each gets a program as the default scales it. Rivals and admm have their own."""
     name = entrant.algorithm
-    scaled = instances["problem"] == "lp" and not is_rival(Choice(name, {}))
+    scaled = instances["problem"] == "lp" and not (is_rival(Choice(name, {})) or name == "admm")
     algorithm = {"name": name, "scaled": True} if scaled else name
     return {"algorithm": algorithm, "strategy": entrant.strategy}

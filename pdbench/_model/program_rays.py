@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pdbench._factors.choice import affordable
+from pdbench._factors.choice import LARGE, affordable
 from pdbench._kernels.formulas import Array, Stored
 from pdbench._model.balance import units
 from pdbench._model.bounds import margin, where_bounded
@@ -24,7 +24,7 @@ class ProgramRays(Rays):
     def _dual_ray(self, moves: list[Array], x: Array) -> list[Array] | None:
         A = self._problem.A
         assert isinstance(A, Matrix)
-        candidate = moves[0].copy() if affordable(A) else None
+        candidate = moves[0].copy() if A.work < LARGE else None
         found = super()._dual_ray(moves, x)
         if found or candidate is None or not candidate.any():
             return found
@@ -35,13 +35,14 @@ class ProgramRays(Rays):
         """The noise in y keeps Aᵀy from cancelling. Each entry of both moves in proportion to its
         size, so signs are kept, and what is only noise goes to 0."""
         workspace, f, ((g, _),) = self._workspace, self._problem.f, self._problem.terms
-        (products,), (u, v), foreseen = workspace.products, units(workspace), affordable(A)
+        (products,), (u, v) = workspace.products, units(workspace)
         y /= np.abs(y / v).max()
         w = -products.adjoint(y)
         bounded = where_bounded(f, w)
         if np.abs((w - bounded) * u).max() > _NEARLY or margin(g, y) + margin(f, bounded) <= 0:
             return None
-        assert foreseen
+        if not (foreseen := affordable(A)):
+            return None
         cost = foreseen.cost
         factoring = (
             cost.factoring.multiplications + cost.of_rows.multiplications

@@ -42,11 +42,12 @@ class League:
         self.value, self.unit = value, _UNITS[value]
         runs = experiment.runs
         family_of = {problem: name for name, problems in families.items() for problem in problems}
+        on_its_data = (runs.problem + " on " + runs.dataset).map(family_of).astype(object)
         solved = runs.status == "converged"
         cost = _seconds(runs) if value == "seconds" else _passes(experiment)
         best = cost.where(solved).groupby([runs.instance, runs.s0]).transform("min")
         self.cases = runs.assign(
-            family=runs.problem.map(family_of),
+            family=on_its_data.fillna(runs.problem.map(family_of)),
             solved=solved,
             cost=cost,
             best=best,

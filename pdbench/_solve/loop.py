@@ -8,6 +8,7 @@ import numpy as np
 from pdbench._algorithms.method import Method
 from pdbench._kernels.machine import clock
 from pdbench._solve.best import Best
+from pdbench._solve.handover import Handover
 from pdbench._solve.judge import Judge
 from pdbench._solve.log import MOST_OF_A_KIND, Event, Log, Row
 from pdbench._solve.messages import message
@@ -39,6 +40,7 @@ class Loop:
         self.plan, self.method, self.rule, self.judge = plan, method, rule, judge
         self.stop, self.best, self.watcher = plan.stop, best, watcher
         self.pace, self.probes = Pace(method, plan.stop, plan.looks), Probes(method, plan.columns)
+        self.handover = plan.costs and Handover(plan.costs, plan.stop)
         self.s, self.seconds = rule.first or method.s, 0.0
         self.max_seconds = math.inf if self.stop.max_seconds is None else self.stop.max_seconds
         count, self.keeps_log = len(plan.problem.terms), log_rows > 0
@@ -113,6 +115,8 @@ class Loop:
         """`passes` were taken before this look."""
         method, judge = self.method, self.judge
         status = judge.verdict(method, limit)
+        if not status and self.handover and self.handover.is_due(self.pace.epochs, judge.measure):
+            status = Status.MAX_EPOCHS
         if self.best:
             self.best.note(judge.point, judge.values, is_start=not method.epochs)
         if self.watcher and status != Status.DIVERGED:

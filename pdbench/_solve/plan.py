@@ -3,10 +3,9 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple
 
 from pdbench._algorithms import kind_named
-from pdbench._algorithms.by_cost import when_to_factorise
+from pdbench._algorithms.by_cost import ByCost, Prospect, by_cost
 from pdbench._algorithms.method import Method, Setup
 from pdbench._algorithms.methods.admm import Admm
 from pdbench._algorithms.recipes import Response, recipe_for
@@ -38,14 +37,7 @@ class Plan:
     may_be_single: bool = False  # whether a cold start may be in single precision
     keeps_best: bool = False  # whether a run that has lost its way gives its best point instead
     seconds: float = 0.0  # that it took to make, where those are paid for
-    then: "Sequel | None" = None
-
-
-class Sequel(NamedTuple):
-    """Another plan, which takes over from a run that has no answer after so many epochs."""
-
-    after: int
-    plan: Plan
+    costs: ByCost | None = None  # if the run may hand over to the factorised metric
 
 
 def plan_for(
@@ -110,21 +102,27 @@ def _by_recipe(
 def _default_plan(problem: Problem, algorithm: Choice, stop: Stop, columns: Sequence[str]) -> Plan:
     began, structure = clock(), structure_of(problem)
     diagonal = _by_recipe(problem, structure, algorithm, stop, columns)
-    factorising = when_to_factorise(problem, structure, stop.max_epochs)
-    diagonal = replace(diagonal, seconds=clock() - began)
-    if not factorising:
-        return diagonal
-    factorised = replace(
+    costs = by_cost(problem, structure)
+    prospect = costs and costs.at_once()
+    plan = (
+        factorised(diagonal, prospect)
+        if prospect and prospect.passes <= stop.max_epochs
+        else replace(diagonal, costs=costs)
+    )
+    return replace(plan, seconds=clock() - began)
+
+
+def factorised(diagonal: Plan, prospect: Prospect) -> Plan:
+    return replace(
         diagonal,
         name="admm",
-        make_method=partial(Admm, foreseen=factorising.foreseen),
+        make_method=partial(Admm, foreseen=prospect.foreseen),
         make_rule=STRATEGIES["auto"],
         looks=diagonal.looks._replace(few_rows=False, when_hopeful=False),
         random=False,
+        seconds=0.0,
+        costs=None,
     )
-    if not factorising.after:
-        return factorised
-    return replace(diagonal, then=Sequel(factorising.after, replace(factorised, seconds=0.0)))
 
 
 def _default_rule(response: Response, method: Method) -> Rule:

@@ -19,9 +19,9 @@ from pdbench._model.workspace import Workspace
 from pdbench._solve.best import Best
 from pdbench._solve.judge import Judge
 from pdbench._solve.log import MOST_OF_A_KIND
-from pdbench._solve.loop import Watcher
+from pdbench._solve.loop import Loop, Watcher
 from pdbench._solve.pairing import AUTO
-from pdbench._solve.plan import Plan, plan_for
+from pdbench._solve.plan import Plan, factorised, plan_for
 from pdbench._solve.reference import reference_for
 from pdbench._solve.result import Result, Status, one_after_another
 from pdbench._solve.settings import Stop
@@ -41,29 +41,31 @@ def run(
     watcher: Watcher | None = None,
     log_rows: int = MOST_OF_A_KIND,
 ) -> Result:
-    once = partial(_run_once, seed=seed, threads=threads, watcher=watcher, log_rows=log_rows)
     problem, stop = plan.problem, plan.stop
-    if not plan.then:
-        result = once(plan, s, start)
-    else:
-        result = once(replace(plan, stop=replace(stop, max_epochs=plan.then.after)), s, start)
-        if result.status in (Status.MAX_EPOCHS, Status.STALLED, Status.DIVERGED):
-            sequel = replace(plan.then.plan, stop=_rest_of(stop, result))
-            result = one_after_another(result, once(sequel, s, start))
+    loop, seconds = _ready(plan, s, seed, start, threads, watcher, log_rows)
+    result, handover = loop.run(seconds), loop.handover
+    del loop  # and its memory
+    has_no_answer = result.status in (Status.MAX_EPOCHS, Status.STALLED, Status.DIVERGED)
+    if has_no_answer and handover and (prospect := handover.prospect_after(result.epochs)):
+        # From the same start, which costs it little: the last point may be anywhere.
+        sequel = replace(factorised(plan, prospect), stop=_rest_of(stop, result))
+        loop, seconds = _ready(sequel, s, seed, start, threads, watcher, log_rows)
+        result = one_after_another(result, loop.run(seconds))
     if result.status == Status.UNBOUNDED and (constraints := problem._constraints_alone()):
         return _with_feasibility_settled(result, constraints, stop, threads)
     return result
 
 
-def _run_once(
+def _ready(
     plan: Plan,
     s: float,
-    start: Start,
     seed: int,
+    start: Start,
     threads: int | None,
     watcher: Watcher | None,
     log_rows: int,
-) -> Result:
+) -> tuple[Loop, float]:
+    """And the seconds that the method's set-up took."""
     problem, stop, (x0, y0) = plan.problem, plan.stop, start
     reference = None
     if stop.measure == "suboptimality":
@@ -90,7 +92,7 @@ def _run_once(
 
     judge = Judge(plan, measures, at_zero, method.point, reference)
     best = Best(x, y0) if plan.keeps_best else None
-    return TracedLoop(plan, method, rule, judge, best, watcher, log_rows).run(set_up_seconds)
+    return TracedLoop(plan, method, rule, judge, best, watcher, log_rows), set_up_seconds
 
 
 def _rest_of(stop: Stop, spent: Result) -> Stop:

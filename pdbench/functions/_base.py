@@ -36,7 +36,6 @@ class Function(ABC):
     smoothness = math.inf  # the Lipschitz constant of the gradient
     group: int | None = 1  # how many entries its prox couples. None is all
     polyhedral = False
-    kinks: Data | None = None  # where each entry's function bends, if at just one place
     lower: Data = -math.inf  # with `upper`, the constraint that is part of it
     upper: Data = math.inf
     # Where it does not grow as an entry goes down, and where not as it goes up.

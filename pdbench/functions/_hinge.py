@@ -29,10 +29,6 @@ class Hinge(Function):
         self.b = signs(self.data("b", b))
 
     @property
-    def kinks(self) -> Array:  # type: ignore[override]
-        return self.b
-
-    @property
     def flat_sides(self) -> tuple[Any, Any]:  # type: ignore[override]
         return self.b < 0, self.b > 0
 

@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pdbench._kernels.formulas import (
-    Data,
     Expression,
     Formula,
     Operand,
@@ -26,10 +25,6 @@ class L1(Function):
         self.weight = self.data("weight", weight, "weight")
         self.b = self.data("b", b)
         self.centred = not np.any(self.b)
-
-    @property
-    def kinks(self) -> Data:  # type: ignore[override]
-        return self.b
 
     @property
     def flat_sides(self) -> tuple[Any, Any]:  # type: ignore[override]

@@ -2,7 +2,6 @@ from numpy.typing import ArrayLike
 
 from pdbench._checks import InputError, number
 from pdbench._kernels.formulas import (
-    Data,
     Expression,
     Formula,
     Operand,
@@ -21,10 +20,6 @@ class Pinball(Function):
 
     def __init__(self, b: ArrayLike, q: float) -> None:
         self.b, self.q = self.data("b", b), checked_quantile(q)
-
-    @property
-    def kinks(self) -> Data:  # type: ignore[override]
-        return self.b
 
     def value_of(self, x: Formula) -> Expression:
         return total(maximum(self.q * (self.b - x), (1 - self.q) * (x - self.b)))

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from pdbench._algorithms.accelerated import Accelerated, Acceleration
-from pdbench._algorithms.accelerations.reweighting import FIRST_PAUSE, PAUSE_GROWTH
 from pdbench._algorithms.momentum import Momentum
 from pdbench._kernels.formulas import Stored, Variable, assign, clip, total
 from pdbench._kernels.program import Reading
@@ -19,7 +18,7 @@ from pdbench._model.point import Point
 from pdbench._model.repair import Repair, repair_for
 from pdbench.functions import L1
 
-FROM_EPOCH, SHARE = 400, 0.2
+FIRST_PAUSE, PAUSE_GROWTH, SHARE = 450, 1.5, 0.2
 _LOOK_EVERY = 10
 _WORTHWHILE = 4  # how many times the gap must stand to shrink
 
@@ -45,11 +44,10 @@ class Polish(Acceleration):
     def at_pause(self) -> None:
         method, self.pause = self.method, int(PAUSE_GROWTH * self.pause)
         budget = min(SHARE * method.epochs, method.workspace.work.left_after(method.epochs))
-        if method.epochs >= FROM_EPOCH:
-            objective, loss, rest = self._assess(method.Tz)
-            if loss > _WORTHWHILE * rest:
-                # Aiming a little inside the set gets there in finitely many steps.
-                self._project(1 - min(0.01, rest / abs(objective)), int(budget))
+        objective, loss, rest = self._assess(method.Tz)
+        if loss > _WORTHWHILE * rest:
+            # Aiming a little inside the set gets there in finitely many steps.
+            self._project(1 - min(0.01, rest / abs(objective)), int(budget))
 
     def _project(self, inside: float, budget: int) -> None:
         method, workspace = self.method, self.method.workspace

@@ -173,6 +173,15 @@ class Admm(Method):
         primal, dual = self._residuals[norm]()
         return primal, dual
 
+    def steering_residuals(self) -> tuple[float, float]:
+        self._state.split.run()
+        primal, dual = self._steering()
+        return primal, dual
+
+    @cached_property
+    def _steering(self) -> Reading:
+        return self._state.own_residuals(self.steering_norm or self.own_norm)
+
     def step_norm(self) -> float:
         """Just after a restart, that of the step before."""
         return self._state.step_norm()[0] if self._state.j.value else self._last_norm

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pdbench._algorithms.metric import Metric, Scaling
-from pdbench._kernels.formulas import Array, Formula, Stored, Variable, planes
+from pdbench._kernels.formulas import Array, Formula, Planes, Stored, Variable, planes
 from pdbench._model.balance import balance
 from pdbench._model.workspace import Workspace
 from pdbench.functions import SquaredDistance
@@ -45,6 +45,10 @@ class Block(NamedTuple):
         return (
             planes(mine, self.h.group)[0] if self.h.group else Variable.each_of(mine.array[:1])[0]
         )
+
+    def in_groups(self, v: Formula) -> Formula:
+        """Its part of a vector, so that one weight for each group goes with it."""
+        return Planes(planes(v, self.h.group or 1))
 
     def prox(self, v: Formula, step: Formula) -> Formula:
         """A cost is left to the solve: v would else be mostly c/ρ, and lose the digits of x."""

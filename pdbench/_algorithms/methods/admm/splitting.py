@@ -15,18 +15,16 @@ from functools import cached_property
 
 import numpy as np
 
-from pdbench._algorithms.methods.admm.metric import FactorisedMetric
-from pdbench._algorithms.residuals import Residuals
+from pdbench._algorithms.methods.admm.metric import Block, FactorisedMetric
+from pdbench._algorithms.residuals import Norm, Residuals
 from pdbench._factors.base import Factor
 from pdbench._factors.dense import TallFactor
 from pdbench._kernels.formulas import (
     Formula,
-    Planes,
     Stages,
     Stored,
     Variable,
     assign,
-    planes,
     sqrt,
     stored,
     summed,
@@ -145,13 +143,13 @@ class Splitting:
         x: Formula = self._x
         if not of_f.is_quadratic:  # z would do, but has few digits where its weight is small
             tau = 1 / (self._s * of_f.by_group(Stored(self._metric.units)))
-            x = of_f.prox(x + tau * of_f.of(self._y), tau)
+            x = of_f.prox(x + tau * of_f.in_groups(of_f.of(self._y)), tau)
         stages = assign(view.x, x) + view.forward_stages()
         for block, y, Ax in zip(terms, view.y, view.Ax, strict=False):
             if block.is_quadratic:
                 stages += assign(y, block.h.gradient_of(Ax))
             elif y.size:
-                v = Planes(planes(block.of(self._rho) * block.of(self._Tv), block.h.group or 1))
+                v = block.in_groups(block.of(self._rho) * block.of(self._Tv))
                 stages += assign(y, block.h.conjugate_prox_of(v, block.by_group(self._rho)))
         stages += view.clearing_stages() + view.adjoint_stages()
         return self._workspace.program(stages + view.loss_stages() + view.gradient_stages())
@@ -160,11 +158,23 @@ class Splitting:
         self._s.value = self._metric.s
 
     def residuals(self, view: Point) -> Residuals:
-        """Kᵀy + ∇q(x), and Kx − z."""
-        of_f = self._metric.blocks[-1]
-        y = of_f.h.gradient_of(self._x) if of_f.is_quadratic else of_f.of(self._y)
+        """Kᵀy + ∇q(x), with the view's Aᵀy; and Kx − z."""
+        return self._residuals(-view.descent)
+
+    def own_residuals(self, norm: Norm) -> Reading:
+        """With the y of the step itself, which takes a product."""
+        stages: Stages = []
+        for block in self._metric.blocks[:-1]:
+            stages += assign(block.of(self._pull), self._dual(block))
+        Aty = self._A.adjoint(self._pull.window(0, self._A.range.size))
+        return self._workspace.reading(self._residuals(Aty).norms(norm), stages)
+
+    def _residuals(self, Aty: Formula) -> Residuals:
         duals = [block.of(self._Kx) - block.of(self._z) for block in self._metric.split_blocks]
-        return Residuals(y + self._c - view.descent, duals)
+        return Residuals(Aty + self._dual(self._metric.blocks[-1]) + self._c, duals)
+
+    def _dual(self, block: Block) -> Formula:
+        return block.h.gradient_of(block.of(self._Kx)) if block.is_quadratic else block.of(self._y)
 
     @cached_property
     def step_norm(self) -> Reading:
