@@ -8,6 +8,7 @@ import numpy as np
 from pdbench._algorithms.method import Method
 from pdbench._kernels.machine import clock
 from pdbench._solve.best import Best
+from pdbench._solve.handover import Handover
 from pdbench._solve.judge import Judge
 from pdbench._solve.log import MOST_OF_A_KIND, Event, Log, Row
 from pdbench._solve.messages import message
@@ -39,6 +40,7 @@ class Loop:
         self.plan, self.method, self.rule, self.judge = plan, method, rule, judge
         self.stop, self.best, self.watcher = plan.stop, best, watcher
         self.pace, self.probes = Pace(method, plan.stop, plan.looks), Probes(method, plan.columns)
+        self.handover = plan.costs and Handover(plan.costs, plan.stop)
         self.s, self.seconds = rule.first or method.s, 0.0
         self.max_seconds = math.inf if self.stop.max_seconds is None else self.stop.max_seconds
         count, self.keeps_log = len(plan.problem.terms), log_rows > 0
@@ -57,6 +59,8 @@ class Loop:
             return self._result(status, last, self._message(status))
         self.seconds = set_up_seconds if self.plan.looks.paid_for else 0.0
         status = self._iterate()
+        if status == Status.CONVERGED and method.can_finish and judge.may_gain:
+            self._finish()
         last = self._row(Event.STOP)
         self.log.ends.append(last + self._extras())
         text = self._message(status)
@@ -80,8 +84,7 @@ class Loop:
                 method.use(self.s)
             ahead = min(rule.wake - method.epochs, pace.next_look - pace.epochs)
             method.advance(int(min(ahead, longest)) if ahead > 1 else 1)
-            if method.epochs >= rule.wake:
-                self.s = rule(step)
+            self.s = rule(step) if method.epochs >= rule.wake else method.s
             self.seconds = method.own_seconds or self.seconds + clock() - began
 
             if observe:
@@ -112,6 +115,8 @@ class Loop:
         """`passes` were taken before this look."""
         method, judge = self.method, self.judge
         status = judge.verdict(method, limit)
+        if not status and self.handover and self.handover.is_due(self.pace.epochs, judge.measure):
+            status = Status.MAX_EPOCHS
         if self.best:
             self.best.note(judge.point, judge.values, is_start=not method.epochs)
         if self.watcher and status != Status.DIVERGED:
@@ -120,6 +125,13 @@ class Loop:
             self._log(changed)
         self.pace.looked(judge.measure, method.workspace.work.passes - passes)
         return status
+
+    def _finish(self) -> None:
+        with self.judge.keeping_the_better():
+            began = clock()
+            self.method.finish()
+            self.seconds += clock() - began
+            self._look()
 
     def _limit(self) -> Status | None:
         if self.pace.epochs >= self.pace.last_epoch:

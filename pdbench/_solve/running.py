@@ -19,11 +19,11 @@ from pdbench._model.workspace import Workspace
 from pdbench._solve.best import Best
 from pdbench._solve.judge import Judge
 from pdbench._solve.log import MOST_OF_A_KIND
-from pdbench._solve.loop import Watcher
+from pdbench._solve.loop import Loop, Watcher
 from pdbench._solve.pairing import AUTO
-from pdbench._solve.plan import Plan, plan_for
+from pdbench._solve.plan import Plan, factorised, plan_for
 from pdbench._solve.reference import reference_for
-from pdbench._solve.result import Result, Status
+from pdbench._solve.result import Result, Status, one_after_another
 from pdbench._solve.settings import Stop
 from pdbench._solve.traced_loop import TracedLoop
 from pdbench._strategies.safeguard import Safeguard
@@ -41,6 +41,31 @@ def run(
     watcher: Watcher | None = None,
     log_rows: int = MOST_OF_A_KIND,
 ) -> Result:
+    problem, stop = plan.problem, plan.stop
+    loop, seconds = _ready(plan, s, seed, start, threads, watcher, log_rows)
+    result, handover = loop.run(seconds), loop.handover
+    del loop  # and its memory
+    has_no_answer = result.status in (Status.MAX_EPOCHS, Status.STALLED, Status.DIVERGED)
+    if has_no_answer and handover and (prospect := handover.prospect_after(result.epochs)):
+        # From the same start, which costs it little: the last point may be anywhere.
+        sequel = replace(factorised(plan, prospect), stop=_rest_of(stop, result))
+        loop, seconds = _ready(sequel, s, seed, start, threads, watcher, log_rows)
+        result = one_after_another(result, loop.run(seconds))
+    if result.status == Status.UNBOUNDED and (constraints := problem._constraints_alone()):
+        return _with_feasibility_settled(result, constraints, stop, threads)
+    return result
+
+
+def _ready(
+    plan: Plan,
+    s: float,
+    seed: int,
+    start: Start,
+    threads: int | None,
+    watcher: Watcher | None,
+    log_rows: int,
+) -> tuple[Loop, float]:
+    """And the seconds that the method's set-up took."""
     problem, stop, (x0, y0) = plan.problem, plan.stop, start
     reference = None
     if stop.measure == "suboptimality":
@@ -63,14 +88,16 @@ def run(
     if isinstance(inner := method.seen_by_rule, PureCd) and inner.safeguard:
         rule = Safeguard(rule, inner)
     method.use(rule.first or method.s)
-    set_up_seconds = clock() - began
+    set_up_seconds = plan.seconds + clock() - began
 
     judge = Judge(plan, measures, at_zero, method.point, reference)
     best = Best(x, y0) if plan.keeps_best else None
-    result = TracedLoop(plan, method, rule, judge, best, watcher, log_rows).run(set_up_seconds)
-    if result.status == Status.UNBOUNDED and (constraints := problem._constraints_alone()):
-        return _with_feasibility_settled(result, constraints, stop, threads)
-    return result
+    return TracedLoop(plan, method, rule, judge, best, watcher, log_rows), set_up_seconds
+
+
+def _rest_of(stop: Stop, spent: Result) -> Stop:
+    seconds = stop.max_seconds and max(1e-9, stop.max_seconds - spent.seconds)
+    return replace(stop, max_epochs=stop.max_epochs - spent.epochs, max_seconds=seconds)
 
 
 def by_default(
@@ -88,8 +115,9 @@ def by_default(
 def _with_feasibility_settled(
     result: Result, constraints: Problem, stop: Stop, threads: int | None
 ) -> Result:
-    seconds = stop.max_seconds and max(0.0, stop.max_seconds - result.seconds)
-    left = Stop("relative-residual", CANCELS, stop.max_epochs - result.epochs, seconds)
+    left = replace(
+        _rest_of(stop, result), measure="relative-residual", tol=CANCELS, check_every=None
+    )
     found = by_default(constraints, left, threads=threads)
     spent = result.epochs + found.epochs, result.seconds + found.seconds
     result = replace(result, epochs=spent[0], seconds=spent[1])

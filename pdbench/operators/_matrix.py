@@ -17,6 +17,7 @@ from pdbench.operators._sparse import Rows, SparseProduct, sorted_rows
 
 # A dense product does about four entries in the time that a sparse one does one.
 _DENSE_ABOVE = 0.25
+_KEEPS_SQUARES = 200_000  # non-zeros
 
 
 class Matrix(Operator):
@@ -38,6 +39,7 @@ class Matrix(Operator):
             rows, entries = sorted_rows(entries), entries.T.tocsr()  # which frees a copy
             self._rows = rows, sorted_rows(entries)
         self.most_subsets = m
+        self.multiplications = m * n if self.dense else self.nonzeros  # in a product
         self.work = m * n // 4 if self.dense else self.nonzeros
 
     @property
@@ -64,14 +66,10 @@ class Matrix(Operator):
             lines = entries.T if m > n else entries
             stages = partial(dense_product, lines, transposed != (m > n), stored(v))
         else:
-            if (transposed, signed) not in (known := self._sparse_formulas):
-                known[transposed, signed] = SparseProduct(self._rows[transposed], signed)
-            stages = partial(known[transposed, signed].stages, stored(v))
+            if (key := ("product", transposed, signed)) not in self.kept:
+                self.kept[key] = SparseProduct(self._rows[transposed], signed)
+            stages = partial(self.kept[key].stages, stored(v))
         return Computed(n if transposed else m, np.float64, stages)
-
-    @cached_property
-    def _sparse_formulas(self) -> dict[tuple[bool, bool], SparseProduct]:
-        return {}
 
     @cached_property
     def _sizes(self) -> Array:
@@ -89,10 +87,23 @@ class Matrix(Operator):
         return self._weighted_squares(rows) if np.ndim(rows) else rows * self._plain_squares
 
     def _weighted_squares(self, rows: Array | float) -> Array:
-        return _squares(self._array, rows) if self.dense else self._rows[1].squares(rows)
+        return _squares(self._array, rows) if self.dense else self._sparse_squares(1, rows)
 
     def row_squares(self, columns: Array | float = 1.0) -> Array:
-        return _squares(self._array.T, columns) if self.dense else self._rows[0].squares(columns)
+        return _squares(self._array.T, columns) if self.dense else self._sparse_squares(0, columns)
+
+    def _sparse_squares(self, side: int, weights: Array | float) -> Array:
+        rows = self._rows[side]
+        if self.nonzeros <= _KEEPS_SQUARES and ("squares", side) not in self.kept:
+            self.kept["squares", side] = list(rows.squared_blocks())
+        found, weights = np.empty(len(rows.order)), np.zeros(rows.width) + weights
+        for numbers, squares in self.kept.get(("squares", side)) or rows.squared_blocks():
+            found[numbers] = squares @ weights
+        return found
+
+    def by_row(self) -> Rows:
+        """In the sparse form."""
+        return sorted_rows(sp.csr_array(self._array)) if self.dense else self._rows[0]
 
     def by_column(self) -> Rows:
         """Its transpose, in the sparse form."""
