@@ -36,7 +36,7 @@ runs:
 
 
 def groups() -> dict[str, list[Run]]:
-    league = [run for run in expand(suite([], full=False).spec)[0] if run.s == 1]
+    league = [run for run in expand(suite([], full=False, version=1).spec)[0] if run.s == 1]
     harder = expand(parse_spec(Path("harder"), HARDER))[0]
     return {
         "the default, quick league": [run for run in league if run.label == "the default"],

@@ -150,7 +150,7 @@ def test_a_version_of_the_suite_never_changes():
 
 def test_the_quick_suite_needs_no_data_and_has_every_family(monkeypatch, cli):
     monkeypatch.delenv("PDBENCH_DATA", raising=False)
-    quick = suite.suite([], full=False)
+    quick = suite.suite([], full=False, version=1)
     names = {run.instance.problem.name for run in expand(quick.spec)[0]}
     assert names == {name for family in quick.families.values() for name in family}
 
