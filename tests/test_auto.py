@@ -8,6 +8,13 @@ from numpy.testing import assert_allclose
 import pdbench
 from pdbench import datasets, problems
 from pdbench._algorithms import scaling
+from pdbench._solve import pairing, plan, running
+from pdbench._solve.settings import Stop
+
+
+def in_the_diagonal_metric(problem, **stop):
+    """What the default does with a problem that is too large to factorise."""
+    return running.run(plan.diagonal_plan(problem, pairing.AUTO, Stop(**stop)))
 
 
 @pytest.mark.parametrize("row", optima.ROWS)
@@ -116,8 +123,8 @@ def test_badly_scaled_random_problems(seed):
 
 def test_a_large_linear_program_is_certified_soon(libsvm):
     A, b = libsvm("a1a")
-    result = pdbench.solve(problems.sparse_svm(A, b), tol=1e-4)
-    assert result.epochs < 1500  # it takes about 9,000 with neither reweighting nor polishing
+    result = in_the_diagonal_metric(problems.sparse_svm(A, b), tol=1e-4)
+    assert result.epochs < 4500
     assert (np.abs(b * result.y + 0.5) <= 0.5).all()
     dual = -b @ result.y / max(1, np.abs(A.T @ result.y).max())
     assert result.gap == pytest.approx(result.objective - dual, rel=1e-6)
@@ -126,7 +133,8 @@ def test_a_large_linear_program_is_certified_soon(libsvm):
 def test_checks_do_not_change_a_polished_run(libsvm):
     problem = problems.sparse_svm(*libsvm("svmguide3"))
     first, other = (
-        pdbench.solve(problem, tol=0, max_epochs=900, check_every=every) for every in (None, 1)
+        in_the_diagonal_metric(problem, tol=0, max_epochs=900, check_every=every)
+        for every in (None, 1)
     )
     assert (first.x == other.x).all()
     assert (first.y == other.y).all()

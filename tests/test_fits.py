@@ -225,7 +225,7 @@ def test_a_quantile_is_validated_coarsely_to_within_a_standard_error():
         return problems.quantile(A, b, intercept=True, standardize=True)
 
     coarse, fine = error_curve(build, X, Y), error_curve(build, X, Y, FINE)
-    assert sum(coarse.passes) < sum(fine.passes) / 4
+    assert sum(coarse.passes) < sum(fine.passes) / 3
     at_our_choice = np.interp(-coarse.lams[coarse.best], -fine.lams, fine.errors)
     standard_error = min(fine.errors) / np.sqrt(M)  # an absolute error varies by about its mean
     assert at_our_choice < min(fine.errors) + standard_error

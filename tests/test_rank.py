@@ -47,6 +47,8 @@ def small(monkeypatch, cli):
     ]
     Path("suites").mkdir()
     Path("suites/1.yaml").write_text(yaml.safe_dump(whole))
+    nothing_more = {"rules": {}, "algorithms": {}, "families": {}, "quick": [], "full": []}
+    Path("suites/2.yaml").write_text(yaml.safe_dump({"version": 2} | nothing_more))
     Path("my_own.py").write_text(MINE)
     monkeypatch.setattr(suite, "DEFINITIONS", Path("suites"))
 
@@ -113,12 +115,14 @@ def test_a_rule_runs_on_halpern_too(small, cli):
 
 
 def test_a_new_version_is_one_more_file(small, cli):
-    first = yaml.safe_load(Path("suites/1.yaml").read_text())
-    second = first | {"version": 2, "quick": first["quick"][:1], "families": {"tables": ["lasso"]}}
-    Path("suites/2.yaml").write_text(yaml.safe_dump(second))
-    out = cli("rank", "default", "--only", "--suite", "2", "-j1").stdout
-    assert table(out, "version 2: over all")["the default"][1] == "3"
-    assert "no version 3 of the suite. Known: 1, 2" in cli("rank", "--suite", "3", status=2).stderr
+    third = yaml.safe_load(Path("suites/2.yaml").read_text()) | {"version": 3}
+    third["quick"] = [{"problem": "lasso", "dataset": "digits", "stop": {"max_epochs": 400}}]
+    third["families"] = {"digits": ["lasso on digits"]}
+    Path("suites/3.yaml").write_text(yaml.safe_dump(third))
+    out = cli("rank", "default", "--only", "--suite", "3", "-j1").stdout
+    counts = [table(out, f"version 3: {name}")["the default"][1] for name in ("digits", "over all")]
+    assert counts == ["1", "6"]
+    assert "no version 4 of the suite. Known: 1, 2, 3" in cli("rank", "--suite", 4, status=2).stderr
 
 
 def test_baselines_are_reused_and_a_fault_is_named(small, cli):
@@ -142,17 +146,19 @@ def test_a_bad_name_is_refused(name, message, cli):
     assert message in cli("rank", name, status=2).stderr
 
 
-def test_a_version_of_the_suite_never_changes():
-    definition = yaml.safe_load(VERSION_1.read_text("utf-8"))
+@pytest.mark.parametrize(("version", "known"), [(1, "313d200b12a6"), (2, "67714bd05094")])
+def test_a_version_of_the_suite_never_changes(version, known):
+    definition = yaml.safe_load((suite.DEFINITIONS / f"{version}.yaml").read_text("utf-8"))
     digest = hashlib.sha256(yaml.safe_dump(definition).encode()).hexdigest()[:12]
-    assert (definition["version"], digest) == (1, "313d200b12a6")
+    assert (definition["version"], digest) == (version, known)
 
 
 def test_the_quick_suite_needs_no_data_and_has_every_family(monkeypatch, cli):
     monkeypatch.delenv("PDBENCH_DATA", raising=False)
-    quick = suite.suite([], full=False, version=1)
-    names = {run.instance.problem.name for run in expand(quick.spec)[0]}
-    assert names == {name for family in quick.families.values() for name in family}
+    quick = suite.suite([], full=False, version=2)
+    instances = {run.instance for run in expand(quick.spec)[0]}
+    names = {each.problem.name for each in instances} | {each.name for each in instances}
+    assert names >= {name for family in quick.families.values() for name in family}
 
 
 def test_plot_derives_its_axes(cli, spec):

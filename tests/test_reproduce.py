@@ -40,7 +40,7 @@ def test_a_claim_that_stops_holding_fails_the_command(cli, only, monkeypatch):
     monkeypatch.setattr(monitor, "FACTOR", 1.0)
     assert (
         "does not reproduce (it held before): They come near spectral"
-        in cli("reproduce", status=1).stdout
+        in cli("reproduce", "-j1", status=1).stdout
     )
 
 

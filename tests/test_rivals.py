@@ -83,9 +83,9 @@ def test_a_rerun_is_charged_only_for_its_last_run(monkeypatch):
 
 
 def test_one_that_gives_up_has_not_converged():
-    infeasible = problems.linear_program([1, 1], [[1, 1]], 3, 3, upper=1)
-    result = pdbench.solve(infeasible, "highs", measure="kkt")
+    result = pdbench.solve(datasets.load_program("blending"), "highs", measure="kkt", tol=1e-30)
     assert result.status == "stalled" and "by itself" in result.message
+    infeasible = problems.linear_program([1, 1], [[1, 1]], 3, 3, upper=1)
     with pytest.raises(ValueError, match=r"needs the optimum.*infeasible"):
         pdbench.solve(infeasible, "highs")
 

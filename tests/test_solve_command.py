@@ -63,9 +63,7 @@ def test_a_broken_constraint_is_printed(capsys):
 
 
 def test_no_gap_is_claimed_where_there_is_none(cli):
-    assert (
-        "none: stopped on the residual" in cli("solve", "lasso", "diabetes", "--lambda", 0).stdout
-    )
+    assert "none: stopped on the residual" in cli("solve", "lp", "bakery").stdout
 
 
 @pytest.mark.parametrize("name", ["in.png", "./new/../in.png", "link.png", "hard.png"])

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 from scipy.special import expit
+from sklearn.linear_model import QuantileRegressor
 
 import pdbench
 from benchmarks.drawn import DRESSES, KINDS, VERDICTS, drawn
@@ -140,3 +141,11 @@ def test_a_rivals_ray_gives_our_status(rival):
         pdbench.solve(each, rival, measure="kkt").status for each in (infeasible, unbounded)
     ]
     assert statuses == ["infeasible", "unbounded"]
+
+
+def test_an_estimator_with_no_penalty_has_a_gap():
+    A, b = pdbench.datasets.load_table("diabetes")
+    model = pdbench.estimators.QuantileLasso(alpha=0).fit(A, b)
+    best = QuantileRegressor(alpha=0).fit(A, b)
+    ours, least = (np.abs(b - each.predict(A)).mean() / 2 for each in (model, best))
+    assert ours - least <= model.gap_ < 1e-3 * least

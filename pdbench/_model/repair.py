@@ -15,6 +15,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -89,6 +90,14 @@ def _changes(blocks: list[tuple[Array, Array]], error: Array) -> list[Array]:
         return [np.abs(y) * ((scale * solved) @ B) for y, B in blocks]
 
 
+class _Span(NamedTuple):
+    """Of the free entries' columns. Each term's are over their norm, so that no units matter."""
+
+    bases: list[Array]  # each term's part of an orthonormal basis
+    norms: list[float]
+    error: float  # the angle by which it may be off
+
+
 class OnFreeEntries(Repair):
     """y must be orthogonal to the free entries' columns, however nearly dependent those are."""
 
@@ -113,31 +122,36 @@ class OnFreeEntries(Repair):
         self.aim.array[self._free] = 0
 
     def _repaired(self, size: float) -> Iterator[float]:
-        bases, error = self._bases
-        blocks = [(y.array, basis) for y, basis in zip(self.ys, bases, strict=True)]
+        span = self._span
+        blocks = list(zip(self._scaled_ys(), span.bases, strict=True))
         for k, change in enumerate(_changes(blocks, -self._along_columns())):
-            self._move(k, change)
+            self._move(k, change / span.norms[k])
         self.workspace.work.count(-1, self._products * self.is_costly)
         self._aim()
         # What is left of y along the columns prices any fit that the free entries may yet gain.
-        whole = math.hypot(*(length(y.array) for y in self.ys))
-        yield _FURTHEST * (length(self._along_columns()) / (whole or 1.0) + error)
+        whole = math.hypot(*map(length, self._scaled_ys()))
+        yield _FURTHEST * (length(self._along_columns()) / (whole or 1.0) + span.error)
+
+    def _scaled_ys(self) -> list[Array]:
+        return [y.array * norm for y, norm in zip(self.ys, self._span.norms, strict=True)]
 
     def _along_columns(self) -> Array:
-        pairs = zip(self._bases[0], self.ys, strict=True)
-        return np.sum([np.einsum("aj,j->a", basis, y.array) for basis, y in pairs], axis=0)
+        pairs = zip(self._span.bases, self._scaled_ys(), strict=True)
+        return np.sum([np.einsum("aj,j->a", basis, y) for basis, y in pairs], axis=0)
 
     @cached_property
-    def _bases(self) -> tuple[list[Array], float]:
-        """Each term's part of an orthonormal basis of the columns, and how far that may be off."""
-        n, products = self.workspace.problem.layout.size, self.workspace.products
-        columns = np.array(
-            [np.concatenate([A.forward(np.arange(n) == i) for A in products]) for i in self._free]
-        )
+    def _span(self) -> _Span:
+        n = self.workspace.problem.layout.size
+        parts = [
+            np.array([A.forward(np.arange(n) == i) for i in self._free])
+            for A in self.workspace.products
+        ]
+        norms = [2.0 ** math.frexp(length(part))[1] for part in parts]  # which round nothing
+        columns = np.hstack([part / norm for part, norm in zip(parts, norms, strict=True)])
         basis, error = orthonormal(columns, max(A.precision for _, A in self.terms))
         self.workspace.work.count(-1, 4 * self._products * self.is_costly)
         ends = np.cumsum([A.range.size for _, A in self.terms])
-        return np.split(basis, ends[:-1], axis=1), error
+        return _Span(np.split(basis, ends[:-1], axis=1), norms, error)
 
 
 class BesideGradient(Repair):
