@@ -46,7 +46,7 @@ class _Residuals(NamedTuple):
 
 
 class ProgramOptimality(Optimality):
-    own_measures, expects_a_gap, most_shortest_wait = ("kkt",), False, 64
+    own_measures, expects_a_gap, most_shortest_wait = ("kkt",), False, 128
 
     def __init__(
         self, workspace: Workspace, tol: float, at_zero: Values, start: Point, at_start: Values

@@ -27,7 +27,7 @@ from pdbench.operators._base import Products
 CANCELS = 1e-8  # a sum is 0 if it is at most this share of its terms
 _NOISE = 1e-12, 1e-6  # shares of a move's largest entry, below which the others may be noise
 _NEARLY = 1e-5
-_GROWTH = 1.2  # of the run, between looks
+_GROWTH = 1.5  # of the run, between looks
 _FAR = 1e20
 _STEADY = 1.25  # how much further the objective must fall, twice as far out
 

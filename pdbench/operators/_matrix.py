@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 from pdbench._arrays import number_array
 from pdbench._checks import InputError
 from pdbench._kernels.formulas import Array, Computed, Formula, Stored, stored
+from pdbench._kernels.program import Program
 from pdbench.operators._base import Operator
 from pdbench.operators._dense import dense_product
 from pdbench.operators._layout import Layout
-from pdbench.operators._sparse import Rows, SparseProduct, sorted_rows
+from pdbench.operators._sparse import Kind, Rows, Sizes, SparseProduct, Squares, sorted_rows
 
 # A dense product does about four entries in the time that a sparse one does one.
 _DENSE_ABOVE = 0.25
-_KEEPS_SQUARES = 200_000  # non-zeros
 
 
 class Matrix(Operator):
@@ -66,9 +66,8 @@ class Matrix(Operator):
             lines = entries.T if m > n else entries
             stages = partial(dense_product, lines, transposed != (m > n), stored(v))
         else:
-            if (key := ("product", transposed, signed)) not in self.kept:
-                self.kept[key] = SparseProduct(self._rows[transposed], signed)
-            stages = partial(self.kept[key].stages, stored(v))
+            product = self._sparse_product(transposed, None if signed else Sizes)
+            stages = partial(product.stages, stored(v))
         return Computed(n if transposed else m, np.float64, stages)
 
     @cached_property
@@ -94,12 +93,14 @@ class Matrix(Operator):
 
     def _sparse_squares(self, side: int, weights: Array | float) -> Array:
         rows = self._rows[side]
-        if self.nonzeros <= _KEEPS_SQUARES and ("squares", side) not in self.kept:
-            self.kept["squares", side] = list(rows.squared_blocks())
-        found, weights = np.empty(len(rows.order)), np.zeros(rows.width) + weights
-        for numbers, squares in self.kept.get(("squares", side)) or rows.squared_blocks():
-            found[numbers] = squares @ weights
+        found, given = np.empty(len(rows.order)), np.zeros(rows.width) + weights
+        Program(self._sparse_product(side, Squares).stages(Stored(given), Stored(found))).run()
         return found
+
+    def _sparse_product(self, side: int, kind: Kind) -> SparseProduct:
+        if (key := ("product", side, kind and kind.__name__)) not in self.kept:
+            self.kept[key] = SparseProduct(self._rows[side], kind)
+        return self.kept[key]
 
     def by_row(self) -> Rows:
         """In the sparse form."""

@@ -1,8 +1,6 @@
 """Products with a sparse matrix. Both A and Aᵀ are stored by row: then no two threads write to
 one entry."""
 
-from collections.abc import Iterator
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +10,7 @@ from numpy.typing import NDArray
 from pdbench._kernels.formulas import Array, Stages, Stored
 from pdbench._kernels.loops import Packed, at, generic, loop, prefetch, put
 
-_ENTRIES_PER_TILE, _TILES_AT_ONCE = 50_000, 10
+_ENTRIES_PER_TILE = 50_000
 _SORTED_TOGETHER = 2**15  # rows, so that their results share the cache
 _BEYOND_THE_CACHE, _AHEAD = 2**18, 48  # entries of v; and how far ahead those are then fetched
 
@@ -29,20 +27,9 @@ class Rows(NamedTuple):
     width: int
 
     def as_csr(self) -> Any:
-        return self._block(0, len(self.order))[np.argsort(self.order)]
-
-    def squared_blocks(self) -> Iterator[tuple[NDArray[np.uint32], Any]]:
-        """Some rows at a time, so that no copy of all is made: their numbers, and their squares."""
-        for first, end in pairwise([*self.cuts[:-1:_TILES_AT_ONCE], len(self.order)]):
-            block = self._block(first, end)
-            block.data = block.data**2
-            yield self.order[first:end], block
-
-    def _block(self, first: int, end: int) -> Any:
-        low, high = self.starts[first], self.starts[end]
-        values = np.full(high - low, self.factor) if self.values is None else self.values[low:high]
-        indices, starts = self.indices[low:high].view(np.int32), self.starts[first : end + 1] - low
-        return sp.csr_array((values, indices, starts), shape=(end - first, self.width))
+        values = np.full(len(self.indices), self.factor) if self.values is None else self.values
+        parts = values, self.indices.view(np.int32), self.starts
+        return sp.csr_array(parts, shape=(len(self.order), self.width))[np.argsort(self.order)]
 
 
 class Sizes(NamedTuple):
@@ -52,6 +39,16 @@ class Sizes(NamedTuple):
 
     def at(self, i: int) -> float:
         return abs(at(self.values, i))
+
+
+class Squares(NamedTuple):
+    values: Array
+
+    def at(self, i: int) -> float:
+        return at(self.values, i) * at(self.values, i)
+
+
+Kind = type[Sizes] | type[Squares] | None
 
 
 class Fetching(NamedTuple):
@@ -92,11 +89,13 @@ def sorted_rows(csr: Any) -> Rows:
 
 
 class SparseProduct:
-    """With those rows, or if not `signed`, with the sizes of their entries."""
+    """With those rows, or with that `kind` of their entries."""
 
-    def __init__(self, rows: Rows, signed: bool) -> None:
-        values = 1.0 if rows.values is None else rows.values if signed else Sizes(rows.values)
-        factor = rows.factor if signed else abs(rows.factor)
+    def __init__(self, rows: Rows, kind: Kind) -> None:
+        values = 1.0 if rows.values is None else kind(rows.values) if kind else rows.values
+        factor = {None: rows.factor, Sizes: abs(rows.factor), Squares: rows.factor * rows.factor}[
+            kind
+        ]
         self._matrix = Packed(rows._replace(values=None, factor=factor)), Packed(values)
         self._entries, self._tiles = len(rows.indices), len(rows.cuts) - 1
 

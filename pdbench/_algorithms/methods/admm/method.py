@@ -23,7 +23,7 @@ from pdbench._kernels.program import Program, Reading
 from pdbench._model.objective import Objective
 from pdbench._model.point import Point
 
-RESTARTS = Restarts(0.3, 0.7, 1.5, longest=0.2, every=8)
+RESTARTS = Restarts(0.3, 0.7, 1.5, longest=0.12, every=8)
 WARM_SPREAD, LAST_SPREAD = 30.0, 1e6  # of a row's weight from s, by whether it is active
 LAST_STEPS = 6
 _MOST_ENTRIES = 5e8

@@ -114,7 +114,8 @@ class FactorisedMetric(Metric):
         """s and each row's weight go half way, in logarithm, to how far y has moved over z."""
         moves, sizes = self._squares(z - last_z, y - last_y), self._squares(z, y)
         for move, size in zip(moves, sizes, strict=True):
-            move += (ROUNDINGS * EPSILON) ** 2 * (size + self._typical(size) ** 2)
+            # Over all rows: where Ax sits on a kink at 0, only x shows how it is rounded.
+            move += (ROUNDINGS * EPSILON) ** 2 * (size + size.sum() / len(size))
             for block in self.split_blocks:
                 block.share_out(move)
         of_z, of_y = map(self._typical, moves)

@@ -119,7 +119,8 @@ class Splitting:
     @cached_property
     def split(self) -> Program:
         """Finds z and y of Tv."""
-        stages: Stages = []
+        of_f = self._metric.blocks[-1]
+        stages = assign(of_f.of(self._z), self._x) if of_f.is_quadratic else []
         for block in self._metric.split_blocks:
             Tv, z, y, rho = map(block.of, (self._Tv, self._z, self._y, self._rho))
             stages += assign(z, block.prox(Tv, 1 / block.by_group(self._rho)))
