@@ -1,9 +1,9 @@
 """Bring the named sets into the user's cache, so that the tests that need them can run."""
 
 from pdbench.datasets._download import DataUnavailable, locate
-from pdbench.datasets._names import LIBSVM, NETLIB
+from pdbench.datasets._names import LIBSVM, MAROS_MESZAROS, NETLIB
 
-for collection in (LIBSVM, NETLIB):
+for collection in (LIBSVM, NETLIB, MAROS_MESZAROS):
     try:
         for name in collection:
             locate(name)

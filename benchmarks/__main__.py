@@ -19,6 +19,8 @@ SECTIONS = (
     "pictures",
     "lambdas",
     "programs",
+    "quadratic",
+    "models",
     "verdicts",
     "conditioning",
     "large_programs",

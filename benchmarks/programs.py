@@ -12,7 +12,7 @@ from benchmarks.generated import SET_ASIDE
 from pdbench._algorithms.rivals.as_program import Arrays, arrays_of
 from pdbench._algorithms.rivals.highs import by_highs
 from pdbench._algorithms.rivals.pdlp import by_pdlp
-from pdbench._model.program import LinearProgram
+from pdbench._model.program import ConvexProgram
 from pdbench.datasets._names import NETLIB
 from pdbench.datasets._sources import read_program
 
@@ -22,7 +22,7 @@ Timed = dict[str, tuple[Any, float]]
 
 
 def ours(arrays: Arrays, tol: float, passes: int, measure: str = "kkt") -> Any:
-    program = LinearProgram(*arrays)
+    program = ConvexProgram(*arrays)
     return pdbench.solve(program, measure=measure, tol=tol, max_epochs=passes, threads=1)
 
 

@@ -14,6 +14,7 @@ from benchmarks.conditioning import by_clarabel
 from benchmarks.ill_conditioned import fits
 from pdbench import Problem, problems
 from pdbench import functions as F
+from pdbench._factors.base import System
 from pdbench._factors.dense import TallFactor, WideFactor
 from pdbench._factors.fill import predicted_fill
 from pdbench._factors.sparse import SparseFactor
@@ -47,9 +48,9 @@ def test_the_fill_is_foreseen_and_a_large_one_is_given_up(name):
     random = sp.random_array((600, 900), density=0.005, rng=0)
     arrow = sp.block_array([[sp.eye_array(2000), np.ones((2000, 1))], [np.ones((1, 2000)), None]])
     A = Matrix({"grid": Gradient((40, 40)).sparse(), "random": random, "arrow": arrow}[name])
-    entries, work = predicted_fill(A, 1e7, 1e12)
-    assert entries == pytest.approx(SparseFactor(A).cost.entries, rel=0.7)
-    assert predicted_fill(A, 1e7, work / 10) == (inf, inf)
+    entries, work = predicted_fill(System(A), 1e7, 1e12)
+    assert entries == pytest.approx(SparseFactor(System(A)).cost.entries, rel=0.7)
+    assert predicted_fill(System(A), 1e7, work / 10) == (inf, inf)
 
 
 def test_its_steps_are_those_of_admm():

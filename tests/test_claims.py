@@ -14,7 +14,7 @@ from pdbench._algorithms.rivals import pdlp
 from pdbench._algorithms.rivals.highs import Highs
 from pdbench._algorithms.rivals.pdlp import Pdlp
 from pdbench._model.measures import Measures
-from pdbench._model.program import LinearProgram
+from pdbench._model.program import ConvexProgram
 from pdbench._model.workspace import Workspace
 
 RIVALS = pytest.mark.parametrize("kind", [Highs, partial(Highs, solver="ipm"), Pdlp])
@@ -49,7 +49,7 @@ def test_the_ray_of_an_infeasible_program_is_a_direction_of_our_y(kind, unit):
 @RIVALS
 @pytest.mark.parametrize("sense", [1, -1])
 def test_the_ray_of_an_unbounded_program_is_a_direction_of_x(kind, sense):
-    program = LinearProgram([-sense, 0], [[4, -1]], 3, 3, maximise=sense < 0)
+    program = ConvexProgram([-sense, 0], [[4, -1]], 3, 3, maximise=sense < 0)
     claimed, direction = after_a_run(kind, program).claim
     assert claimed == "unbounded"
     assert_allclose(direction / np.abs(direction).max(), [0.25, 1], rtol=1e-6)

@@ -11,7 +11,7 @@ from program_files import CAFE_LP, CAFE_MPS, assert_same, parsed
 
 from pdbench._checks import InputError
 from pdbench._files import decode
-from pdbench._model.program import LinearProgram
+from pdbench._model.program import ConvexProgram
 
 SAMPLES = {"free": CAFE_MPS, "fixed": CAFE_MPS.replace("TEA", "T A"), "lp": CAFE_LP}
 WORDS = """
@@ -31,7 +31,7 @@ def check(data):
     c, A, *bounds = arrays
     assert np.isfinite(np.r_[c, A.data, keywords["offset"]]).all()
     assert not np.isnan(np.concatenate(bounds)).any()
-    shape = LinearProgram(*arrays, **keywords).A.shape
+    shape = ConvexProgram(*arrays, **keywords).A.shape
     assert tuple(shape) == (len(keywords["row_names"]), len(keywords["names"]))
     return True
 

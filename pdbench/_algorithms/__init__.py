@@ -14,11 +14,14 @@ from pdbench._algorithms.methods.spdhg import Spdhg
 from pdbench._algorithms.methods.tri_pd import TriPd
 from pdbench._algorithms.methods.vu_condat import VuCondat
 from pdbench._algorithms.outside.generated import Generated
+from pdbench._algorithms.rivals.clarabel import Clarabel
 from pdbench._algorithms.rivals.highs import Highs
+from pdbench._algorithms.rivals.osqp import Osqp
 from pdbench._algorithms.rivals.pdlp import Pdlp
 from pdbench._algorithms.rivals.pyproximal import Pyproximal
 from pdbench._algorithms.rivals.scikit_image import ScikitImage
 from pdbench._algorithms.rivals.scikit_learn import ScikitLearn
+from pdbench._algorithms.rivals.scs import Scs
 
 ALGORITHMS: dict[str, type[Method]] = {
     "vu-condat": VuCondat,
@@ -35,6 +38,9 @@ ALGORITHMS: dict[str, type[Method]] = {
     "auto": Auto,
     "pdlp": Pdlp,
     "highs": Highs,
+    "osqp": Osqp,
+    "scs": Scs,
+    "clarabel": Clarabel,
     "pyproximal": Pyproximal,
     "scikit-image": ScikitImage,
     "scikit-learn": ScikitLearn,

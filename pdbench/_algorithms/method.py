@@ -29,6 +29,7 @@ class Setup:
     metric: Metric | None = None  # if the run carries on from another
     most_epochs: float = math.inf
     most_seconds: float = math.inf
+    tol: float = 0.0
 
 
 class Epoch(NamedTuple):
@@ -63,6 +64,7 @@ class Method(ABC):
     resumes: ClassVar[bool] = True
     own_seconds: float | None = None  # if the loop's clock would count those starts
     has_ended = False
+    invites_a_look = False  # whether it has stopped short, since it may have converged
     can_finish = False
     claim: Claim | None = None
 

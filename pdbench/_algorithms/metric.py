@@ -14,6 +14,7 @@ from pdbench._kernels.formulas import Data, Expression, Formula, Stored, Variabl
 from pdbench._model.objective import Objective
 
 GAMMA = 0.99  # how near the steps come to their limit
+_ROOM = 2.0  # counting f2's curvature so many times over leaves room for a longer relaxation
 
 
 class Scaling(NamedTuple):
@@ -23,6 +24,7 @@ class Scaling(NamedTuple):
     rows: Data = 1.0
     columns: Data = 1.0
     rough: bool = False  # whether `norm` may be too small
+    bounds_f2: bool = False  # whether `columns` alone are at least f2's Hessian
 
 
 class Metric:
@@ -52,7 +54,10 @@ class Metric:
 
     @property
     def lipschitz(self) -> float:
-        return self._loss.g.smoothness * self.scalings[-1].norm ** 2 if self._loss else 0.0
+        if not self._loss:
+            return 0.0
+        last = self.scalings[-1]
+        return _ROOM if last.bounds_f2 else self._loss.g.smoothness * last.norm**2
 
     @property
     def each_s(self) -> list[float]:
@@ -92,4 +97,6 @@ class Metric:
         coupling, lipschitz = self._coupling(False), self.lipschitz
         if not lipschitz:
             return 2.0
+        if self.scalings[-1].bounds_f2:
+            return 2 - 1 / _ROOM
         return 2 - lipschitz / 2 / (1 / self.primal_step(coupling, lipschitz) - coupling)

@@ -76,7 +76,7 @@ EXTRAPOLATED = "vu-condat, scaled, over-relaxed and extrapolated"
 RECIPES = (
     Recipe(
         "halpern, rescaled",
-        lambda p: p.costs_and_bounds,
+        lambda p: p.program,
         pdhg(balanced, REFLECT, Rescaling, ANCHOR),
         HALF_WAY,
     ),

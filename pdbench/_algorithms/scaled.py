@@ -1,4 +1,4 @@
-"""The option `scaled`: any method, on a linear program as the default first scales it."""
+"""The option `scaled`: any method, on a program as the default first scales it."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -13,7 +13,7 @@ from pdbench._kernels.program import Program
 from pdbench._model.measures import Measures
 from pdbench._model.objective import Objective
 from pdbench._model.point import Point
-from pdbench._model.program import LinearProgram
+from pdbench._model.program import ConvexProgram
 from pdbench._model.workspace import Workspace
 
 
@@ -22,13 +22,13 @@ class Scaled(Wrapper):
 
     @staticmethod
     def refusal(problem: Objective) -> str | None:
-        is_program = isinstance(problem, LinearProgram)
-        return None if is_program else "the option `scaled` is for linear programs"
+        is_program = isinstance(problem, ConvexProgram)
+        return None if is_program else "the option `scaled` is for programs"
 
     def __init__(self, setup: Setup, make: Callable[[Setup], Method]) -> None:
         super().__init__(setup)
         program: Any = self.problem
-        (scaling,), given = balanced(self.workspace), setup.point
+        (scaling, *_), given = balanced(self.workspace), setup.point
         self._u, self._v = scaling.columns**-0.5, np.sqrt(scaling.rows)
         workspace = Workspace(program.scaled(self._u, self._v), self.workspace.threads)
         point = workspace.point()
@@ -58,6 +58,7 @@ class Scaled(Wrapper):
             stages = assign(ours.x, self.problem.f.nearest_of(theirs.x * u))
             stages += assign(ours.y[0], theirs.y[0] * v)
             stages += assign(ours.Ax[0], theirs.Ax[0] / v) + assign(ours.Aty, theirs.Aty / u)
+            stages += ours.loss_stages() + ours.gradient_stages()
             self._unscaling[theirs] = self.workspace.program(stages)
         self._unscaling[theirs].run()
         return ours

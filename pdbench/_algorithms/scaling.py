@@ -47,7 +47,9 @@ def equilibrated(workspace: Workspace) -> list[Scaling]:
 
 def balanced(workspace: Workspace) -> list[Scaling]:
     """Of a program. It needs no norm."""
-    return [Scaling(1.0, *balance(workspace))]
+    quadratic = workspace.problem.quadratic
+    of_P = [Scaling(1.0, columns=quadratic.curvature, bounds_f2=True)] if quadratic else []
+    return [Scaling(1.0, *balance(workspace)), *of_P]
 
 
 def _is_matrix(A: Operator) -> bool:

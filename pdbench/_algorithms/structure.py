@@ -6,8 +6,8 @@ from pdbench._algorithms.methods.pure_cd import PureCd
 from pdbench._algorithms.methods.spdhg import split_term, usual_subsets
 from pdbench._model.objective import Objective
 from pdbench.functions import SquaredDistance, Zero
+from pdbench.functions._cones.cone import Cone
 from pdbench.functions._linear import Linear
-from pdbench.functions._user import UserFunction
 
 WIDE = 2  # columns for each row
 MANY_SUBSETS = 8  # from which spdhg wins in seconds
@@ -24,7 +24,8 @@ class Structure(NamedTuple):
     least_squares: bool  # all the terms are quadratic, and so is any f2
     quadratic: bool  # so is f, or it is 0
     linear: bool  # so is f: it is a linear program
-    costs_and_bounds: bool  # and is given as one: f is a cost on a box, and g is a box
+    program: bool  # it is given as a program: f is a cost on a box, and g is a set
+    conic: bool  # f or a term is a cone
     kinked: bool  # one matrix, and g is piecewise linear with no constraint, as the hinge is
     costly_rows: bool  # a picture's operator can be split, and a pass costs many steps of a part
     single: bool  # it is large, and all its parts can work in single precision
@@ -49,7 +50,8 @@ def structure_of(problem: Objective) -> Structure:
         least_squares=least_squares,
         quadratic=least_squares and isinstance(f, SquaredDistance | Zero),
         linear=polyhedral and f.polyhedral,
-        costs_and_bounds=isinstance(f, Linear),
+        program=isinstance(f, Linear),
+        conic=any(isinstance(h, Cone) for h in functions),
         kinked=one_matrix and polyhedral and not g.constrained,
         costly_rows=picture
         and split is not None
@@ -58,6 +60,6 @@ def structure_of(problem: Objective) -> Structure:
         and problem.layout.size >= LARGE
         and not problem.loss
         and all(each.A.takes_single for each in problem.terms)
-        and not any(isinstance(h, UserFunction) for h in functions),
+        and all(h.takes_single for h in functions),
         huge=problem.layout.size + sum(each.A.range.size for each in problem.terms) > MOST_HISTORY,
     )

@@ -13,7 +13,7 @@ def list_names() -> None:
     from pdbench._experiments.catalogue import PROBLEMS
     from pdbench._experiments.spec import load_spec
     from pdbench._strategies import STRATEGIES
-    from pdbench.datasets._names import LIBSVM, PICTURES, TABLES
+    from pdbench.datasets._names import LIBSVM, MAROS_MESZAROS, NETLIB, PICTURES, TABLES
     from pdbench.datasets._sources import PROGRAMS
 
     def summary(thing: object) -> str:
@@ -25,7 +25,9 @@ def list_names() -> None:
             "LIBSVM": ", ".join(LIBSVM),
             "tables": ", ".join(TABLES),
             "pictures": ", ".join(PICTURES),
-            "programs": ", ".join(PROGRAMS),
+            "programs": ", ".join(p for p in PROGRAMS if p not in (*NETLIB, *MAROS_MESZAROS)),
+            "netlib": ", ".join(NETLIB),
+            "maros-meszaros": ", ".join(MAROS_MESZAROS),
         },
         "Algorithms": {name: summary(method) for name, method in ALGORITHMS.items()},
         "Strategies": {name: summary(rule) for name, rule in STRATEGIES.items()},

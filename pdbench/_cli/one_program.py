@@ -1,4 +1,4 @@
-"""`pdbench solve lp`."""
+"""`pdbench solve lp`, and `qp`."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -7,8 +7,10 @@ import numpy as np
 
 from pdbench._cli.shared import say
 from pdbench._cli.tally import Tally
+from pdbench._experiments.catalogue import PROBLEMS
+from pdbench._files import about
 from pdbench._kernels.formulas import Array
-from pdbench._model.program import LinearProgram
+from pdbench._model.program import ConvexProgram
 from pdbench._options import Choice
 from pdbench._reporting.grids import printable
 from pdbench._solve import Status
@@ -28,7 +30,9 @@ def optimise(
     arrays, keywords, notes = read_program(source, relax)
     for note in notes:
         say(printable(note))
-    program = LinearProgram(*arrays, **keywords)
+    with about(source):
+        program = PROBLEMS[chosen.name].build(*arrays, **keywords)
+    assert isinstance(program, ConvexProgram)
     (m, n), goal = program.A.shape, "minimise" if program.sense > 0 else "maximise"
     say(f"{m:,} rows, {n:,} variables and {program.A.nonzeros:,} non-zeros, to {goal}")
     result = tally.solve(program, chosen.name)
@@ -38,7 +42,7 @@ def optimise(
         say(f"the variables that run off: {_largest(result.ray, program.names or ())}")
     if result.status in (Status.INFEASIBLE, Status.UNBOUNDED, Status.DIVERGED):
         return
-    variables = {"value": result.x, "reduced_cost": program.reduced_costs(result.y)}
+    variables = {"value": result.x, "reduced_cost": program.reduced_costs(result.y, result.x)}
     tally.deliver(variables, program.names, output)
     if duals:
         rows = {"dual": program.duals(result.y), "activity": program.A.matvec(result.x)}

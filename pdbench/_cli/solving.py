@@ -7,7 +7,9 @@ import typer
 
 
 def solve(
-    problem: Annotated[str, typer.Argument(metavar="PROBLEM", help="Such as tv-l2, lasso or lp.")],
+    problem: Annotated[
+        str, typer.Argument(metavar="PROBLEM", help="Such as tv-l2, lasso, lp or qp.")
+    ],
     dataset: Annotated[
         str | None,
         typer.Argument(metavar="DATASET", help="A picture, a table or a program, by path or name."),
@@ -81,10 +83,10 @@ def solve(
         str | None, typer.Option(metavar="NAME", help="Of a workbook. By default, its first table.")
     ] = None,
     relax: Annotated[
-        bool, typer.Option("--relax", help="Let lp's integer variables take any value.")
+        bool, typer.Option("--relax", help="Let a program's integer variables take any value.")
     ] = False,
     duals: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="For the duals of lp's rows.")
+        Path | None, typer.Option(metavar="FILE", help="For the duals of a program's rows.")
     ] = None,
     tol: Annotated[
         float | None,
@@ -100,7 +102,7 @@ def solve(
         float | None, typer.Option(metavar="X", help="A limit on the time of each channel.")
     ] = None,
 ) -> None:
-    """Solve one picture, table or linear program, with no tuning."""
+    """Solve one picture, table or program, with no tuning."""
     from pdbench._cli.one_problem import solve_one
 
     flags = {

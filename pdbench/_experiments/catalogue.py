@@ -10,7 +10,7 @@ from pdbench._experiments.spec import with_keys
 from pdbench._experiments.yaml_reader import Located
 from pdbench._fitting.validation import cross_validated
 from pdbench._model.problem import Problem
-from pdbench._model.program import LinearProgram
+from pdbench._model.program import ConvexProgram
 from pdbench._options import Choice
 from pdbench.problems import _lambdas as lambdas
 from pdbench.problems._pictures import NOISES
@@ -32,6 +32,20 @@ def _fit(build: Callable[..., Problem], **options: str) -> Entry:
     return Entry(build, "table", _LAMBDA | FLAGS | options, None, partial(cross_validated, build))
 
 
+def _linear(*arrays: Any, **keywords: Any) -> ConvexProgram:
+    """cᵀx, within bounds on x and on Ax."""
+    if "P" in keywords and keywords["P"].count_nonzero():
+        raise InputError("it has a quadratic objective, so the problem is qp, and not lp")
+    return _quadratic(*arrays, **keywords)
+
+
+def _quadratic(*arrays: Any, **keywords: Any) -> ConvexProgram:
+    """½xᵀPx + cᵀx, within bounds on x and on Ax."""
+    if "cones" in keywords:
+        raise InputError("it has cones, so the problem is conic")
+    return ConvexProgram(*arrays, **keywords)
+
+
 PROBLEMS = {
     "toy": Entry(problems.toy, None, {"n": "n"}),
     "ridge": _fit(problems.ridge),
@@ -47,8 +61,11 @@ PROBLEMS = {
     ),
     "inpaint": Entry(problems.inpaint, "picture", {}, "mask"),
     "tomography": Entry(problems.tomography, "picture", _LAMBDA, "angles", lambdas.for_tomography),
-    "lp": Entry(LinearProgram, "program", {}),
+    "lp": Entry(_linear, "program", {}),
+    "qp": Entry(_quadratic, "program", {}),
+    "conic": Entry(ConvexProgram, "program", {}),
 }
+PROGRAMS = [name for name, entry in PROBLEMS.items() if entry.data == "program"]
 
 
 def checked_problem(given: Located) -> Choice:

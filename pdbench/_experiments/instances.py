@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import sys
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -19,6 +20,7 @@ from pdbench.datasets._sources import (
     ALL_NAMES,
 )
 from pdbench.problems import _lambdas as lambdas
+from pdbench.problems import from_cvxpy
 from pdbench.problems._noise import is_wiped_out
 
 
@@ -43,16 +45,28 @@ class Instance:
 
     def build(self) -> Problem:
         if self.own:
-            if not isinstance(problem := self.own.problem(*self.data.arrays), Problem):
-                raise InputError(
-                    f"{self.problem.name} must return a pdbench.Problem, not {brief(problem)}"
-                )
-            return problem
+            return self._own_problem(self.own)
         entry = PROBLEMS[self.problem.name]
         with about(self.name):
             self._check_instrument(entry.instrument)
             chosen = {"lam": self.automatic_lambda.lam} if self.automatic_lambda else {}
             return entry.build(*self.data.arrays, **self._keywords() | chosen)
+
+    def _own_problem(self, own: UserChoice) -> Problem:
+        """A quadratic program's P is passed by name, so that it is never left out unseen."""
+        if "cones" in self.data.keywords:
+            raise InputError(f"{self.data.choice.name} has cones, so the problem must be conic")
+        curved = {key: P for key, P in self.data.keywords.items() if key == "P"}
+        made = own.problem(*self.data.arrays, **curved)
+        if "cvxpy" in sys.modules and isinstance(made, sys.modules["cvxpy"].Problem):
+            with about(self.problem.name):
+                return from_cvxpy(made)
+        if not isinstance(made, Problem):
+            raise InputError(
+                f"{self.problem.name} must return a pdbench.Problem or a CVXPY model, "
+                f"not {brief(made)}"
+            )
+        return made
 
     @property
     def name(self) -> str:

@@ -96,7 +96,8 @@ class Library:
         if kind == "program":
             arrays, keywords, notes = read_program(source, **choice.options)
             objective = np.array([keywords["offset"], keywords["maximise"]])
-            digest = _digest((*arrays, objective))
+            curved = [keywords["P"]] if "P" in keywords else []
+            digest = _digest((*arrays, objective, *curved))
             return Data(choice, arrays, digest, keywords=keywords, notes=notes)
         scene = load_scene(source, choice.options, self._folder)
         # A file's spacing changes the problem as its pixels do.

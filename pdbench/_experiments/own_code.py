@@ -103,14 +103,15 @@ class UserChoice:
                 f"{self.choice.name} does not fit {leading}its options: {error}"
             ) from None
 
-    def problem(self, *data: Any) -> Any:
+    def problem(self, *data: Any, **named: Any) -> Any:
         target = self.code.load(self._name)
         # `lambda` cannot be the name of an argument.
         options = {
             "lam" if key == "lambda" else key: value for key, value in self.choice.options.items()
         }
         try:
-            return target(*(array.copy() for array in data), **options)
+            copies = {name: array.copy() for name, array in named.items()}
+            return target(*(array.copy() for array in data), **copies, **options)
         except (Exception, SystemExit) as error:
             raise InputError(self.code.explain(error)) from None
 

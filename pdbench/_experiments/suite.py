@@ -10,6 +10,7 @@ import yaml
 from pdbench._algorithms import ALGORITHMS, kind_named
 from pdbench._algorithms.rivals.rival import Rival
 from pdbench._checks import InputError, known
+from pdbench._experiments.catalogue import PROGRAMS
 from pdbench._experiments.own_code import Files
 from pdbench._experiments.spec import Spec, parse_spec
 from pdbench._options import Choice
@@ -103,6 +104,6 @@ def entrants(given: str, rules_on: Sequence[str] = (), by_passes: bool = True) -
 def _fitted(entrant: Entrant, instances: dict[str, Any]) -> dict[str, Any]:
     """Each gets a program as the default scales it. Rivals and admm have their own."""
     name = entrant.algorithm
-    scaled = instances["problem"] == "lp" and not (is_rival(Choice(name, {})) or name == "admm")
+    scaled = instances["problem"] in PROGRAMS and not (is_rival(Choice(name, {})) or name == "admm")
     algorithm = {"name": name, "scaled": True} if scaled else name
     return {"algorithm": algorithm, "strategy": entrant.strategy}

@@ -11,6 +11,7 @@ from typing import Any, Protocol
 
 from pdbench._experiments.advice import advice
 from pdbench._experiments.bundled import bundled_specs
+from pdbench._experiments.catalogue import PROGRAMS
 from pdbench._experiments.commits import commit_of
 from pdbench._experiments.execute import execute, provenance
 from pdbench._experiments.grid import expand
@@ -148,7 +149,7 @@ class Sweep:
                     input_psnr[instance] = value
         spec, first = self.spec, self.runs[0]
         measure = first.stop.measure
-        if first.instance.problem.name == "lp" and measure == "relative-residual":
+        if first.instance.problem.name in PROGRAMS and measure == "relative-residual":
             measure = "kkt"
         plot = {
             "x": "epoch",

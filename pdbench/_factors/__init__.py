@@ -1,1 +1,1 @@
-"""Solving with M = diag(columns) + Aᵀ diag(rows) A, for weights that change now and then."""
+"""Solving with M = P + diag(columns) + Aᵀ diag(rows) A, for weights that change now and then."""

@@ -1,4 +1,4 @@
-"""What a factorisation of M = diag(columns) + Aᵀ diag(rows) A is."""
+"""What a factorisation of M = P + diag(columns) + Aᵀ diag(rows) A is."""
 
 from abc import ABC, abstractmethod
 from itertools import count
@@ -6,6 +6,37 @@ from typing import ClassVar, NamedTuple
 
 from pdbench._kernels.formulas import Array, Stages, Stored
 from pdbench.operators._matrix import Matrix
+
+
+class System(NamedTuple):
+    """What M is made of. P's diagonal is not read: it is to be added to `columns`."""
+
+    A: Matrix
+    P: Matrix | None = None
+
+    @property
+    def work(self) -> int:
+        return self.A.work + (self.P.work if self.P else 0)
+
+    @property
+    def nonzeros(self) -> int:
+        """In one triangle of [P, Aᵀ; A, 0]."""
+        return self.A.nonzeros + (self.P.nonzeros // 2 if self.P else 0)
+
+    @property
+    def size(self) -> int:
+        return self.A.range.size + self.A.domain.size
+
+    @property
+    def multiplications(self) -> int:
+        """In a pass."""
+        of_P = self.P.multiplications if self.P else 0
+        return 2 * max(self.A.multiplications, self.A.domain.size) + of_P
+
+    @property
+    def time_of_a_pass(self) -> float:
+        """In the units of an `Effort`."""
+        return 1.4 * self.A.work + (0.7 * self.P.work if self.P else 0) + 3 * self.size
 
 
 class Effort(NamedTuple):
@@ -33,13 +64,13 @@ class Factor(ABC):
     least_share: ClassVar[float]
     cost: Cost
 
-    def __init__(self, A: Matrix) -> None:
-        self.A, self.share = A, self.least_share
+    def __init__(self, system: System) -> None:
+        self.A, self.share = system.A, self.least_share
 
     def update(self, rows: Array, columns: Array) -> int:
         """Returns how many factorisations that took, or 0 if the weights have overflowed."""
         for tries in count(1):
-            if self._factorise(rows, columns):
+            if self.is_definite(rows, columns):
                 return tries
             if self.share > 1:
                 break
@@ -47,14 +78,9 @@ class Factor(ABC):
         return 0
 
     @abstractmethod
-    def _factorise(self, rows: Array, columns: Array) -> bool:
-        """False if a pivot has the wrong sign."""
+    def is_definite(self, rows: Array, columns: Array) -> bool:
+        """Factorises once. False if a pivot has the wrong sign."""
 
     @abstractmethod
     def solving(self, v: Stored) -> Stages:
         """The stages that replace v by M⁻¹v."""
-
-
-def time_of_a_pass(A: Matrix) -> float:
-    """In the units of an `Effort`."""
-    return 1.4 * A.work + 3 * (A.range.size + A.domain.size)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pdbench._blas import one_blas_thread
-from pdbench._factors.base import Cost, Effort, Factor, time_of_a_pass
+from pdbench._factors.base import Cost, Effort, Factor, System
 from pdbench._kernels.formulas import Array, Stages, Stored, assign
 from pdbench._kernels.loops import add, at, loop, put
 from pdbench._kernels.program import Program
@@ -54,24 +54,28 @@ def _add_rows(tile: int, rows: Rows, values: Array | float, weights: Array, out:
                 put(out, place, at(out, place) + factor * at(values, before))
 
 
-def dense_cost(A: Matrix) -> Cost:
-    m, n = A.range.size, A.domain.size
-    is_wide, side = m < n, min(m, n)
+def is_wide(system: System) -> bool:
+    return system.A.range.size < system.A.domain.size and not system.P
+
+
+def dense_cost(system: System) -> Cost:
+    A, wide = system.A, is_wide(system)
+    long, side = (A.domain.size, A.range.size) if wide else (A.range.size, A.domain.size)
     if A.dense:
-        gram = max(m, n) * side * (side + 1) / 2
-        gram_time = 0.07 * gram + 1.5 * m * n
+        gram = long * side * (side + 1) / 2
+        gram_time = 0.07 * gram + 1.5 * long * side
     else:
-        lengths = np.diff((A.by_column() if is_wide else A.by_row()).starts).astype(np.float64)
+        lengths = np.diff((A.by_column() if wide else A.by_row()).starts).astype(np.float64)
         gram = float((lengths * (lengths + 1)).sum() / 2)
         gram_time = 0.8 * gram + 5 * len(lengths)
     cholesky, cholesky_time = side**3 / 6, 0.01 * side**3 + 4 * side**2 + 2e4
     solving, solving_time = side**2, 0.25 * side**2
-    if not is_wide:
+    if not wide:
         of_rows = Effort(gram, gram_time)
         return Cost(
             Effort(cholesky, cholesky_time), Effort(solving, solving_time), side**2, of_rows
         )
-    product, a_pass = A.multiplications, time_of_a_pass(A)
+    product, a_pass = A.multiplications, system.time_of_a_pass
     return Cost(
         Effort(gram + cholesky + product, gram_time + cholesky_time + 1.5 * a_pass),
         Effort(solving + 2 * product, solving_time + a_pass),
@@ -80,10 +84,10 @@ def dense_cost(A: Matrix) -> Cost:
 
 
 class DenseFactor(Factor):
-    def __init__(self, A: Matrix, transposed: bool) -> None:
-        super().__init__(A)
-        side = A.range.size if transposed else A.domain.size
-        self.cost, self.gram = dense_cost(A), Gram(A, transposed)
+    def __init__(self, system: System, transposed: bool) -> None:
+        super().__init__(system)
+        side = self.A.range.size if transposed else self.A.domain.size
+        self.cost, self.gram = dense_cost(system), Gram(self.A, transposed)
         self._L = np.zeros((side, side))
 
     def _cholesky(self, lower: Array, diagonal: Array) -> bool:
@@ -102,12 +106,14 @@ class TallFactor(DenseFactor):
 
     least_share = 2e-15
 
-    def __init__(self, A: Matrix) -> None:
-        super().__init__(A, transposed=False)
+    def __init__(self, system: System) -> None:
+        super().__init__(system, transposed=False)
+        self._P = np.tril(system.P.sparse().toarray(), -1) if system.P else None
 
-    def _factorise(self, rows: Array, columns: Array) -> bool:
+    def is_definite(self, rows: Array, columns: Array) -> bool:
         gram = self.gram.lower(rows)
-        return self._cholesky(gram, columns + self.share * gram.diagonal())
+        lower = gram if self._P is None else gram + self._P
+        return self._cholesky(lower, columns + self.share * (columns + gram.diagonal()))
 
     def solving(self, v: Stored) -> Stages:
         return loop(_substitute, self._L, v)
@@ -118,11 +124,11 @@ class WideFactor(DenseFactor):
 
     least_share = 1e-13
 
-    def __init__(self, A: Matrix) -> None:
-        super().__init__(A, transposed=True)
-        self._inverse = np.zeros(A.domain.size)
+    def __init__(self, system: System) -> None:
+        super().__init__(system, transposed=True)
+        self._inverse = np.zeros(self.A.domain.size)
 
-    def _factorise(self, rows: Array, columns: Array) -> bool:
+    def is_definite(self, rows: Array, columns: Array) -> bool:
         self._inverse[:] = 1 / (columns + self.share * self.A.column_squares(rows))
         return self._cholesky(self.gram.lower(self._inverse), 1 / rows)
 

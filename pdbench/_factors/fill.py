@@ -10,12 +10,14 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+import scipy.sparse as sp
 from numpy.typing import NDArray
 
+from pdbench._factors.base import System
+from pdbench._factors.sparse import upper_triangle
 from pdbench._kernels.formulas import Array
 from pdbench._kernels.loops import inline, loop
 from pdbench._kernels.program import Program
-from pdbench.operators._matrix import Matrix
 
 Indices = NDArray[np.int32]
 
@@ -44,25 +46,18 @@ class _Queue(NamedTuple):
     degrees: Indices
 
 
-def predicted_fill(A: Matrix, most_entries: float, most_work: float) -> tuple[float, float]:
-    """The entries of L for [I, Aᵀ; A, −I], and the multiplications. Infinite if over a limit."""
-    n, size, rows, columns = (
-        A.domain.size,
-        sum((A.range.size, A.domain.size)),
-        A.by_row(),
-        A.by_column(),
-    )
-    lists = np.empty(2 * A.nonzeros + int(most_entries) + size, np.int32)
-    lists[: A.nonzeros], lists[A.nonzeros : 2 * A.nonzeros] = columns.indices + n, rows.indices
-    starts, counts = np.empty(size, np.int64), np.empty(size, np.int32)
-    starts[columns.order], counts[columns.order] = columns.starts[:-1], np.diff(columns.starts)
-    starts[n:][rows.order], counts[n:][rows.order] = rows.starts[:-1], np.diff(rows.starts)
-    starts[n:] += A.nonzeros
+def predicted_fill(system: System, most_entries: float, most_work: float) -> tuple[float, float]:
+    """The entries of L for [P, Aᵀ; A, −I], and the multiplications. Infinite if over a limit."""
+    upper, size = sp.triu(upper_triangle(system), 1, "csr"), system.size
+    pattern = upper + upper.T
+    lists = np.empty(pattern.nnz + int(most_entries) + size, np.int32)
+    lists[: pattern.nnz] = pattern.indices
+    starts, counts = pattern.indptr[:-1].astype(np.int64), np.diff(pattern.indptr).astype(np.int32)
     states = np.where(counts > max(16, _CROWDED * math.sqrt(size)), _GONE, _NODE).astype(np.int32)
     graph = _Graph(lists, starts, counts, states, *np.full((2, size), -1, np.int32))
     found = np.full(2, math.inf)
     queue = _Queue(*np.full((4, size), -1, np.int32))
-    Program(loop(_eliminate, graph, queue, 2 * A.nonzeros, float(most_work), found)).run()
+    Program(loop(_eliminate, graph, queue, pattern.nnz, float(most_work), found)).run()
     return found.item(0), found.item(1)
 
 

@@ -1,4 +1,4 @@
-"""A sparse LDLᵀ, by QDLDL, of the system [D, Aᵀ; A, −R⁻¹], for M = D + AᵀRA.
+"""A sparse LDLᵀ, by QDLDL, of the system [P + D, Aᵀ; A, −R⁻¹], for M = P + D + AᵀRA.
 
 That system is quasi-definite, so any order of elimination works, and the first one is kept.
 """
@@ -10,17 +10,17 @@ import qdldl
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from pdbench._factors.base import Cost, Effort, Factor
+from pdbench._factors.base import Cost, Effort, Factor, System
 from pdbench._kernels.formulas import Array, Stages, Stored
 from pdbench._kernels.loops import at, loop, put
 from pdbench.operators._matrix import Matrix
 
 
-def sparse_cost(A: Matrix, entries: float, multiplications: float) -> Cost:
+def sparse_cost(system: System, entries: float, multiplications: float) -> Cost:
     """For a factor with that many entries, which takes that many multiplications."""
-    size = A.range.size + A.domain.size
+    size = system.size
     factoring = Effort(
-        multiplications + A.nonzeros, 0.9 * multiplications + 10 * entries + 40 * size
+        multiplications + system.nonzeros, 0.9 * multiplications + 10 * entries + 40 * size
     )
     return Cost(factoring, Effort(2 * entries + size, 1.2 * entries + 7 * size), entries)
 
@@ -28,20 +28,20 @@ def sparse_cost(A: Matrix, entries: float, multiplications: float) -> Cost:
 class SparseFactor(Factor):
     least_share = 1e-13
 
-    def __init__(self, A: Matrix) -> None:
-        super().__init__(A)
-        self._system = _upper_triangle(A)
+    def __init__(self, system: System) -> None:
+        super().__init__(system)
+        self._system = upper_triangle(system)
         self._diagonal = self._system.indptr[1:] - 1
         self._solver = qdldl.Solver(self._system, upper=True)
         L, self._D, order = self._solver.factors()
         self._L = L.indptr.astype(np.int64), L.indices.astype(np.uint32), L.data
         self._order = order.astype(np.uint32)
         counts = np.diff(L.indptr).astype(np.float64)
-        self.cost = sparse_cost(A, L.nnz, float((counts * (counts + 3)).sum() / 2))
-        self._signs = np.where(order < A.domain.size, 1.0, -1.0)
+        self.cost = sparse_cost(system, L.nnz, float((counts * (counts + 3)).sum() / 2))
+        self._signs = np.where(order < self.A.domain.size, 1.0, -1.0)
 
-    def _factorise(self, rows: Array, columns: Array) -> bool:
-        primal = columns + self.share * self.A.column_squares(rows)
+    def is_definite(self, rows: Array, columns: Array) -> bool:
+        primal = columns + self.share * (columns + self.A.column_squares(rows))
         self._system.data[self._diagonal] = np.concatenate([primal, -1 / rows])
         self._solver.update(self._system, upper=True)
         L, self._D[:], _ = self._solver.factors()
@@ -52,8 +52,18 @@ class SparseFactor(Factor):
         return loop(_substitute, *self._L, self._D, self._order, np.zeros(len(self._D)), v)
 
 
-def _upper_triangle(A: Matrix) -> Any:
-    """With D = R = 1. Each column ends on its diagonal entry."""
+def upper_triangle(system: System) -> Any:
+    """With R = 1, and a D that keeps it quasi-definite. Each column ends on its diagonal entry."""
+    upper = _without_P(system.A)
+    if not system.P:
+        return upper
+    P = system.P.sparse()
+    of_P = sp.csc_array(sp.triu(P, 1) + sp.diags_array(abs(P).sum(axis=1)))
+    of_P.resize(upper.shape)
+    return (upper + of_P).sorted_indices()
+
+
+def _without_P(A: Matrix) -> Any:
     rows, (m, n) = A.by_row(), (A.range.size, A.domain.size)
     lengths = np.ones(n + m, np.int64)
     lengths[n + rows.order.astype(np.int64)] += np.diff(rows.starts)

@@ -1,7 +1,9 @@
 """The arguments of `Problem`, checked against each other and fitted to one x."""
 
 import math
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -11,6 +13,7 @@ from pdbench._checks import InputError, brief
 from pdbench._model.term import Term
 from pdbench.functions import Box, Poisson, Zero
 from pdbench.functions._base import Function
+from pdbench.functions._cones.cone import Cone
 from pdbench.functions._loss import Loss
 from pdbench.functions._user import UserFunction
 from pdbench.operators._base import Operator, Products
@@ -37,7 +40,22 @@ def assembled(
     x = _layout(f, f2, pairs + losses)
     terms = [_term(x, *each) for each in pairs] or [_on_own_matrix(Zero(), x, 0)]
     loss = _on_own_matrix(f2, x, x.size) if smooth else _term(x, *losses[0]) if losses else None
-    return x, _function("f", f, x, x.shape, "x has"), tuple(terms), loss
+    return x, _function("f", f, x, x.shape, "x has"), tuple(_batched(terms)), loss
+
+
+def _batched(terms: list[Term]) -> Iterator[Term]:
+    """Neighbouring cones of one kind become one term, since each term is compiled apart."""
+    for kind, group in groupby(terms, _batch_kind):
+        batch = list(group)
+        cones = [g for g, _ in batch if isinstance(g, Cone)]
+        if kind and len(batch) > 1:
+            matrix = Matrix(sp.vstack([A.sparse() for _, A in batch], "csr"))
+            batch = [Term(cones[0].joined(cones[1:]), matrix)]
+        yield from batch
+
+
+def _batch_kind(term: Term) -> Hashable:
+    return term.g.kind if isinstance(term.g, Cone) and isinstance(term.A, Matrix) else None
 
 
 def _pairs(g: Any, A: Any) -> list[Given]:

@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from pdbench._kernels.formulas import Array, Stages, Stored, assign, sqrt, where
+from pdbench._kernels.formulas import Array, Stages, Stored, assign, sqrt, stored, where
+from pdbench._kernels.stages import called
 from pdbench._model.workspace import Workspace
+from pdbench.functions._set import Set
 from pdbench.operators._base import Operator
 from pdbench.operators._matrix import Matrix
 
@@ -42,6 +44,15 @@ def valid_weights(
     """
     product = workspace.work.product
     assert isinstance(A, Matrix)
-    stages = product(0, assign(rows, A.row_sums(u))) + product(0, assign(columns, A.column_sums(v)))
-    stages += assign(rows, where(rows > 0, v / rows, v * v))
+    stages, g = product(0, assign(rows, A.row_sums(u))), workspace.problem.terms[0].g
+    if isinstance(g, Set) and g.group != 1 and A is workspace.problem.A:
+        # A cone's rows take one weight, and so the v that would give them that.
+        sums = Stored(np.zeros(A.range.size))
+        stages += assign(v, called(v.size, g.evened, v))
+        stages += assign(sums, rows) + assign(rows, called(rows.size, g.evened, rows))
+        stages += assign(rows, where(rows > 0, v / rows, v * v))
+        stages += product(0, assign(columns, A.column_sums(stored(rows * sums))))
+    else:
+        stages += product(0, assign(columns, A.column_sums(v)))
+        stages += assign(rows, where(rows > 0, v / rows, v * v))
     return stages + assign(columns, where(columns > 0, columns / u, 1 / (u * u)))

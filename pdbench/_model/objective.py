@@ -13,6 +13,7 @@ from pdbench._model.term import Smooth, Term
 from pdbench.functions import Box
 from pdbench.functions._base import Function
 from pdbench.functions._joined import Joined
+from pdbench.functions._quadratic import Quadratic
 from pdbench.operators._base import Operator
 from pdbench.operators._stack import Stack
 
@@ -49,6 +50,11 @@ class Objective:
     @property
     def f2(self) -> Smooth | None:
         return Smooth(self.loss) if self.loss else None
+
+    @property
+    def quadratic(self) -> Quadratic | None:
+        """f2, if it is ½xᵀPx."""
+        return self.loss.g if self.loss and isinstance(self.loss.g, Quadratic) else None
 
     @property
     def norm(self) -> float:
@@ -107,4 +113,5 @@ class Objective:
     @property
     def work(self) -> int:
         """About how many multiplications a pass takes."""
-        return self.layout.size + sum(A.range.size + A.work for _, A in self.all_terms)
+        of_P = self.quadratic.P.work if self.quadratic else 0
+        return self.layout.size + of_P + sum(A.range.size + A.work for _, A in self.all_terms)

@@ -8,6 +8,7 @@ import numpy as np
 
 from pdbench._kernels.formulas import Expression, Formula, Stored, Variable, where
 from pdbench._model.measures import ROUNDINGS, ValueFormulas, Values
+from pdbench._model.objective import Objective
 from pdbench._model.point import Point
 from pdbench._model.residual import Errors, Residual, worst_violation
 from pdbench._model.workspace import Workspace
@@ -29,7 +30,11 @@ class Optimality:
 
     own_measures: ClassVar[tuple[str, ...]] = ()  # beyond those of all problems. They are logged
     expects_a_gap: ClassVar[bool] = True  # so that a user is told if there is none
-    most_shortest_wait: ClassVar[int] = 0  # epochs between looks, where one costs many small steps
+
+    @staticmethod
+    def shortest_wait(problem: Objective) -> int:
+        """In epochs between looks, where one costs many steps."""
+        return 0
 
     def __init__(
         self, workspace: Workspace, tol: float, at_zero: Values, start: Point, at_start: Values

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -22,43 +22,53 @@ from pdbench._kernels.formulas import (
 from pdbench._kernels.program import Reading, evaluated
 from pdbench._model.balance import units
 from pdbench._model.measures import Values
+from pdbench._model.objective import Objective
 from pdbench._model.optimality import Optimality
 from pdbench._model.point import Point
 from pdbench._model.workspace import Workspace
-from pdbench.functions._box import Box
 from pdbench.functions._linear import Linear, bound_sizes
-from pdbench.operators._base import EPSILON
+from pdbench.functions._set import Set
+from pdbench.operators._base import EPSILON, Products
 
 _ROUNDING = 32 * EPSILON  # of a sum, as a share of its terms
 _NOISE = 1e-13  # an entry is 0 if it is at most this share of the largest, in their units
 _OF_THE_LARGEST = 1e-9  # an x or a y that vanishes keeps this share of the largest size that it had
+_WORK_OF_A_LOOK, _LONG_WAIT = 1_000_000, 128
 _FAR_OFF = 100  # times the tolerance
 
 
 class _Residuals(NamedTuple):
-    """Of one point. r = c + Aᵀy are the reduced costs."""
+    """Of one point. r = c + Px + Aᵀy are the reduced costs."""
 
     primal: float  # the norm of how far Ax is outside its bounds
     dual: float  # the norm of the r and y that point at no bound
     P: float
     D: float
     slack: float  # Σ each r or y, times how far its variable or row is from the bound it points at
+    Px: float  # its norm
 
 
 class ProgramOptimality(Optimality):
-    own_measures, expects_a_gap, most_shortest_wait = ("kkt",), False, 128
+    own_measures, expects_a_gap = ("kkt",), False
+
+    @staticmethod
+    def shortest_wait(problem: Objective) -> int:
+        """A look takes some time in Python, and several projections."""
+        is_box = problem.terms[0].g.polyhedral
+        return min(_LONG_WAIT, _WORK_OF_A_LOOK // problem.work) if is_box else _LONG_WAIT
 
     def __init__(
         self, workspace: Workspace, tol: float, at_zero: Values, start: Point, at_start: Values
     ) -> None:
         super().__init__(workspace, tol, at_zero, start, at_start)
         f, ((g, A),) = self._problem.f, self._problem.terms
-        assert isinstance(f, Linear) and isinstance(g, Box)
+        assert isinstance(f, Linear) and isinstance(g, Set)
         self._f, self._g, self._A = f, g, workspace.products[0]
         self._c, self._b = sizes_of_data(f, g, A.shape)
-        self._least_b = length(
-            np.clip(np.zeros(A.range.size), g.lower, g.upper)
-        )  # of no idle bound
+        self._least_b = length(np.clip(np.zeros(A.range.size), *g.outline))  # of no idle bound
+        quadratic = self._problem.quadratic
+        self._P = quadratic and Products(quadratic.P, count=partial(workspace.work.count, -1))
+        self._P_norms = quadratic.P.column_norms if quadratic else 0.0
         self._at_zero = at_zero
         self._readings: dict[Point, Reading] = {}
         self._largest = np.zeros(2)  # that x and y have been, in their units
@@ -66,8 +76,9 @@ class ProgramOptimality(Optimality):
     def measure(self, name: str, point: Point, values: Values) -> float:
         if name != "kkt":
             return super().measure(name, point, values)
-        primal, dual, P, D, _ = self._residuals(point)
-        errors = primal / (1 + self._b), dual / (1 + self._c), abs(P - D) / (1 + abs(P) + abs(D))
+        primal, dual, P, D, _, Px = self._residuals(point)
+        gap = abs(P - D) / (1 + abs(P) + abs(D))
+        errors = primal / (1 + self._b), dual / (1 + max(self._c, Px)), gap
         return float(np.max(errors))  # which keeps a NaN
 
     def violation(self, point: Point) -> float:
@@ -81,10 +92,14 @@ class ProgramOptimality(Optimality):
             # No x within its bounds costs less, as when there are no costs.
             self._other.copy_from(point)
             self._other.y_arrays[0][:] = self._other.Aty_array[:] = 0
-            return self._other
+            if not self._P or self._relative_residual(self._other, values) <= self._tol:
+                return self._other
         if self._may_end_at_zero(point, values):
-            self._other.copy_from(point)
-            self._other.x.array[:] = self._other.Ax_array[:] = 0
+            self._other.z.array[:] = 0
+            self._other.y_arrays[0][:], self._other.Aty_array[:] = (
+                point.y_arrays[0],
+                point.Aty_array,
+            )
             if self._relative_residual(self._other, self._at_zero) <= self._tol:
                 return self._other
         return point
@@ -113,12 +128,13 @@ class ProgramOptimality(Optimality):
         norms = self._problem.A.column_norms
         of_rows, of_columns = (
             length(norms * point.x.array),
-            length(norms) * length(point.y_arrays[0]),
+            length(norms) * length(point.y_arrays[0]) + length(self._P_norms * point.x.array),
         )
-        most_terms = length(norms * x) * length(y) + self._c * length(x)
+        most_terms = length(norms * x) * length(y)
+        most_terms += (self._c + length(self._P_norms * x)) * length(x)
         errors = (
             _over(found.primal - _ROUNDING * of_rows, 1 + self._least_b),
-            _over(found.dual - _ROUNDING * of_columns, 1 + self._c),
+            _over(found.dual - _ROUNDING * of_columns, 1 + max(self._c, found.Px)),
             _over(found.slack - _ROUNDING * most_terms, abs(found.P)),
         )
         if not (error := float(np.max(errors))) <= self._tol:
@@ -126,31 +142,35 @@ class ProgramOptimality(Optimality):
         return max(error, self._by_entry(point, found, x, y))
 
     def _by_entry(self, point: Point, found: _Residuals, x: Array, y: Array) -> float:
-        """The worst row, the worst reduced cost and the objective, each over its own terms."""
-        f, g, (Ax,) = self._f, self._g, point.Ax
+        """The worst row, the worst reduced cost and the objective, each over its own terms.
+
+        The rows of one cone count as one.
+        """
+        f, g, (Ax,), own_x = self._f, self._g, point.Ax, point.x.array
         most_in_rows = self._A.row_sizes(x)
         nearest = evaluated(g.nearest_of(Ax), len(y))
-        outside = np.abs(point.Ax_array - nearest) - _NOISE * most_in_rows
-        of_rows = self._worst(outside, np.abs(nearest), self._A.row_sizes, point.x.array)
+        outside = g.evened(np.abs(point.Ax_array - nearest) - _NOISE * most_in_rows)
+        of_rows = _worst(outside, lambda: g.evened(np.abs(nearest) + self._A.row_sizes(own_x)))
 
         r, distance = self._reduced_costs(point)
         wrong = evaluated(where(distance > abs(point.x), abs(r), 0.0), len(x))
+        most_in_P = self._in_P(x)
         if wrong.any():
-            wrong -= _NOISE * self._A.column_sizes(y)
-        of_columns = self._worst(wrong, np.abs(f.c), self._A.column_sizes, point.y_arrays[0])
+            wrong -= _NOISE * (self._A.column_sizes(y) + most_in_P)
+        own_y = g.evened(np.abs(point.y_arrays[0]))
+        of_columns = _worst(
+            wrong, lambda: np.abs(f.c) + self._A.column_sizes(own_y) + self._in_P(own_x)
+        )
 
-        most_terms = (np.abs(f.c) * x).sum() + (y * most_in_rows).sum()
+        most_terms = ((np.abs(f.c) + most_in_P) * x).sum() + (y * most_in_rows).sum()
         if max(abs(found.P), found.slack) <= _ROUNDING * most_terms:  # an optimum of 0
             return max(of_rows, of_columns)
-        rounding = EPSILON * np.abs(f.c * point.x.array).sum()
+        rounding = EPSILON * np.abs(f.c * own_x).sum()
         return max(of_rows, of_columns, _over(found.slack + rounding, abs(found.P)))
 
-    @staticmethod
-    def _worst(errors: Array, given: Data, terms_of: Callable[[Array], Array], v: Array) -> float:
-        if not (counts := errors > 0).any():
-            return 0.0
-        with np.errstate(divide="ignore"):
-            return float((errors[counts] / (given + terms_of(v))[counts]).max())
+    def _in_P(self, x: Array) -> Data:
+        """The size of the terms of each entry of Px."""
+        return self._P.row_sizes(x) if self._P else 0.0
 
     def _floored(self, point: Point) -> tuple[Array, Array]:
         """The sizes that set the noise: rounding in one entry spreads to all, in their units."""
@@ -170,15 +190,16 @@ class ProgramOptimality(Optimality):
         r, distance = self._reduced_costs(point)
         unpriced, stray = f.unpriced_of(-r), g.unpriced_of(y)
         dual = sqrt(total(unpriced * unpriced) + total(stray * stray))
-        D = f.offset - f.support_of(-r) - g.support_of(y)
+        curved = 0.5 * total(x * point.gradient)
+        D = f.offset - curved - f.support_of(-r) - g.support_of(y)
         # A bound that is further than x is large is idle. It counts as none, so it sets no size.
-        slack = total(abs(r) * minimum(distance, abs(x)))
-        slack += total(where(abs(y) > 0, abs(y * (Ax - where(y > 0, g.upper, g.lower))), 0.0))
-        return [norm(Ax - g.nearest_of(Ax)), dual, f.value_of(x), D, slack]
+        slack = total(abs(r) * minimum(distance, abs(x))) + g.slack_of(Ax, y)
+        primal = norm(Ax - g.nearest_of(Ax))
+        return [primal, dual, curved + f.value_of(x), D, slack, norm(point.gradient)]
 
     def _reduced_costs(self, point: Point) -> tuple[Formula, Formula]:
         """r, and how far x is from the bound that each points at."""
-        r = point.Aty + self._f.c
+        r = point.Aty + point.gradient + self._f.c
         return r, abs(point.x - where(r > 0, self._f.lower, self._f.upper))
 
     @cached_property
@@ -186,9 +207,17 @@ class ProgramOptimality(Optimality):
         return self._workspace.point()
 
 
-def sizes_of_data(f: Linear, g: Box, shape: tuple[int, int]) -> tuple[float, float]:
+def sizes_of_data(f: Linear, g: Set, shape: tuple[int, int]) -> tuple[float, float]:
     """‖c‖ and ‖b‖, where b has each row's larger finite bound."""
     return length(np.broadcast_to(f.c, shape[1])), length(bound_sizes(g, shape[0]))
+
+
+def _worst(errors: Array, sizes: Callable[[], Array]) -> float:
+    """The sizes take a pass, so they are only found if they are needed."""
+    if not (counts := errors > 0).any():
+        return 0.0
+    with np.errstate(divide="ignore"):
+        return float((errors[counts] / sizes()[counts]).max())
 
 
 def _over(error: float, size: float) -> float:

@@ -1,16 +1,20 @@
 """A program's rays. One that nearly shows it to be infeasible is sharpened, and checked again."""
 
+from functools import partial
+
 import numpy as np
 
+from pdbench._factors.base import System
 from pdbench._factors.choice import LARGE, affordable
 from pdbench._kernels.formulas import Array, Stored
 from pdbench._model.balance import units
-from pdbench._model.bounds import margin, where_bounded
 from pdbench._model.point import Point
-from pdbench._model.rays import CANCELS, Rays
+from pdbench._model.rays import CANCELS, Rays, margin
+from pdbench.operators._base import Products
 from pdbench.operators._matrix import Matrix
 
 _NEARLY = 1e-6  # of its largest entry, in their units, by which Aᵀy may miss
+_LEVEL = 1e-11  # of its terms, up to which an entry of Pd is 0
 _ROUNDS = 16
 _IS_NOISE = 0.25  # an entry that must change by this share in one round is taken to be 0
 _LEAST_WEIGHT = 1e-60
@@ -21,10 +25,21 @@ class ProgramRays(Rays):
         """Far along a ray, large terms may hide a conflict. So the constraints are solved apart."""
         return True
 
+    def _falls_steadily(self, point: Point, moves: list[Array]) -> bool:
+        """½xᵀPx is level only where Pd = 0."""
+        if quadratic := self._problem.quadratic:
+            P, d = Products(quadratic.P, count=partial(self._workspace.work.count, -1)), moves[-1]
+            if np.any(np.abs(P.forward(d)) > _LEVEL * P.row_sizes(d)):
+                return False
+            d[:] = 0
+        return super()._falls_steadily(point, moves)
+
     def _dual_ray(self, moves: list[Array], x: Array) -> list[Array] | None:
         A = self._problem.A
         assert isinstance(A, Matrix)
-        candidate = moves[0].copy() if A.work < LARGE else None
+        candidate = (
+            moves[0].copy() if A.work < LARGE and self._problem.terms[0].g.polyhedral else None
+        )
         found = super()._dual_ray(moves, x)
         if found or candidate is None or not candidate.any():
             return found
@@ -35,13 +50,13 @@ class ProgramRays(Rays):
         """The noise in y keeps Aᵀy from cancelling. Each entry of both moves in proportion to its
         size, so signs are kept, and what is only noise goes to 0."""
         workspace, f, ((g, _),) = self._workspace, self._problem.f, self._problem.terms
-        (products,), (u, v) = workspace.products, units(workspace)
+        products, (u, v) = workspace.products[0], units(workspace)
         y /= np.abs(y / v).max()
         w = -products.adjoint(y)
-        bounded = where_bounded(f, w)
+        bounded = f.bounded_part(w)
         if np.abs((w - bounded) * u).max() > _NEARLY or margin(g, y) + margin(f, bounded) <= 0:
             return None
-        if not (foreseen := affordable(A)):
+        if not (foreseen := affordable(System(A))):
             return None
         cost = foreseen.cost
         factoring = (
@@ -60,7 +75,7 @@ class ProgramRays(Rays):
             change = y * products.forward(move.array)
             y = np.where(np.abs(change) < _IS_NOISE, y + y * change, 0.0)
             w = -products.adjoint(y)
-            bounded = where_bounded(f, w)
+            bounded = f.bounded_part(w)
             if np.all(np.abs(w - bounded) <= CANCELS * products.column_sizes(y)):
                 return y
         return None

@@ -15,12 +15,12 @@ from numpy.typing import NDArray
 
 from pdbench._arrays import length
 from pdbench._kernels.formulas import Array, Formula, Operand, Stored
-from pdbench._model.bounds import margin, support, where_bounded
 from pdbench._model.measures import Values
 from pdbench._model.point import Point
 from pdbench._model.residual import worst_violation
 from pdbench._model.workspace import Workspace
 from pdbench.functions._base import Function
+from pdbench.functions._set import Set
 from pdbench.functions._user import UserFunction, probing
 from pdbench.operators._base import Products
 
@@ -83,7 +83,7 @@ class Rays:
         """Checks a candidate, which it may overwrite."""
         with probing():
             for (g, _), move in zip(self._problem.terms, moves, strict=True):
-                move[:] = where_bounded(g, move)
+                move[:] = g.bounded_part(move)
             ys = self._dual_ray(moves, point.x.array.astype(np.float64, copy=False))
         return Ray("infeasible", self._problem.shaped_y(ys)) if ys else None
 
@@ -98,7 +98,8 @@ class Rays:
         return worst_violation(self._workspace, point, x, CANCELS) <= 100 * CANCELS
 
     def _dual_ray(self, moves: list[Array], x: Array) -> list[Array] | None:
-        return next((ys for ys in _cleaned(moves) if self._is_dual_ray(ys, x)), None)
+        cleaned = _cleaned([g for g, _ in self._problem.terms], moves)
+        return next((ys for ys in cleaned if self._is_dual_ray(ys, x)), None)
 
     def _is_dual_ray(self, ys: list[Array], x: Array) -> bool:
         """Whether ⟨y, Ax⟩ is above, for every x within its bounds, all that g allows."""
@@ -110,14 +111,14 @@ class Rays:
         # First without another pass, as if all that may cancel did.
         if not _separates(f, w, x, apart, cancels=np.abs(w) <= _NEARLY * crude):
             return False
-        sizes = sum(map(Products.column_sizes, products, ys))
+        sizes = sum(map(Products.column_sizes, products, map(_sizes, (g for g, _ in terms), ys)))
         noise = max(A.precision * A.in_python for _, A in terms) * crude
         return _separates(f, w, x, apart, cancels=np.abs(w) <= CANCELS * sizes + noise)
 
     def _primal_ray(self, move: Array, point: Point) -> Array | None:
         """A direction in which the objective still falls steadily, far out."""
         f, terms, products = self._problem.f, self._problem.all_terms, self._workspace.products
-        for (d,) in _cleaned([move - where_bounded(f, move)]):
+        for (d,) in _cleaned([f], [move - f.bounded_part(move)]):
             far = _FAR * max(1.0, length(point.x.array) / length(d))
             is_users = isinstance(f, UserFunction)  # its bounds may not have shown in `move`
             if is_users and not self._change([f], [point.x], [far * d]) < math.inf:
@@ -125,9 +126,11 @@ class Rays:
             images = [A.forward(d) for A in products]
             for (g, A), each, Ad in zip(terms, products, images, strict=True):
                 crude = _NEARLY * length(A.column_norms * d)
-                if np.any(np.abs(where_bounded(g, Ad)) > crude):
+                if np.any(np.abs(g.bounded_part(Ad)) > crude):
                     return None
-                if np.any(np.abs(Ad) <= crude):
+                if isinstance(g, Set) and g.group != 1:
+                    _let_cancel_in_blocks(g, Ad, each.row_sizes(d))
+                elif np.any(np.abs(Ad) <= crude):
                     Ad[np.abs(Ad) <= CANCELS * each.row_sizes(d)] = 0
             if self._falls_steadily(point, [far * each for each in (d, *images)]):
                 return d
@@ -160,22 +163,41 @@ class Rays:
         return change if math.isfinite(change := sum(found[::2])) else math.nan
 
 
+def margin(h: Function, v: Array) -> float:
+    """By how much ⟨v, x⟩ is surely below 0, wherever h's constraint is met."""
+    terms = h.support_terms(v)
+    return -terms.sum() - 1e-12 * np.abs(terms, out=terms).sum()
+
+
 def _separates(f: Function, w: Array, x: Array, apart: float, cancels: NDArray[np.bool_]) -> bool:
     """Whether ⟨w, x⟩ is below `apart` within f's bounds, if the entries that cancel count as 0."""
-    bounded = where_bounded(f, w)
+    bounded = f.bounded_part(w)
     loose = np.abs(w - bounded)
-    if np.any((loose > 1e-12 * np.abs(w)) & ~cancels):
+    if np.any((loose > 1e-12 * _sizes(f, w)) & ~cancels):
         return False
-    bounded[cancels & (support(f, bounded) > 0)] = 0  # an idle bound would magnify their rounding
+    # An idle bound would magnify their rounding.
+    bounded[cancels & (f.support_terms(bounded) > 0)] = 0
     return bool(apart + margin(f, bounded) > np.abs(loose * x).sum() / _NEARLY)
 
 
-def _cleaned(moves: list[Array]) -> Iterator[list[Array]]:
+def _sizes(h: Function, v: Array) -> Array:
+    """Of each entry. In a cone, of its block, since no entry is in or out of it by itself."""
+    return h.evened(np.abs(v)) if isinstance(h, Set) else np.abs(v)
+
+
+def _let_cancel_in_blocks(g: Set, Ad: Array, terms: Array) -> None:
+    """In place. What keeps Ad out of the recession cone goes, if that is only rounding."""
+    outside, least = g.bounded_part(Ad), CANCELS * g.evened(terms)
+    Ad -= np.where(_sizes(g, outside) <= least, outside, 0.0)
+    Ad[_sizes(g, Ad) <= least] = 0
+
+
+def _cleaned(functions: list[Function], moves: list[Array]) -> Iterator[list[Array]]:
     """The move, scaled to 1, with less and less of its small entries. In place."""
     largest, last_count = max(np.abs(each).max(initial=0) for each in moves), None
     for share in _NOISE if 0 < largest < math.inf else ():
-        for each in moves:
-            each[np.abs(each) <= share * largest] = 0
+        for h, each in zip(functions, moves, strict=True):
+            each[_sizes(h, each) <= share * largest] = 0
             each /= largest
         largest, count = 1.0, sum(map(np.count_nonzero, moves))
         if count != last_count:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from pdbench._model.term import Term
 from pdbench.functions._base import Function
+from pdbench.functions._cones.cone import Cone
 from pdbench.operators._complex import OnBothPlanes
 from pdbench.operators._gradient import Gradient
 
@@ -35,6 +36,8 @@ def free_entries(f: Function, size: int) -> NDArray[np.intp]:
 
 
 def can_repair(f: Function, terms: Sequence[Term]) -> bool:
+    if isinstance(f, Cone):  # its flat directions do not go by entry
+        return False
     if absorbing_term(terms) is not None:
         return True
     count = len(free_entries(f, terms[0].A.domain.size))

@@ -21,6 +21,7 @@ from pdbench._kernels.program import Reading, evaluated
 from pdbench._model.point import Point
 from pdbench._model.workspace import Workspace
 from pdbench.functions._base import Function
+from pdbench.functions._set import Set
 from pdbench.operators._base import EPSILON
 
 _TINY = 1e-60  # keeps a step finite where y is 0
@@ -101,7 +102,10 @@ def worst_violation(workspace: Workspace, point: Point, x: Array, tol: float) ->
         if g.constrained:
             given, nearest = (evaluated(each, A.range.size) for each in (Ax, g.nearest_of(Ax)))
             sizes = np.abs(nearest) + products.row_sizes(np.abs(x) + least)
-            broken = given != nearest
+            outside = np.abs(given - nearest)
+            if isinstance(g, Set):  # the rows of one cone count as one
+                outside, sizes = g.evened(outside), g.evened(sizes)
+            broken = outside != 0
             with np.errstate(divide="ignore"):
-                worst = max(worst, (np.abs(given - nearest)[broken] / sizes[broken]).max(initial=0))
+                worst = max(worst, (outside[broken] / sizes[broken]).max(initial=0))
     return float(worst)

@@ -10,13 +10,11 @@ from numpy.typing import ArrayLike
 from pdbench._arrays import number_array
 from pdbench._checks import InputError, brief, number, whole
 from pdbench._model.problem import Problem
-from pdbench._options import choose
-from pdbench._solve.pairing import choose_algorithm
+from pdbench._solve.pairing import choose_algorithm, choose_strategy
 from pdbench._solve.plan import plan_for
 from pdbench._solve.result import Result
 from pdbench._solve.running import run
 from pdbench._solve.settings import Stop, checked_stop
-from pdbench._strategies import STRATEGIES
 from pdbench._strategies.user_rule import RuleFunction
 
 
@@ -60,8 +58,7 @@ def solve(
     """
     if not isinstance(problem, Problem):
         raise InputError(f"problem must be a Problem, such as problems.toy(), not {brief(problem)}")
-    method = choose_algorithm(algorithm)
-    rule = strategy if callable(strategy) else choose("strategy", strategy, STRATEGIES)
+    method, rule = choose_algorithm(algorithm), choose_strategy(strategy)
     stop = checked_stop(measure, tol, max_epochs, max_seconds, check_every)
     plan = plan_for(problem, method, rule, stop)
     if plan.notice:

@@ -93,6 +93,7 @@ class Loop:
             changed = self.s != method.s or metric.shares != shares or metric.was_split
             is_late = self.seconds >= self.max_seconds
             due = pace.epochs >= pace.next_look or is_late or method.has_ended
+            due |= method.invites_a_look and not self.stop.check_every
             series = self.log.changes if changed else self.log.checks
             wanted = self.keeps_log and (changed or due) and pace.wants_row(changed, due)
             logged = wanted and series.wants_next()

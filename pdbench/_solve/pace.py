@@ -9,7 +9,6 @@ from pdbench._solve.settings import Stop
 
 _SHORTEST, _SHARE = 10, 0.05  # the most by which a run overshoots its stopping point
 _RERUN_SHARE = 0.1  # the same, where each look takes a whole run
-_WORK_OF_A_LOOK = 1_000_000
 # A stencil's step is so cheap that a look costs more than one, and a row of the log several.
 _STENCIL_EPOCHS, _STENCIL_ROW_SHARE, _STENCIL_LOOK_SHARE = 30, 0.15, 0.3
 
@@ -30,7 +29,7 @@ def looks_for(
 ) -> Looks:
     if stop.check_every:
         return Looks(stop.check_every, 0.0, paid_for, False, False, False)
-    as_costly = min(problem._optimality.most_shortest_wait, _WORK_OF_A_LOOK // problem.work)
+    as_costly = problem._optimality.shortest_wait(problem)
     shortest, share = (max(_SHORTEST, as_costly), _SHARE) if resumes else (1, _RERUN_SHARE)
     few_rows = not random and all(A.stencil_radius for _, A in problem.all_terms)
     is_picture = len(problem.layout.shape) > 1  # whose repair costs several steps

@@ -37,6 +37,10 @@ def choose_algorithm(given: Any) -> Choice:
     return own_algorithm(f"{plain.__module__}:{name}", function, options)
 
 
+def choose_strategy(given: Any) -> Choice | RuleFunction:
+    return given if callable(given) else choose("strategy", given, STRATEGIES)
+
+
 def own_algorithm(name: str, function: Callable[..., Any], options: dict[str, Any]) -> Choice:
     theirs = {key: value for key, value in options.items() if key != "scaled"}
     ours = {"scaled": True} if flag("scaled", options.get("scaled")) else {}
@@ -56,7 +60,9 @@ def usable_stop(problem: Problem, stop: Stop, rivals: bool = False) -> tuple[Sto
     """A problem with no gap stops on its residual. The second value says so, if it is news."""
     optimality = problem._optimality
     if stop.measure == "kkt" and "kkt" not in optimality.own_measures:
-        raise InputError("the measure kkt is for `problems.linear_program` and `problem: lp`")
+        raise InputError(
+            "the measure kkt is for programs, such as `problems.linear_program` and `problem: lp`"
+        )
     stop = as_for_rivals(stop) if rivals else stop
     if rivals and stop.measure not in ("suboptimality", "kkt"):
         raise InputError(f"a rival is judged by suboptimality or kkt, and not by {stop.measure}")

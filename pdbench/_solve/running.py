@@ -79,6 +79,7 @@ def _ready(
     workspace.place(point, x, y0)
     setup = Setup(workspace, measures, point, s, seed, by_term=plan.by_term)
     setup.most_epochs, setup.most_seconds = stop.max_epochs, stop.max_seconds or math.inf
+    setup.tol = stop.tol
     method = SingleThenDouble(setup, plan.make_method) if is_single else plan.make_method(setup)
     del setup, point  # so that the method may free them
 

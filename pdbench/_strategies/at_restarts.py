@@ -7,7 +7,7 @@ import numpy as np
 
 from pdbench._algorithms.method import Method
 from pdbench._arrays import length
-from pdbench._model.program import LinearProgram
+from pdbench._model.program import ConvexProgram
 from pdbench._strategies.rule import Rule
 from pdbench._strategies.step import Step
 
@@ -38,8 +38,8 @@ def _copies(method: Method) -> tuple[Any, Any]:
 
 
 def sizes_of_data(method: Method) -> tuple[float, float] | None:
-    """‖c‖ and ‖b‖, if it is a linear program."""
+    """‖c‖ and ‖b‖, if it is a program."""
     problem = method.problem
-    if not isinstance(problem, LinearProgram):
+    if not isinstance(problem, ConvexProgram):
         return None
     return problem.sizes

@@ -9,8 +9,10 @@ from pdbench._algorithms.method import Method
 from pdbench._algorithms.metric import Scaling
 from pdbench._arrays import length
 from pdbench._kernels.formulas import Array, sqrt, total
-from pdbench.functions._base import Function, spread_length
-from pdbench.functions._linear import Linear, bound_sizes
+from pdbench._model.program import ConvexProgram
+from pdbench.functions._base import spread_length
+from pdbench.functions._linear import bound_sizes
+from pdbench.functions._set import Set
 
 FIRST_SHARE = 0.1
 _LEAP = 1e5  # between the sizes of two bounds, of which the larger may then be idle
@@ -20,10 +22,8 @@ def first_s(method: Method) -> list[float] | None:
     """s_k is how far y_k must travel over how far x must. None if there is no telling."""
     problem, metric, point = method.problem, method.metric, method.position
     terms = list(zip(problem.terms, metric.scalings, point.Ax, strict=False))
-    if isinstance(problem.f, Linear):
-        return _usable(
-            [_costs_over_bounds(problem.f, problem.terms[0].g, metric.scalings[0], problem.A.shape)]
-        )
+    if isinstance(problem, ConvexProgram):
+        return _usable([_of_a_program(problem, metric.scalings[0])])
     if problem.loss:
         return _usable([FIRST_SHARE**2 * metric.lipschitz / each.norm for _, each, _ in terms])
     # y_k travels about a subgradient of g_k, and x so far that the gap closes.
@@ -49,24 +49,25 @@ def first_s(method: Method) -> list[float] | None:
     return _usable([(slope or force / norm) / (distance * width) for slope, norm, width in parts])
 
 
-def _costs_over_bounds(f: Linear, g: Function, scaling: Scaling, shape: tuple[int, int]) -> float:
-    """Of a linear program. Aᵀy must balance c, and x reach the rows' bounds, or else its own."""
-    (m, n), widths = shape, np.sqrt(scaling.columns)
+def _of_a_program(program: ConvexProgram, scaling: Scaling) -> float:
+    """Aᵀy must balance c + Px, and x reach the rows' bounds, or else its own."""
+    f, g, (m, n), widths = program.f, program.g, program.A.shape, np.sqrt(scaling.columns)
     rows, columns = np.sqrt(scaling.rows) * np.ones(m), widths * np.ones(n)
     furthest = _furthest_bound([(g, rows), (f, columns)])
     of_rows = length(bound_sizes(g, m, furthest / rows) * rows)
     distance = of_rows or scaling.norm * length(bound_sizes(f, n, furthest / columns) * columns)
+    if program.P:
+        curvature = float(np.mean(program.P.diagonal / scaling.columns))
+        return curvature + (length(f.c / widths) / distance if distance else 0.0)
     # With no costs, y travels only as far as s lets it.
     return (length(f.c / widths) or 1.0) / distance if distance else math.nan
 
 
-def _furthest_bound(boxes: list[tuple[Function, Array]]) -> float:
+def _furthest_bound(boxes: list[tuple[Set, Array]]) -> float:
     """That x may have to reach, given each box with its units. Any further one stands for none."""
-    sizes = np.concatenate(
-        [np.abs(side * unit) for h, unit in boxes for side in (h.lower, h.upper)]
-    )
+    sizes = np.concatenate([np.abs(side * unit) for h, unit in boxes for side in h.outline])
     sizes = np.unique(sizes[(sizes > 0) & (sizes < math.inf)])
-    needed = max(np.abs(np.clip(0.0, h.lower, h.upper) * unit).max(initial=0) for h, unit in boxes)
+    needed = max(np.abs(np.clip(0.0, *h.outline) * unit).max(initial=0) for h, unit in boxes)
     before_a_leap = sizes[:-1][(sizes[1:] > _LEAP * sizes[:-1]) & (sizes[:-1] >= needed)]
     return 2 * before_a_leap[-1] if len(before_a_leap) else math.inf
 

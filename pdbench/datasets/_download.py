@@ -11,14 +11,19 @@ import platformdirs
 from pdbench._checks import InputError
 from pdbench._files import read_bytes
 from pdbench.datasets._libsvm import parse_libsvm
-from pdbench.datasets._names import LIBSVM, NETLIB
+from pdbench.datasets._names import COLLECTIONS, LIBSVM, MAROS_MESZAROS, NETLIB
+from pdbench.datasets._programs.matlab import parse_matlab
 
 LIBSVM_SITE = "https://www.csie.ntu.edu.tw/~cjlin/libsvmtools/datasets"
 NETLIB_SITE = (
     "https://raw.githubusercontent.com/coin-or-tools/Data-Netlib/"
     "f1cc423067407d55d579c9c35fb01edf860dbc24"
 )
-PUBLISHED = (*LIBSVM, *NETLIB)
+MAROS_MESZAROS_SITE = (
+    "https://raw.githubusercontent.com/qpsolvers/maros_meszaros_qpbenchmark/"
+    "0cae37f473c2fd0a762e537a61bd4db5b31ff00c/data"
+)
+PUBLISHED = (*LIBSVM, *NETLIB, *MAROS_MESZAROS)
 _PAUSES = (1, 3, 9)  # seconds, before each further try
 _PASSING_STATUSES = (408, 429, 500, 502, 503, 504)
 
@@ -31,15 +36,22 @@ class _Incomplete(OSError):
     """What was sent is not the whole set. A dropped connection may show in no other way."""
 
 
-def locate(name: str) -> Path:
-    site, address = (
-        (LIBSVM_SITE, LIBSVM[name].address) if name in LIBSVM else (NETLIB_SITE, f"{name}.mps.gz")
+def _home(name: str) -> tuple[str, str]:
+    """Its collection's site, and its address there."""
+    if name in LIBSVM:
+        return LIBSVM_SITE, LIBSVM[name].address
+    return (
+        (NETLIB_SITE, f"{name}.mps.gz") if name in NETLIB else (MAROS_MESZAROS_SITE, f"{name}.mat")
     )
+
+
+def locate(name: str) -> Path:
+    site, address = _home(name)
     file = PurePosixPath(address)
     cache = platformdirs.user_cache_path("pdbench") / "datasets"
     chosen = os.environ.get("PDBENCH_DATA")
     folders = [*([Path(chosen).expanduser()] if chosen else []), Path("datasets"), cache]
-    for folder in (place for each in folders for place in (each, each / "netlib")):
+    for folder in (each / part for each in folders for part in ("", *COLLECTIONS)):
         for stem in (file.name, file.stem, name):
             for suffix in ("", ".txt", ".bz2", ".gz", ".xz"):
                 if (path := folder / (stem + suffix)).is_file():
@@ -97,6 +109,9 @@ def _download(name: str, url: str, path: Path) -> Path:
 
 
 def _verify(name: str, data: bytes) -> None:
+    if name in MAROS_MESZAROS:
+        parse_matlab(data)
+        return
     if not (published := LIBSVM.get(name)):
         if b"\nENDATA" not in data:
             raise InputError("it has no ENDATA")

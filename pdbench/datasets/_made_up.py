@@ -7,7 +7,9 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.random import RandomState  # whose numbers are the same in every version
 
+from pdbench.datasets._made_up_curved import CURVED, Made
 from pdbench.datasets._programs import Program
+from pdbench.operators._layout import Layout
 
 inf = np.inf
 
@@ -62,11 +64,22 @@ MAKERS: dict[str, Callable[..., Any]] = {
     "blending": _blending,
     "policy": _policy,
 }
+MADE_UP = (*MAKERS, *CURVED)
 
 
 def made_up(name: str) -> Program:
-    c, A, *bounds = MAKERS[name](RandomState(0))
-    m, n = A.shape
-    c, *bounds = (np.zeros(k) + v for k, v in zip((n, m, m, n, n), (c, *bounds), strict=True))
+    if name in MAKERS:
+        c, A, *sides = MAKERS[name](RandomState(0))
+        made = Made(c, A, tuple(sides))
+    else:
+        made = CURVED[name](RandomState(0))
+    (m, n), (cone, in_cone) = made.A.shape, made.cone or (None, 0)
+    sizes = n, m - in_cone, m - in_cone, n, n
+    c, *bounds = (np.zeros(k) + v for k, v in zip(sizes, (made.c, *made.bounds), strict=True))
     names = {"names": [f"x{i + 1}" for i in range(n)], "row_names": [f"r{j + 1}" for j in range(m)]}
-    return Program((c, sp.csc_array(A), *bounds), {"offset": 0.0, "maximise": False, **names})
+    keywords: dict[str, Any] = {"offset": 0.0, "maximise": False, **names}
+    if made.P is not None:
+        keywords["P"] = sp.csr_array(made.P)
+    if cone:
+        keywords["cones"] = [cone.fitted(Layout((in_cone,)), "its rows number")]
+    return Program((c, sp.csc_array(made.A), *bounds), keywords)

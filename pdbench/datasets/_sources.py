@@ -14,15 +14,25 @@ from PIL import Image
 
 from pdbench._checks import InputError, brief, flag, known, number, whole
 from pdbench._files import about, decode, read_bytes
-from pdbench._model.program import LinearProgram
+from pdbench._model.program import ConvexProgram
+from pdbench.datasets._containers import is_matlab
 from pdbench.datasets._download import locate
-from pdbench.datasets._made_up import MAKERS, made_up
-from pdbench.datasets._names import LIBSVM, NETLIB, PICTURES, SAMPLE_PROGRAM, TABLES
+from pdbench.datasets._made_up import MADE_UP, made_up
+from pdbench.datasets._names import (
+    COLLECTIONS,
+    LIBSVM,
+    MAROS_MESZAROS,
+    NETLIB,
+    PICTURES,
+    SAMPLE_PROGRAM,
+    TABLES,
+)
 from pdbench.datasets._pictures import Picture, check_pixels, parse_picture
 from pdbench.datasets._programs import SUFFIXES, Program, parse_program
+from pdbench.datasets._programs.matlab import parse_matlab
 
 Source = str | os.PathLike[str]
-PROGRAMS = (SAMPLE_PROGRAM, *MAKERS, *NETLIB)
+PROGRAMS = (SAMPLE_PROGRAM, *MADE_UP, *NETLIB, *MAROS_MESZAROS)
 NAMES = {"table": (*TABLES, *LIBSVM), "picture": PICTURES, "program": PROGRAMS}
 ALL_NAMES = tuple(name for names in NAMES.values() for name in names)
 
@@ -45,8 +55,8 @@ def resolve(source: Source, names: Collection[str], folder: Path = Path()) -> st
 
 def matching(pattern: str, names: Collection[str], folder: Path) -> list[str]:
     """The names, or else the files, that a pattern stands for. Any other text stands for itself."""
-    if pattern == "netlib" and set(NETLIB) <= set(names):
-        return list(NETLIB)
+    if pattern in COLLECTIONS and set(COLLECTIONS[pattern]) <= set(names):
+        return list(COLLECTIONS[pattern])
     if not set(pattern) & set("*?[") or os.path.lexists(folder / pattern):
         return [pattern]
     files = glob.iglob(os.path.expanduser(pattern), root_dir=folder)  # noqa: PTH111, PTH207
@@ -70,8 +80,8 @@ def load_image(
     return add_noise(resized(read_picture(source).grey(), shape), noise, salt_pepper)
 
 
-def load_program(source: Source, relax: bool = False) -> LinearProgram:
-    """A linear program, from a file in MPS or CPLEX's LP format, or by its name in Netlib.
+def load_program(source: Source, relax: bool = False) -> ConvexProgram:
+    """A linear or quadratic program, from an MPS, QPS, CPLEX LP or .mat file, or by its name.
 
     With `relax`, integer variables may take any value between their bounds. What is left out or
     replaced is told to the logger `pdbench`, as warnings.
@@ -79,21 +89,23 @@ def load_program(source: Source, relax: bool = False) -> LinearProgram:
     program = read_program(source, relax)
     for note in program.notes:
         logging.getLogger("pdbench").warning("%s: %s", source, note)
-    return LinearProgram(*program.arrays, **program.keywords)
+    with about(source):
+        return ConvexProgram(*program.arrays, **program.keywords)
 
 
-def load_mps(source: Source, relax: bool = False) -> LinearProgram:
+def load_mps(source: Source, relax: bool = False) -> ConvexProgram:
     """The same as `load_program`."""
     return load_program(source, relax)
 
 
 def read_program(source: Source, relax: bool = False) -> Program:
     found, relaxed = resolve(source, PROGRAMS), bool(flag("relax", relax))
-    if found in MAKERS:
+    if found in MADE_UP:
         return made_up(str(found))
     path = file_of(found)
     with about(path):
-        return parse_program(decode(read_bytes(path)), relaxed)
+        data = read_bytes(path)
+        return parse_matlab(data) if is_matlab(data) else parse_program(decode(data), relaxed)
 
 
 def file_of(found: str | Path) -> Path:

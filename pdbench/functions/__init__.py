@@ -1,6 +1,9 @@
 """Convex functions, from which to make a `pdbench.Problem`."""
 
 from pdbench.functions._box import Box, Equality, NonNegative, Zero
+from pdbench.functions._cones.exponential import ExponentialCone
+from pdbench.functions._cones.second_order import SecondOrderCone
+from pdbench.functions._cones.semidefinite import SemidefiniteCone
 from pdbench.functions._elastic_net import ElasticNet
 from pdbench.functions._hinge import Hinge
 from pdbench.functions._huber import Huber
@@ -19,12 +22,15 @@ __all__ = [
     "Box",
     "ElasticNet",
     "Equality",
+    "ExponentialCone",
     "Hinge",
     "Huber",
     "LeastSquares",
     "Logistic",
     "NonNegative",
     "Poisson",
+    "SecondOrderCone",
+    "SemidefiniteCone",
     "SquaredDistance",
     "Zero",
 ]

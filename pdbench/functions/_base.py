@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from pdbench._arrays import number_array
 from pdbench._checks import InputError, number
 from pdbench._kernels.formulas import (
+    Array,
     Data,
     Expression,
     Formula,
@@ -20,12 +21,14 @@ from pdbench._kernels.formulas import (
     Variable,
     clip,
     largest,
+    planes,
 )
 from pdbench._kernels.program import Reading, evaluated
 from pdbench.operators._layout import Layout, agree
 
 # A projection lands on a domain's border only to within rounding.
 ROUNDING = 1e-14
+BEYOND = 1e60  # any bound
 Kind = Literal["point", "bound", "weight"]
 
 
@@ -43,6 +46,7 @@ class Function(ABC):
     centred = False  # whether it is least at 0, so that y stays 0 on an empty row
     has_conjugate = True
     takes_complex = False
+    takes_single = True  # whether its formulas work in the precision of their arrays
 
     @abstractmethod
     def value_of(self, x: Formula) -> Expression:
@@ -91,6 +95,28 @@ class Function(ABC):
     def excess_of(self, x: Formula) -> Expression:
         """Above 0 if x breaks the constraint by more than rounding."""
         return largest(abs(x - self.nearest_of(x)) - ROUNDING * abs(x)) if self.constrained else 0.0
+
+    def bounded_part(self, v: Array) -> Array:
+        """A direction, less the part of it along which the constraint sets no limit."""
+        return np.where(np.where(v > 0, np.isfinite(self.upper), np.isfinite(self.lower)), v, 0.0)
+
+    def support_terms(self, v: Array) -> Array:
+        """They add up to the largest ⟨v, x⟩ that the constraint allows, for such a part."""
+        far = BEYOND * v
+        return np.multiply(v, far.clip(self.lower, self.upper, out=far), out=far)
+
+    def evened(self, v: Array) -> Array:
+        """Each entry becomes the mean over those that the prox couples with it."""
+        if self.group == 1:
+            return v
+        groups = v.reshape((self.group, -1) if self.group else (-1, 1))
+        return np.broadcast_to(groups.mean(axis=0), groups.shape).ravel()
+
+    def steps_of(self, evened: Stored) -> Formula:
+        """A step for each entry, in the form that its proxes take."""
+        return (
+            planes(evened, self.group)[0] if self.group else Variable.each_of(evened.array[:1])[0]
+        )
 
     def value(self, x: ArrayLike) -> float:
         """The function at x."""
@@ -147,7 +173,7 @@ class Function(ABC):
     def has_complex_data(self) -> bool:
         return any(np.iscomplexobj(getattr(self, name)) for name in self._data)
 
-    def fitted(self, layout: Layout, subject: str) -> "Function":
+    def fitted(self, layout: Layout, subject: str) -> Self:
         """A copy for an argument that lies in that way. `subject` names it: "x has"."""
         if layout.complex and not self.takes_complex:
             raise InputError(

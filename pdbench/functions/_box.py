@@ -15,12 +15,12 @@ from pdbench._kernels.formulas import (
     total,
     where,
 )
-from pdbench.functions._base import Function
+from pdbench.functions._set import Set
 
 INFINITE = 1e20  # a bound this far out is none, as in linear programming
 
 
-class Box(Function):
+class Box(Set):
     """The constraint lower ≤ x ≤ upper. A bound may be infinite."""
 
     polyhedral = True
@@ -39,24 +39,21 @@ class Box(Function):
     def flat_sides(self) -> tuple[Any, Any]:  # type: ignore[override]
         return self.lower == -math.inf, self.upper == math.inf
 
-    def value_of(self, x: Formula) -> Expression:
-        return 0.0
-
-    def prox_of(self, v: Formula, step: Operand) -> Formula:
-        return self.nearest_of(v)
-
-    def conjugate_of(self, y: Formula) -> Expression:
-        return self.support_of(y)
+    @property
+    def tightness(self) -> Data:
+        down, up = self.flat_sides
+        return 1.0 * (self.lower == self.upper) - 1.0 * (down & up)
 
     def support_of(self, y: Formula) -> Expression:
-        """The largest ⟨x, y⟩ over the box, but for the entries of y that point at no bound."""
         lower, upper = (_replaced(each, np.isinf(each), 0.0) for each in (self.lower, self.upper))
         return total(y * where(y > 0, upper, lower)) if np.any(lower) or np.any(upper) else 0.0
 
     def unpriced_of(self, y: Formula) -> Formula:
-        """Those entries."""
         down, up = (_replaced(0.0 * side, side, 1.0) for side in self.flat_sides)
         return y * where(y > 0, up, down)
+
+    def slack_of(self, x: Formula, y: Formula) -> Expression:
+        return total(where(abs(y) > 0, abs(y * (x - where(y > 0, self.upper, self.lower))), 0.0))
 
     def gauge_of(self, y: Formula) -> Expression:
         if self.coercive:

@@ -30,7 +30,7 @@ class L1(Function):
     def flat_sides(self) -> tuple[Any, Any]:  # type: ignore[override]
         return (self.weight == 0,) * 2
 
-    def fitted(self, layout: Layout, subject: str) -> Function:
+    def fitted(self, layout: Layout, subject: str) -> Any:
         h: Any = super().fitted(layout, subject)
         if not layout.complex:
             return h

@@ -1,5 +1,5 @@
 import math
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -88,7 +88,7 @@ class L21(Lengths):
         self.weight, self.b = self.data("weight", weight, "weight"), 0.0
         self.centred = True
 
-    def fitted(self, layout: Layout, subject: str) -> Function:
+    def fitted(self, layout: Layout, subject: str) -> Self:
         if layout.components:
             count = self._declared_count(layout, layout.components)
             places = tuple(n for a, n in enumerate(layout.shape) if a not in layout.components)

@@ -2,8 +2,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pdbench._kernels.formulas import Data, Expression, Formula, Operand, total
-from pdbench.functions._base import Function
 from pdbench.functions._box import Box
+from pdbench.functions._set import Set
 
 
 class Linear(Box):
@@ -30,9 +30,7 @@ class Linear(Box):
         return super().conjugate_prox_of(v - self.c, step) + self.c
 
 
-def bound_sizes(box: Function, size: int, below: Data = np.inf) -> np.ndarray:
+def bound_sizes(h: Set, size: int, below: Data = np.inf) -> np.ndarray:
     """For each entry, the larger in size of its bounds that are `below` that, or 0."""
-    lower, upper = (
-        np.where(each < below, each, 0.0) for each in map(np.abs, (box.lower, box.upper))
-    )
+    lower, upper = (np.where(each < below, each, 0.0) for each in map(np.abs, h.outline))
     return np.broadcast_to(np.maximum(lower, upper), size)

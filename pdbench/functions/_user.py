@@ -12,10 +12,11 @@ import numpy as np
 from pdbench._checks import InputError, brief
 from pdbench._kernels.formulas import Array, Expression, Formula, Operand
 from pdbench._kernels.stages import called
-from pdbench.functions._base import Function
+from pdbench.functions._base import BEYOND, Function
 from pdbench.operators._layout import Layout
 
 _FAR, _NEAR, _HUGE = 1e30, 1e-30, 1e12
+_ON_THE_WAY = [*np.logspace(-8, 24, 9), BEYOND]
 _is_probing = ContextVar("probing", default=False)
 
 
@@ -33,7 +34,7 @@ def probing() -> Iterator[None]:
 class UserFunction(Function):
     """An object with `value(x)` and `prox(v, step)`, and perhaps `conjugate(y)`."""
 
-    group, takes_complex = None, True
+    group, takes_complex, takes_single = None, True, False
     layout: Layout
 
     def __init__(self, theirs: Any, layout: Layout, shape: tuple[int, ...]) -> None:
@@ -114,6 +115,16 @@ class UserFunction(Function):
 
     def nearest_of(self, x: Formula) -> Formula:
         return called(self.layout.size, self._nearest, x)
+
+    def bounded_part(self, v: Array) -> Array:
+        rest = v - self._nearest(BEYOND * v) / BEYOND
+        return np.where(np.abs(rest) > 1e-12 * np.abs(v), rest, 0.0) * (v != 0)
+
+    def support_terms(self, v: Array) -> Array:
+        """Their projection may lose its digits far out, so it is asked on the way there too."""
+        distances = _ON_THE_WAY if v.any() else [BEYOND]
+        found = [v * self._nearest(distance * v) for distance in distances]
+        return max(found, key=lambda terms: np.nan_to_num(terms.sum(), nan=np.inf))
 
     def _around_zero(self, size: float) -> list[Array]:
         v = size * np.random.default_rng(0).standard_normal(self.layout.size)

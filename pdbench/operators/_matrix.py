@@ -71,6 +71,10 @@ class Matrix(Operator):
         return Computed(n if transposed else m, np.float64, stages)
 
     @cached_property
+    def diagonal(self) -> Array:
+        return np.array(self.entries.diagonal())
+
+    @cached_property
     def _sizes(self) -> Array:
         return np.abs(self._array)
 
@@ -98,7 +102,7 @@ class Matrix(Operator):
         return found
 
     def _sparse_product(self, side: int, kind: Kind) -> SparseProduct:
-        if (key := ("product", side, kind and kind.__name__)) not in self.kept:
+        if (key := ("product", side, str(kind))) not in self.kept:
             self.kept[key] = SparseProduct(self._rows[side], kind)
         return self.kept[key]
 

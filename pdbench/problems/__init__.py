@@ -1,7 +1,7 @@
 """The named problems, to pass to `pdbench.solve`."""
 
 from pdbench.problems._pictures import deblur, inpaint, tomography, tv_l1, tv_l2
-from pdbench.problems._programs import linear_program
+from pdbench.problems._programs import from_cvxpy, linear_program, quadratic_program
 from pdbench.problems._tables import (
     fused_lasso,
     lasso,
@@ -14,10 +14,12 @@ from pdbench.problems._tables import (
 
 __all__ = [
     "deblur",
+    "from_cvxpy",
     "fused_lasso",
     "inpaint",
     "lasso",
     "linear_program",
+    "quadratic_program",
     "quantile",
     "ridge",
     "sparse_svm",

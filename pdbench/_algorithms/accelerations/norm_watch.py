@@ -44,7 +44,7 @@ class NormWatch(Acceleration):
         z, Tz = self.method.z, self.method.Tz
         numbers: list[Operand] = []
         for k in self._rough:
-            _, rows, columns, _ = self.method.metric.scalings[k]
+            _, rows, columns, *_ = self.method.metric.scalings[k]
             change, dx = Tz.products[k] - z.products[k], Tz.x - z.x
             squares = rows * change * change, columns * dx * dx, columns * Tz.x * Tz.x
             numbers += map(total, squares)

@@ -1,4 +1,4 @@
-"""The problems that a solver of linear programs can take."""
+"""The problems that a solver of programs can take."""
 
 from typing import Any, Literal, NamedTuple
 
@@ -9,7 +9,7 @@ from pdbench._algorithms.method import Claim
 from pdbench._algorithms.rivals.rival import Answer
 from pdbench._kernels.formulas import Array
 from pdbench._model.objective import Objective
-from pdbench._model.program import LinearProgram
+from pdbench._model.program import ConvexProgram
 from pdbench.functions import L1, Hinge
 from pdbench.functions._pinball import Pinball
 from pdbench.operators._matrix import Matrix
@@ -41,20 +41,32 @@ def arrays_of(c: Any, A: Any, *bounds: Any, offset: float = 0.0) -> Arrays:
     return Arrays._make((next(full), sp.csc_matrix(A), *full, offset))
 
 
+def linear_refusal(problem: Objective) -> str | None:
+    is_linear = not (isinstance(problem, ConvexProgram) and (problem.P or problem.cones))
+    return (
+        None
+        if is_linear and not program_refusal(problem)
+        else "it takes lp, sparse-svm and quantile"
+    )
+
+
 def program_refusal(problem: Objective) -> str | None:
     is_l1 = isinstance(problem.f, L1) and problem.f.centred
     is_kinked = is_l1 and isinstance(problem.g, Hinge | Pinball)
-    if isinstance(problem, LinearProgram) or (
+    if isinstance(problem, ConvexProgram) or (
         is_kinked and isinstance(problem.A, Matrix) and not problem.loss
     ):
         return None
-    return "it takes lp, sparse-svm and quantile"
+    return "it takes programs, sparse-svm and quantile"
 
 
 def as_program(problem: Any) -> Arrays:
+    """All but its P and its cones."""
     f, g, A = problem.f, problem.g, problem.A.sparse()
-    if isinstance(problem, LinearProgram):
-        return arrays_of(f.c, A, g.lower, g.upper, f.lower, f.upper, offset=f.offset)
+    if isinstance(problem, ConvexProgram):
+        rows = A[: A.shape[0] - sum(each.lengths.sum() for each in problem.cones)]
+        bounds = problem.box.lower, problem.box.upper, f.lower, f.upper
+        return arrays_of(f.c, rows, *bounds, offset=f.offset)
     # The variables are x⁺, x⁻ and the rows' slacks.
     (m, n), eye = A.shape, sp.eye_array(A.shape[0])
     costs = np.tile(np.zeros(n) + f.weight, 2)
@@ -77,7 +89,7 @@ def from_program(problem: Objective, found: Found) -> Answer:
 
 def _our_x(problem: Objective, x: Array) -> Array:
     n = problem.A.shape[1]
-    return x if isinstance(problem, LinearProgram) else x[:n] - x[n : 2 * n]
+    return x if isinstance(problem, ConvexProgram) else x[:n] - x[n : 2 * n]
 
 
 def _our_y(problem: Objective, duals: Array) -> Array:

@@ -11,7 +11,7 @@ from pdbench._algorithms.rivals.as_program import (
     Outcome,
     as_program,
     from_program,
-    program_refusal,
+    linear_refusal,
 )
 from pdbench._algorithms.rivals.rival import Answer, Rival
 from pdbench._checks import InputError
@@ -98,7 +98,7 @@ class Highs(Rival):
     """A rival: HiGHS, which runs once, to its own end."""
 
     package, resumes, counts_passes = "highspy", False, False
-    refusal = staticmethod(program_refusal)
+    refusal = staticmethod(linear_refusal)
 
     def __init__(self, setup: Setup, *, solver: Literal["simplex", "ipm"] = "simplex") -> None:
         super().__init__(setup)

@@ -9,7 +9,7 @@ from pdbench._algorithms.rivals.as_program import (
     Outcome,
     as_program,
     from_program,
-    program_refusal,
+    linear_refusal,
 )
 from pdbench._algorithms.rivals.rival import Answer, Rival
 from pdbench._checks import InputError
@@ -70,7 +70,7 @@ class Pdlp(Rival):
     """A rival: OR-Tools' PDLP."""
 
     package, resumes = "ortools", False
-    refusal = staticmethod(program_refusal)
+    refusal = staticmethod(linear_refusal)
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)

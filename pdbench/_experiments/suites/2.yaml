@@ -8,6 +8,8 @@ algorithms:
 families:
   # Tables as they were measured: their columns differ in size by 1e5, and are nearly dependent.
   ill-conditioned: [ridge on breast_cancer, lasso on breast_cancer, sqrt-lasso on breast_cancer, quantile]
+  quadratic: [qp]
+  cones: [conic]
 quick:
   - &raw
     problem: [ridge, {name: lasso, lambda: 0.1}, {name: sqrt-lasso, lambda: 0.1}]
@@ -15,5 +17,11 @@ quick:
     s: [0.01, 1, 100]
     stop: {measure: suboptimality, tol: 1.0e-4, max_epochs: 10000}
   - {<<: *raw, problem: {name: quantile, lambda: 0.1}, dataset: [breast_cancer, wine]}
+  - &curved
+    problem: qp
+    dataset: [portfolio, control, kernel-svm, convex-fit]
+    s: [0.01, 1, 100]
+    stop: {measure: kkt, tol: 1.0e-4, max_epochs: 10000}
+  - {<<: *curved, problem: conic, dataset: [network, robust, entropy, max-cut]}
 full:
   - {<<: *raw, problem: {name: quantile, lambda: 0.1}, dataset: [svmguide3, housing_scale]}

@@ -16,7 +16,7 @@ _NOT_GIVEN = math.nan
 
 
 class Program(NamedTuple):
-    """The arguments of a `LinearProgram`, and what the user should know of how they were read."""
+    """The arguments of a `ConvexProgram`, and what the user should know of how they were read."""
 
     arrays: tuple[Any, ...]
     keywords: dict[str, Any]
@@ -25,8 +25,8 @@ class Program(NamedTuple):
 
 def unsupported(what: str) -> InputError:
     return InputError(
-        f"it has {what}, and pdbench reads only linear programs. "
-        "Use a solver that takes this, or leave it out"
+        f"it has {what}, and pdbench reads only linear constraints, with a linear or quadratic "
+        "objective. Use a solver that takes this, or leave it out"
     )
 
 
@@ -41,6 +41,7 @@ class Draft:
         self.row_names: list[str] = []
         self.row_lower, self.row_upper = array("d"), array("d")
         self.entry_rows, self.entry_columns, self.entries = array("i"), array("i"), array("d")
+        self._P = array("i"), array("i"), array("d")
         self._relax = relax
         self._first_notes: dict[str, str] = {}
         self._note_counts: Counter[str] = Counter()
@@ -62,6 +63,15 @@ class Draft:
         if not abs(cost) < INFINITE:
             raise InputError(f"the cost of {brief(name)} is infinite. Keep it under 1e20")
         self.costs[self.variables[name]] = cost
+
+    def add_quadratic(self, first: str, second: str, value: float) -> None:
+        """Adds value · first · second / 2 to the objective."""
+        if not abs(value) < INFINITE:
+            raise InputError(f"a quadratic cost of {brief(first)} is infinite. Keep it under 1e20")
+        rows, columns, values = self._P
+        rows.append(self.variables[first])
+        columns.append(self.variables[second])
+        values.append(value)
 
     def set_offset(self, offset: float) -> None:
         if not math.isfinite(offset):
@@ -123,6 +133,10 @@ class Draft:
         rows = np.array(self.row_lower), np.array(self.row_upper)
         objective = {"offset": self.offset, "maximise": self.maximise}
         keywords = {**objective, "names": names, "row_names": self.row_names}
+        if self._P[0]:
+            first, second, values = map(np.asarray, self._P)
+            P = sp.csr_array((values, (first, second)), (len(names),) * 2)
+            keywords["P"] = (P + P.T) / 2
         return Program((np.array(self.costs), A, *rows, lower, upper), keywords, self._notes())
 
     def _notes(self) -> tuple[str, ...]:

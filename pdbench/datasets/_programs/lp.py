@@ -64,7 +64,7 @@ class _Reader:
         cursor, draft = self._cursor, self._draft
         draft.maximise = cursor.expect("objective", "Minimize or Maximize")[:3].lower() == "max"
         cursor.accept("label")
-        objective = cursor.sum()
+        objective = cursor.sum(is_objective=True)
         for name, cost in objective.terms.items():
             draft.set_cost(name, cost)
         draft.set_offset(objective.constant or 0.0)

@@ -56,7 +56,9 @@ class Cursor:
         )
         self._draft.line = self._line
         if self.text in ("[", "^"):
-            return unsupported("quadratic terms")
+            return unsupported(
+                "a quadratic constraint, or a square outside the objective's [ ] / 2"
+            )
         if self.kind == "arrow":
             return unsupported("an indicator constraint")
         if self.text == ";" or (self.kind == "label" and self.text.lower() in ("min", "max")):
@@ -78,14 +80,16 @@ class Cursor:
             self._check_new(name)
         return name
 
-    def sum(self) -> Sum:
+    def sum(self, is_objective: bool = False) -> Sum:
         """Up to the first token that cannot go on with it. A variable's terms are added up."""
         terms: dict[str, float] = {}
         constant = None
-        has_more = self.kind in ("terms", "sign", "number", "name")
+        has_more = self.kind in ("terms", "sign", "number", "name") or self.text == "["
         while has_more:
             factor = self._sign()
-            if self.kind == "terms":
+            if self.text == "[" and is_objective:
+                self._quadratic_part(factor)
+            elif self.kind == "terms":
                 self._take_terms(TERM.findall(self.text), factor, terms)
             elif self.kind == "name":
                 self._take_terms([("+", "1", self.text)], factor, terms)
@@ -97,6 +101,31 @@ class Cursor:
                     constant = (constant or 0.0) + factor
             has_more = self.kind in ("terms", "sign")
         return Sum(terms, constant)
+
+    def _quadratic_part(self, sign: float) -> None:
+        """`[ 2 x ^ 2 + 4 x * y ] / 2`, which goes straight into the draft."""
+        self.advance()
+        while self.text != "]":
+            if self.text == "[" or not (term := self.sum()).terms:
+                raise self._not_a_product()
+            (first, value), *others = term.terms.items()
+            if others or term.constant is not None or self.text not in ("^", "*"):
+                raise self._not_a_product()
+            is_square = self.advance() == "^"
+            if is_square and self.number() != 2:
+                raise unsupported("a power other than 2")
+            second = first if is_square else self.name()
+            if second not in self._draft.variables:
+                self._draft.add_variable(second)
+            self._draft.add_quadratic(first, second, sign * value)
+            if self.text != "]" and self.kind not in ("terms", "sign"):
+                raise self.unexpected("+, - or ]")
+        self.advance()
+        if self.text != "/" or not self.advance() or self.number() != 2:
+            raise InputError("the objective's [ ] must be followed by / 2. Double what is in it")
+
+    def _not_a_product(self) -> InputError:
+        return InputError("each term within [ ] must be a square, x ^ 2, or a product, x * y")
 
     def _take_terms(
         self, written: list[tuple[str, str, str]], factor: float, terms: dict[str, float]

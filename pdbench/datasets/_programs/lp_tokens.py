@@ -47,6 +47,7 @@ _HEADING = re.compile(
 HEADINGS = frozenset(_HEADING.groupindex)
 _START = re.compile(rf"\s*+(?:\\|{_SENSE}\b)", re.I)
 _AFTER_A_VARIABLE = re.compile(r"\s*+(?:[-+<>=]|free\b)", re.I)
+_CLOSING = re.compile(r"\]\s*+/")
 _LISTS = ("integers", "binaries", "semi")
 
 
@@ -67,6 +68,8 @@ class Tokeniser:
         kind, number = "", 1
         for number, whole_line in numbered_lines(text):
             line, start = whole_line.partition("\\")[0].rstrip(), 0
+            if "*" in line:  # or else the ] of `x * y]/2` would be part of a name
+                line = _CLOSING.sub(" ] /", line)
             heading = _HEADING.match(line)
             if heading and kind != "sign" and self._is_heading(heading, number):
                 kind, start = heading.lastgroup or "", heading.end()

@@ -7,13 +7,13 @@ from pdbench._checks import InputError, brief, known
 from pdbench.datasets._programs.draft import Draft, Program, unsupported
 from pdbench.datasets._programs.mps_bounds import Bounds
 from pdbench.datasets._programs.mps_matrix import Matrix
+from pdbench.datasets._programs.mps_quadratic import Quadratic
 from pdbench.datasets._programs.text import cut_short, numbered_lines
 
 Section = Callable[[list[str]], None]  # reads the fields of one line
 
 _SENSES = ("MIN", "MINIMIZE", "MINIMISE", "MAX", "MAXIMIZE", "MAXIMISE")
 _UNSUPPORTED = {
-    **dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION"), "a quadratic section"),
     "QCMATRIX": "a quadratic constraint",
     "CSECTION": "a cone",
     **dict.fromkeys(("SOS", "SETS"), "SOS constraints"),
@@ -22,8 +22,10 @@ _UNSUPPORTED = {
     **dict.fromkeys(("GENCONS", "PWLOBJ", "PWLNAM", "PWLCON"), "functions that are not linear"),
 }
 _HEADINGS = {"ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "OBJSENSE", "OBJNAME", "ENDATA"}
-_HEADINGS |= _UNSUPPORTED.keys()
+_QUADRATIC = {"QUADOBJ", "QMATRIX", "QSECTION"}
+_HEADINGS |= _QUADRATIC | _UNSUPPORTED.keys()
 _HEADINGS_WITH_A_WORD = {"OBJSENSE", "OBJNAME", "QSECTION", "QCMATRIX"}
+_IN_ORDER = [("ROWS", "COLUMNS"), *(("COLUMNS", later) for later in ("BOUNDS", *_QUADRATIC))]
 _END = re.compile(r"\n[^\S\n]*+ENDATA[^\S\n]*+$", re.I | re.M)
 _ABOUT_THE_OBJECTIVE = re.compile(r"(?<![a-z])(max|obj|sense)", re.I)
 # Fields start in columns 2, 5, 15, 25, 40 and 50. A number may run on into the gap after it.
@@ -66,6 +68,7 @@ class _Reader:
         self.draft = Draft(relax)
         self.current = ""
         self._matrix, self._bounds = Matrix(self.draft), Bounds(self.draft)
+        self._quadratic = Quadratic(self.draft)
         self._seen: set[str] = set()
         self._sense: str | None = None
         self._awaited: str | None = None  # a heading whose one word has yet to come
@@ -83,6 +86,7 @@ class _Reader:
                 self._open(words[0].upper(), words[1:])
             else:
                 self._section(words)
+        self._quadratic.check_symmetry()
 
     def finished(self) -> Program:
         if self._sense:
@@ -97,6 +101,12 @@ class _Reader:
     def _open(self, heading: str, words: list[str]) -> None:
         self._check_order(heading)
         self._seen.add(heading)
+        if heading in _QUADRATIC:
+            if words and words[0] != self._matrix.objective:
+                raise unsupported(f"a quadratic constraint ({heading} {brief(words[0])})")
+            self._quadratic.open(heading)
+            self._section = self._quadratic.read
+            return
         if heading == "COLUMNS":
             self._matrix.check_objective()
         if heading in ("OBJSENSE", "OBJNAME"):
@@ -122,7 +132,7 @@ class _Reader:
         is_harmless = heading == "ENDATA" and not self._has_epilogue
         if "ENDATA" in self._seen and not is_harmless:
             raise InputError(f"{heading} comes after ENDATA. Keep one program, with ENDATA last")
-        for first, later in (("ROWS", "COLUMNS"), ("COLUMNS", "BOUNDS")):
+        for first, later in _IN_ORDER:
             if heading == first and later in self._seen:
                 raise InputError(f"{first} comes after {later}. Move it before")
 

@@ -14,7 +14,7 @@ from pdbench._algorithms.accelerations.anchor import Restarts, RestartTest
 from pdbench._algorithms.method import Method, Setup
 from pdbench._algorithms.methods.admm.metric import FactorisedMetric
 from pdbench._algorithms.methods.admm.splitting import Splitting
-from pdbench._algorithms.methods.admm.stack import gives_a_matrix, stack_of
+from pdbench._algorithms.methods.admm.stack import gives_a_matrix, system_of
 from pdbench._algorithms.residuals import Norm
 from pdbench._checks import InputError
 from pdbench._factors.choice import Forecast, forecast
@@ -22,9 +22,11 @@ from pdbench._factors.dense import TallFactor
 from pdbench._kernels.program import Program, Reading
 from pdbench._model.objective import Objective
 from pdbench._model.point import Point
+from pdbench.functions._set import Set
 
 RESTARTS = Restarts(0.3, 0.7, 1.5, longest=0.12, every=8)
 WARM_SPREAD, LAST_SPREAD = 30.0, 1e6  # of a row's weight from s, by whether it is active
+SURE_SPREAD = 1e3  # more, where that is known beforehand
 LAST_STEPS = 6
 _MOST_ENTRIES = 5e8
 _LEAST_STEP = 0.15  # passes, so that a look is not hundreds of steps away
@@ -43,12 +45,13 @@ class Admm(Method):
 
     def __init__(self, setup: Setup, foreseen: Forecast | None = None) -> None:
         super().__init__(setup)
-        A = stack_of(self.problem)
-        if not (foreseen := foreseen or forecast(A, _MOST_ENTRIES, math.inf)):
+        system, quadratic = system_of(self.problem), self.problem.quadratic
+        if not (foreseen := foreseen or forecast(system, _MOST_ENTRIES, math.inf)):
             raise InputError(f"admm's factor would have over {_MOST_ENTRIES:.0e} entries. Try auto")
-        self.metric, self._factor = FactorisedMetric(self.workspace, A), foreseen.lend(self)
+        self.metric, self._factor = FactorisedMetric(self.workspace, system.A), foreseen.lend(self)
+        self._curvature = quadratic.P.diagonal if quadratic else 0.0
         self._adapts, self._view, self._most = setup.by_term, setup.point, setup.most_epochs
-        self._pass = 2 * max(A.multiplications, A.domain.size)  # multiplications
+        self._pass = system.multiplications
         by_gram = self._adapts and self._gram_pays()
         solving = self._factor.cost.solving.multiplications / self._pass
         self._step_passes = max(2 * solving, _LEAST_STEP) if by_gram else 1 + solving
@@ -56,6 +59,7 @@ class Admm(Method):
         state.place(setup.point)
         state.relaxation.value = 2 if self._adapts else 1
         self._marks = state.z.copy(), state.y.copy()
+        self._hopeful_below = setup.tol  # a step, as a share of the state
         self._steps, self._passes, self._last_norm = 0, 0.0, math.inf
         self._is_viewed, self._residuals = True, dict[Norm, Reading]()
         self.can_finish = self._adapts and all(each.h.polyhedral for each in self.metric.blocks)
@@ -83,6 +87,16 @@ class Admm(Method):
         self._test, self._pause = RestartTest(RESTARTS), self._steps + 1
         self._is_factorised = False
 
+    def _weigh_at_the_start(self) -> None:
+        """An equality will always be active, and a free entry never."""
+        if self._state.y.any():
+            self._weigh_by_activity(WARM_SPREAD)
+        for block in self.metric.split_blocks:
+            if isinstance(block.h, Set):
+                self.metric.spread[block.rows] *= SURE_SPREAD**block.h.tightness
+        self.metric.set(self.metric.s)
+        self._restart()
+
     def _weigh_by_activity(self, spread: float) -> None:
         """A row on a bound or a kink gets a high weight, and any other a low one."""
         state, metric = self._state, self.metric
@@ -99,13 +113,13 @@ class Admm(Method):
         return self._steps
 
     def advance(self, epochs: int) -> None:
-        if self._adapts and not self._steps and self._state.y.any():
-            self._weigh_by_activity(WARM_SPREAD)
-        end = self.epochs + epochs
+        if self._adapts and not self._steps:
+            self._weigh_at_the_start()
+        end, self.invites_a_look = self.epochs + epochs, False
         while self._take(self._pause - self._steps if self._adapts else 1):
             if self._adapts:
                 self._at_pause()
-            if self._passes + self._step_passes > end:
+            if self._passes + self._step_passes > end or self.invites_a_look:
                 self.epochs = max(self.epochs + 1, math.ceil(self._passes))
                 return
         self.epochs = max(self.epochs, math.floor(self._allowed))  # the rest would buy nothing
@@ -124,7 +138,8 @@ class Admm(Method):
         if not possible >= 1:
             return False
         if not self._is_factorised:
-            self._passes += factoring * self._factor.update(self.metric.rows, self.metric.columns)
+            columns = self.metric.columns + self._curvature
+            self._passes += factoring * self._factor.update(self.metric.rows, columns)
             self._is_factorised = True
         if not self._adapts:
             state.kept.value = 1
@@ -143,6 +158,8 @@ class Admm(Method):
             self.metric.follow(state.z, state.y, *self._marks)
             self._marks = state.z.copy(), state.y.copy()
             self._last_norm = self.step_norm()
+            if self._last_norm <= self._hopeful_below * (size := self.size()):
+                self.invites_a_look, self._hopeful_below = True, self._last_norm / (size or 1) / 30
             self._restart()
 
     def finish(self) -> None:

@@ -1,4 +1,4 @@
-"""The exact metric, M = KᵀRK for K = [A; I], and the weights R that it has."""
+"""The exact metric, M = P + KᵀRK for K = [A; I], and the weights R that it has."""
 
 import math
 from functools import cached_property
@@ -8,8 +8,9 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from pdbench._algorithms.methods.admm.stack import rows_of
 from pdbench._algorithms.metric import Metric, Scaling
-from pdbench._kernels.formulas import Array, Formula, Planes, Stored, Variable, planes
+from pdbench._kernels.formulas import Array, Formula, Planes, Stored, planes
 from pdbench._model.balance import balance
 from pdbench._model.workspace import Workspace
 from pdbench.functions import SquaredDistance
@@ -19,6 +20,8 @@ from pdbench.operators._base import EPSILON
 from pdbench.operators._matrix import Matrix
 
 RESTING = 1e-4  # a row at rest counts as moving this share of the typical move
+# A run that takes many restarts may need weights that lie further apart. So that share then falls.
+USUAL_RESTARTS, FALL, LEAST_RESTING = 30, 1.3, 1e-7
 ROUNDINGS = 1000  # and any as moving so many roundings, or else weights would feed on their noise
 MOST = 100.0  # by which s may change at once
 
@@ -41,14 +44,11 @@ class Block(NamedTuple):
 
     def by_group(self, weights: Stored) -> Formula:
         """One of its weights for each group of rows that its prox couples."""
-        mine = self.of(weights)
-        return (
-            planes(mine, self.h.group)[0] if self.h.group else Variable.each_of(mine.array[:1])[0]
-        )
+        return self.h.steps_of(self.of(weights))
 
     def in_groups(self, v: Formula) -> Formula:
         """Its part of a vector, so that one weight for each group goes with it."""
-        return Planes(planes(v, self.h.group or 1))
+        return Planes(planes(v, self.h.group)) if self.h.group else v
 
     def prox(self, v: Formula, step: Formula) -> Formula:
         """A cost is left to the solve: v would else be mostly c/ρ, and lose the digits of x."""
@@ -57,17 +57,18 @@ class Block(NamedTuple):
     def share_out(self, v: Array) -> None:
         """Gives each of its rows the mean over its group."""
         if self.h.group != 1:
-            groups = v[self.rows].reshape((self.h.group, -1) if self.h.group else (-1, 1))
-            groups[:] = groups.mean(axis=0)
+            v[self.rows] = self.h.evened(v[self.rows])
 
 
 class FactorisedMetric(Metric):
     """Row j of K has the weight ρ_j = s · spread_j · units_j, unless it is a quadratic's."""
 
+    _restarts = 0
+
     def __init__(self, workspace: Workspace, A: Matrix) -> None:
         problem, m = workspace.problem, A.range.size
-        functions = *(g for g, _ in problem.all_terms), problem.f
-        sizes = *(each.A.range.size for each in problem.all_terms), A.domain.size
+        functions = *(g for g, _ in rows_of(problem)), problem.f
+        sizes = *(each.A.range.size for each in rows_of(problem)), A.domain.size
         spans = pairwise(accumulate(sizes, initial=0))
         self.blocks = [Block(h, slice(*span)) for h, span in zip(functions, spans, strict=True)]
         filled = [each for each in self.blocks if each.rows.stop > each.rows.start]
@@ -78,7 +79,7 @@ class FactorisedMetric(Metric):
         for each in filled:
             if isinstance(each.h, SquaredDistance) and each.is_quadratic:
                 self.rho[each.rows], self._is_split[each.rows] = each.h.weight, False
-        self.has_fixed_rows = not self._is_split[:m].any()
+        self.has_fixed_rows = not (self._is_split[:m].any() or problem.quadratic)
         self.units = self._units(workspace, A)
         scalings = [Scaling(1.0, self.units[each.rows], self.units[m:]) for each in self.blocks]
         super().__init__(problem, scalings[:-1])
@@ -124,7 +125,9 @@ class FactorisedMetric(Metric):
         if not (of_z and of_y):
             self.set(self.s * (10 if of_y else 0.1))
             return
-        ratios = (np.sqrt(moves[1]) / of_y + RESTING) / (np.sqrt(moves[0]) / of_z + RESTING)
+        self._restarts += 1
+        resting = max(LEAST_RESTING, RESTING * FALL ** min(0, USUAL_RESTARTS - self._restarts))
+        ratios = (np.sqrt(moves[1]) / of_y + resting) / (np.sqrt(moves[0]) / of_z + resting)
         np.sqrt(self.spread * ratios, out=self.spread)
         self.set(self.s * min(max(math.sqrt(of_y / of_z / self.s), 1 / MOST), MOST))
 

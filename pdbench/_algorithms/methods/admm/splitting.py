@@ -21,6 +21,7 @@ from pdbench._factors.base import Factor
 from pdbench._factors.dense import TallFactor
 from pdbench._kernels.formulas import (
     Formula,
+    Operand,
     Stages,
     Stored,
     Variable,
@@ -47,6 +48,7 @@ class Splitting:
         """`by_gram` takes a least-squares term through AᵀA, so that a step needs no pass."""
         self._workspace, self._metric, self._factor = workspace, metric, factor
         self._A, self._by_gram, f = factor.A, by_gram, workspace.problem.f
+        self._quadratic = workspace.problem.quadratic
         m, n = self._A.range.size, self._A.domain.size
         self._rho, self._c = Stored(metric.rho), f.c if isinstance(f, Linear) else 0.0
         vectors = map(Stored, np.zeros((7, m + n)))
@@ -59,10 +61,10 @@ class Splitting:
         """Sets z and y."""
         *terms, of_f = self._metric.blocks
         stages = assign(self._x, point.x)
-        for block, Ax in zip(terms, point.products, strict=True):
+        for block, Ax in zip(terms, point.products, strict=False):
             stages += assign(block.of(self._Kx), Ax)
         if any(y.any() for y in point.y_arrays):
-            for block, y in zip(terms, point.duals, strict=True):
+            for block, y in zip(terms, point.duals, strict=False):
                 stages += assign(block.of(self._y), y)
             stages += assign(of_f.of(self._y), point.descent - self._c)
         self._workspace.program(stages).run()
@@ -113,8 +115,12 @@ class Splitting:
 
     def _correcting(self, of_rows: Formula) -> Stages:
         move = self._metric.blocks[-1].of(self._pull)
-        stages = assign(move, of_rows + move - self._c) + self._factor.solving(move)
+        stages = assign(move, of_rows + move - self._slope()) + self._factor.solving(move)
         return stages + assign(self._x, self._x + move)
+
+    def _slope(self) -> Operand:
+        """c + Px."""
+        return self._quadratic.gradient_of(self._x) + self._c if self._quadratic else self._c
 
     @cached_property
     def split(self) -> Program:
@@ -160,7 +166,7 @@ class Splitting:
 
     def residuals(self, view: Point) -> Residuals:
         """Kᵀy + ∇q(x), with the view's Aᵀy; and Kx − z."""
-        return self._residuals(-view.descent)
+        return self._residuals(self._c - view.descent)
 
     def own_residuals(self, norm: Norm) -> Reading:
         """With the y of the step itself, which takes a product."""
@@ -168,11 +174,12 @@ class Splitting:
         for block in self._metric.blocks[:-1]:
             stages += assign(block.of(self._pull), self._dual(block))
         Aty = self._A.adjoint(self._pull.window(0, self._A.range.size))
-        return self._workspace.reading(self._residuals(Aty).norms(norm), stages)
+        return self._workspace.reading(self._residuals(Aty + self._slope()).norms(norm), stages)
 
-    def _residuals(self, Aty: Formula) -> Residuals:
+    def _residuals(self, slope: Formula) -> Residuals:
+        """`slope` is of all but f's own block."""
         duals = [block.of(self._Kx) - block.of(self._z) for block in self._metric.split_blocks]
-        return Residuals(Aty + self._dual(self._metric.blocks[-1]) + self._c, duals)
+        return Residuals(slope + self._dual(self._metric.blocks[-1]), duals)
 
     def _dual(self, block: Block) -> Formula:
         return block.h.gradient_of(block.of(self._Kx)) if block.is_quadratic else block.of(self._y)

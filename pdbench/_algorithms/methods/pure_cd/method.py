@@ -17,12 +17,13 @@ from pdbench._algorithms.methods.pure_cd.updates import (
     TINY,
     TRACK,
     ByBlock,
+    QuadraticColumns,
     SmoothColumns,
     update,
 )
 from pdbench._algorithms.metric import GAMMA, Metric, Scaling
 from pdbench._algorithms.residuals import Norm, Residuals
-from pdbench._kernels.formulas import Stored, Variable, assign, maximum, sqrt
+from pdbench._kernels.formulas import Data, Stored, Variable, assign, maximum, sqrt
 from pdbench._kernels.loops import Entrywise, loop
 from pdbench._kernels.program import Program, Reading
 from pdbench._model.objective import Objective
@@ -88,8 +89,13 @@ class PureCd(Method):
         self._A = columns.pixel_columns(A) if g.group == 2 else columns.columns_of(A)
         if g.group is None:
             self._A = self._A._replace(counts=float(np.count_nonzero(self._A.squares)))
-        self._B = columns.columns_of(loss.A) if loss else None
-        self._lipschitz = loss.g.smoothness * self._B.squares if loss and self._B else 0.0
+        self._B: columns.Columns | None = None
+        self._lipschitz: Data = 0.0
+        if quadratic := self.problem.quadratic:
+            self._B, self._lipschitz = columns.columns_of(quadratic.P), quadratic.P.diagonal
+        elif loss:
+            self._B = columns.columns_of(loss.A)
+            self._lipschitz = loss.g.smoothness * self._B.squares
         self.workspace.work.count(0, products=2)  # to find the columns
         self.metric = CoordinateMetric(self._A.squares, self._A.counts, self._lipschitz, gamma)
         self.use(setup.s)
@@ -123,8 +129,10 @@ class PureCd(Method):
             y, Ax = columns.pixel_pairs(form, point) if g.group == 2 else (y, Ax)
             prox = Entrywise(g.conjugate_prox_of, A.range.size, g.group)
             dual = ByBlock(prox, y, Ax, counts, inverse, np.zeros(A.domain.size))
-        f2 = None
-        if loss and self._B:
+        f2: QuadraticColumns | SmoothColumns | None = None
+        if self.problem.quadratic and self._B:
+            f2 = QuadraticColumns(self._B.form, point.x.array)
+        elif loss and self._B:
             derivative = Entrywise(lambda v, _: loss.g.gradient_of(v), loss.A.range.size)
             f2 = SmoothColumns(derivative, self._B.form, point.Bx.array)
         primal = point.x, Entrywise(self.problem.f.prox_of, A.domain.size), f2

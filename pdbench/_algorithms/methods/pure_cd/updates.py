@@ -148,6 +148,20 @@ class SmoothColumns(NamedTuple):
             put(self.Bx, j, at(self.Bx, j) + delta * b)
 
 
+class QuadraticColumns(NamedTuple):
+    """f2 = ½xᵀPx."""
+
+    P: Any
+    x: Array
+
+    def partial(self, i: int) -> float:
+        result = 0.0
+        for k in range(*positions(self.P, i)):
+            j, p = entry(self.P, i, k)
+            result = add(result, p * at(self.x, j))
+        return result
+
+
 def update(
     tile: int,
     draws: NDArray[np.int64],

@@ -1,0 +1,1 @@
+"""Cones. Each function is a batch of them, so that any number take one kernel."""
