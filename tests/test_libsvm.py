@@ -9,6 +9,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+import scipy.io
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
@@ -208,6 +209,16 @@ def test_a_program_of_netlib_is_downloaded_likewise(site, monkeypatch):
     for _ in range(2):
         assert datasets.load_mps("afiro").A.shape == (4, 4)
     assert site.asked == ["/afiro.mps.gz"] * 3
+
+
+def test_a_quadratic_program_is_downloaded_likewise(site, monkeypatch):
+    monkeypatch.delenv("PDBENCH_DATA", raising=False)
+    scipy.io.savemat("sent.mat", {"P": [[2.0]], "q": 1, "A": [[3.0]], "l": 0, "u": 1})
+    site.body = Path("sent.mat").read_bytes()
+    site.at_first = [{"body": b"<html>Busy</html>"}, {"body": site.body[:-9]}]
+    for _ in range(2):
+        assert datasets.load_program("HS21").P.diagonal == [2]
+    assert site.asked == ["/HS21.mat"] * 3
 
 
 def test_offline_nothing_is_asked_and_local_folders_are_searched(site, tmp_path, monkeypatch):

@@ -79,6 +79,11 @@ class Point:
         return _array(self.Aty)
 
     @property
+    def gradient_array(self) -> NDArray[Any]:
+        """Only if there is an f2."""
+        return _array(self.gradient)
+
+    @property
     def descent(self) -> Formula:
         return -(self.Aty + self.gradient)
 

@@ -34,6 +34,7 @@ _ROUNDING = 32 * EPSILON  # of a sum, as a share of its terms
 _NOISE = 1e-13  # an entry is 0 if it is at most this share of the largest, in their units
 _OF_THE_LARGEST = 1e-9  # an x or a y that vanishes keeps this share of the largest size that it had
 _WORK_OF_A_LOOK, _LONG_WAIT = 1_000_000, 128
+_MOST_CURVED = 1e4  # times the linear terms, beyond which the quadratic ones excuse no error
 _FAR_OFF = 100  # times the tolerance
 
 
@@ -154,18 +155,20 @@ class ProgramOptimality(Optimality):
 
         r, distance = self._reduced_costs(point)
         wrong = evaluated(where(distance > abs(point.x), abs(r), 0.0), len(x))
-        most_in_P = self._in_P(x)
+        most_in_P, in_P = self._in_P(x), self._in_P(own_x)
         if wrong.any():
             wrong -= _NOISE * (self._A.column_sizes(y) + most_in_P)
         own_y = g.evened(np.abs(point.y_arrays[0]))
-        of_columns = _worst(
-            wrong, lambda: np.abs(f.c) + self._A.column_sizes(own_y) + self._in_P(own_x)
-        )
+        of_columns = _worst(wrong, lambda: np.abs(f.c) + self._A.column_sizes(own_y) + in_P)
 
-        most_terms = ((np.abs(f.c) + most_in_P) * x).sum() + (y * most_in_rows).sum()
+        linear, curved = (np.abs(f.c) * x).sum(), (most_in_P * x).sum()
+        # Far along a ray, the rounding of xᵀPx would hide any cost.
+        most_terms = (
+            linear + min(curved, _MOST_CURVED * linear or curved) + (y * most_in_rows).sum()
+        )
         if max(abs(found.P), found.slack) <= _ROUNDING * most_terms:  # an optimum of 0
             return max(of_rows, of_columns)
-        rounding = EPSILON * np.abs(f.c * own_x).sum()
+        rounding = EPSILON * ((np.abs(f.c) + in_P) * np.abs(own_x)).sum()
         return max(of_rows, of_columns, _over(found.slack + rounding, abs(found.P)))
 
     def _in_P(self, x: Array) -> Data:
@@ -176,6 +179,8 @@ class ProgramOptimality(Optimality):
         """The sizes that set the noise: rounding in one entry spreads to all, in their units."""
         u, v = units(self._workspace)
         now = [np.abs(each).max(initial=0) for each in (point.x.array / u, point.y_arrays[0] / v)]
+        if self._P:  # y may be 0 but for the rounding of Px
+            now[1] = max(now[1], np.abs(point.gradient_array * u).max())
         self._largest = np.fmax(self._largest, now)
         of_x, of_y = np.maximum(now, _OF_THE_LARGEST * self._largest)
         return of_x * u, of_y * v

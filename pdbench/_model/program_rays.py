@@ -10,11 +10,11 @@ from pdbench._kernels.formulas import Array, Stored
 from pdbench._model.balance import units
 from pdbench._model.point import Point
 from pdbench._model.rays import CANCELS, Rays, margin
-from pdbench.operators._base import Products
+from pdbench.operators._base import EPSILON, Products
 from pdbench.operators._matrix import Matrix
 
 _NEARLY = 1e-6  # of its largest entry, in their units, by which Aᵀy may miss
-_LEVEL = 1e-11  # of its terms, up to which an entry of Pd is 0
+_LEVEL = 8 * EPSILON  # of its terms, up to which dᵀPd is 0
 _ROUNDS = 16
 _IS_NOISE = 0.25  # an entry that must change by this share in one round is taken to be 0
 _LEAST_WEIGHT = 1e-60
@@ -26,10 +26,10 @@ class ProgramRays(Rays):
         return True
 
     def _falls_steadily(self, point: Point, moves: list[Array]) -> bool:
-        """½xᵀPx is level only where Pd = 0."""
+        """½xᵀPx is level only where dᵀPd = 0."""
         if quadratic := self._problem.quadratic:
             P, d = Products(quadratic.P, count=partial(self._workspace.work.count, -1)), moves[-1]
-            if np.any(np.abs(P.forward(d)) > _LEVEL * P.row_sizes(d)):
+            if (d * P.forward(d)).sum() > _LEVEL * (np.abs(d) * P.row_sizes(d)).sum():
                 return False
             d[:] = 0
         return super()._falls_steadily(point, moves)

@@ -107,12 +107,17 @@ class Rays:
         w = reduce(np.add, map(Products.adjoint, products, ys))
         np.negative(w, out=w)
         apart = sum(map(margin, (g for g, _ in terms), ys))
-        crude = sum(A.column_norms * length(y) for (_, A), y in zip(terms, ys, strict=True))
+
+        def crude() -> Array:  # not kept, since a large program's memory peaks here
+            return reduce(
+                np.add, (A.column_norms * length(y) for (_, A), y in zip(terms, ys, strict=True))
+            )
+
         # First without another pass, as if all that may cancel did.
-        if not _separates(f, w, x, apart, cancels=np.abs(w) <= _NEARLY * crude):
+        if not _separates(f, w, x, apart, cancels=np.abs(w) <= _NEARLY * crude()):
             return False
         sizes = sum(map(Products.column_sizes, products, map(_sizes, (g for g, _ in terms), ys)))
-        noise = max(A.precision * A.in_python for _, A in terms) * crude
+        noise = max(A.precision * A.in_python for _, A in terms) * crude()
         return _separates(f, w, x, apart, cancels=np.abs(w) <= CANCELS * sizes + noise)
 
     def _primal_ray(self, move: Array, point: Point) -> Array | None:
@@ -143,7 +148,10 @@ class Rays:
         if not (fall := change(moves)) < 0:
             return False
         rng = np.random.default_rng(0)
-        shaken = [d * (1 + _NEARLY * rng.standard_normal(len(d))) for d in moves]
+        shakes = (
+            _by_cone(h, rng.standard_normal(len(d))) for h, d in zip(functions, moves, strict=True)
+        )
+        shaken = [d * (1 + _NEARLY * shake) for d, shake in zip(moves, shakes, strict=True)]
         mirrored = [2 * d - each for d, each in zip(moves, shaken, strict=True)]
         if not all(change(each) < fall / 2 for each in (shaken, mirrored)):
             return False
@@ -172,17 +180,21 @@ def margin(h: Function, v: Array) -> float:
 def _separates(f: Function, w: Array, x: Array, apart: float, cancels: NDArray[np.bool_]) -> bool:
     """Whether ⟨w, x⟩ is below `apart` within f's bounds, if the entries that cancel count as 0."""
     bounded = f.bounded_part(w)
-    loose = np.abs(w - bounded)
-    if np.any((loose > 1e-12 * _sizes(f, w)) & ~cancels):
+    if np.any((np.abs(w - bounded) > 1e-12 * _sizes(f, w)) & ~cancels):
         return False
+    unpriced = np.abs((w - bounded) * x).sum()
     # An idle bound would magnify their rounding.
     bounded[cancels & (f.support_terms(bounded) > 0)] = 0
-    return bool(apart + margin(f, bounded) > np.abs(loose * x).sum() / _NEARLY)
+    return bool(apart + margin(f, bounded) > unpriced / _NEARLY)
+
+
+def _by_cone(h: Function, v: Array) -> Array:
+    """Each entry, or in a cone the mean of its block: none is in or out of a cone by itself."""
+    return h.evened(v) if isinstance(h, Set) else v
 
 
 def _sizes(h: Function, v: Array) -> Array:
-    """Of each entry. In a cone, of its block, since no entry is in or out of it by itself."""
-    return h.evened(np.abs(v)) if isinstance(h, Set) else np.abs(v)
+    return _by_cone(h, np.abs(v))
 
 
 def _let_cancel_in_blocks(g: Set, Ad: Array, terms: Array) -> None:

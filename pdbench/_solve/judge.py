@@ -60,6 +60,7 @@ class Judge:
         """The log's `columns`."""
         return tuple(map(self._of_the_point, self.columns))
 
+    @np.errstate(over="ignore", invalid="ignore")  # a point may be on its way to infinity
     def verdict(self, motion: Motion, limit: Status | None = None) -> Status | None:
         """Of the point that was last read. `limit` is one that the run has met."""
         values = self.values

@@ -52,7 +52,7 @@ def first_s(method: Method) -> list[float] | None:
 def _of_a_program(program: ConvexProgram, scaling: Scaling) -> float:
     """Aᵀy must balance c + Px, and x reach the rows' bounds, or else its own."""
     f, g, (m, n), widths = program.f, program.g, program.A.shape, np.sqrt(scaling.columns)
-    rows, columns = np.sqrt(scaling.rows) * np.ones(m), widths * np.ones(n)
+    rows, columns = np.broadcast_to(np.sqrt(scaling.rows), m), np.broadcast_to(widths, n)
     furthest = _furthest_bound([(g, rows), (f, columns)])
     of_rows = length(bound_sizes(g, m, furthest / rows) * rows)
     distance = of_rows or scaling.norm * length(bound_sizes(f, n, furthest / columns) * columns)
@@ -65,8 +65,9 @@ def _of_a_program(program: ConvexProgram, scaling: Scaling) -> float:
 
 def _furthest_bound(boxes: list[tuple[Set, Array]]) -> float:
     """That x may have to reach, given each box with its units. Any further one stands for none."""
-    sizes = np.concatenate([np.abs(side * unit) for h, unit in boxes for side in h.outline])
-    sizes = np.unique(sizes[(sizes > 0) & (sizes < math.inf)])
+    each_side = (np.abs(side * unit) for h, unit in boxes for side in h.outline)
+    sizes = np.concatenate([each[(each > 0) & (each < math.inf)] for each in each_side])
+    sizes.sort()
     needed = max(np.abs(np.clip(0.0, *h.outline) * unit).max(initial=0) for h, unit in boxes)
     before_a_leap = sizes[:-1][(sizes[1:] > _LEAP * sizes[:-1]) & (sizes[:-1] >= needed)]
     return 2 * before_a_leap[-1] if len(before_a_leap) else math.inf

@@ -2,6 +2,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pdbench._kernels.formulas import Data, Expression, Formula, Operand, total
+from pdbench._kernels.nodes import wrapped
 from pdbench.functions._box import Box
 from pdbench.functions._set import Set
 
@@ -17,7 +18,7 @@ class Linear(Box):
         return total(self.c * x) + self.offset
 
     def prox_of(self, v: Formula, step: Operand) -> Formula:
-        return self.nearest_of(v - step * self.c)
+        return self.nearest_of(v - wrapped(step) * self.c)
 
     def conjugate_of(self, y: Formula) -> Expression:
         """Infinite outside its domain. That need not hold 0, so no gauge can bring y into it."""

@@ -44,6 +44,7 @@ class Form(ConicSolver):
 
     def apply(self, problem: Any) -> tuple[Data, Data]:
         data, inverse_data = super().apply(problem)
+        data["n_ineq"] = data["dims"].nonneg  # as CVXPY's solvers of quadratic programs give it
         return data | {"offset": float(inverse_data["offset"])}, inverse_data
 
     def solve_via_data(self, *arguments: Any, **options: Any) -> Any:

@@ -106,17 +106,19 @@ class Cursor:
         """`[ 2 x ^ 2 + 4 x * y ] / 2`, which goes straight into the draft."""
         self.advance()
         while self.text != "]":
-            if self.text == "[" or not (term := self.sum()).terms:
-                raise self._not_a_product()
-            (first, value), *others = term.terms.items()
-            if others or term.constant is not None or self.text not in ("^", "*"):
-                raise self._not_a_product()
+            value, first = self._one_term()
+            if self.text not in ("^", "*"):
+                raise InputError(
+                    "each term within [ ] must be a square, x ^ 2, or a product, x * y"
+                )
             is_square = self.advance() == "^"
             if is_square and self.number() != 2:
                 raise unsupported("a power other than 2")
             second = first if is_square else self.name()
-            if second not in self._draft.variables:
-                self._draft.add_variable(second)
+            for name in (first, second):
+                if name not in self._draft.variables:
+                    self._check_new(name)
+                    self._draft.add_variable(name)
             self._draft.add_quadratic(first, second, sign * value)
             if self.text != "]" and self.kind not in ("terms", "sign"):
                 raise self.unexpected("+, - or ]")
@@ -124,8 +126,14 @@ class Cursor:
         if self.text != "/" or not self.advance() or self.number() != 2:
             raise InputError("the objective's [ ] must be followed by / 2. Double what is in it")
 
-    def _not_a_product(self) -> InputError:
-        return InputError("each term within [ ] must be a square, x ^ 2, or a product, x * y")
+    def _one_term(self) -> tuple[float, str]:
+        factor = self._sign()
+        if self.kind != "terms":
+            return factor * float(self.accept("number") or 1), self.expect("name", "a variable")
+        (sign, size, name), *others = TERM.findall(self.text)
+        if not others:  # else it is left for the caller to find that no ^ or * follows
+            self.advance()
+        return factor * float(sign + (size or "1")), name
 
     def _take_terms(
         self, written: list[tuple[str, str, str]], factor: float, terms: dict[str, float]

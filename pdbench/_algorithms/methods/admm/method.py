@@ -28,6 +28,8 @@ RESTARTS = Restarts(0.3, 0.7, 1.5, longest=0.12, every=8)
 WARM_SPREAD, LAST_SPREAD = 30.0, 1e6  # of a row's weight from s, by whether it is active
 SURE_SPREAD = 1e3  # more, where that is known beforehand
 LAST_STEPS = 6
+# Where P is singular, x would else run so far that the rounding of Px hides c, and any ray.
+_DAMPED = 1 + 1e-9
 _MOST_ENTRIES = 5e8
 _LEAST_STEP = 0.15  # passes, so that a look is not hundreds of steps away
 
@@ -49,7 +51,7 @@ class Admm(Method):
         if not (foreseen := foreseen or forecast(system, _MOST_ENTRIES, math.inf)):
             raise InputError(f"admm's factor would have over {_MOST_ENTRIES:.0e} entries. Try auto")
         self.metric, self._factor = FactorisedMetric(self.workspace, system.A), foreseen.lend(self)
-        self._curvature = quadratic.P.diagonal if quadratic else 0.0
+        self._curvature = _DAMPED * quadratic.P.diagonal if quadratic else 0.0
         self._adapts, self._view, self._most = setup.by_term, setup.point, setup.most_epochs
         self._pass = system.multiplications
         by_gram = self._adapts and self._gram_pays()
