@@ -1,6 +1,6 @@
 """Fits whose columns are nearly dependent, each with its form as a quadratic program."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -9,6 +9,8 @@ import scipy.sparse as sp
 
 from pdbench import Problem, datasets, problems
 from pdbench import functions as F
+
+TABLES = ("breast_cancer", "wine", "diabetes", "digits", "iris", "svmguide3")
 
 
 class Fit(NamedTuple):
@@ -19,9 +21,9 @@ class Fit(NamedTuple):
     as_program: Callable[[], tuple[Any, ...]]
 
 
-def fits() -> list[Fit]:
+def fits(tables: Sequence[str] = TABLES) -> list[Fit]:
     """Every third was set aside until the design was fixed."""
-    return [*_trends(), *_raw_tables(), *_polynomials()]
+    return [*_trends(), *_raw_tables(tables), *_polynomials()]
 
 
 def _trends() -> Iterator[Fit]:
@@ -41,8 +43,8 @@ def _trends() -> Iterator[Fit]:
                 )
 
 
-def _raw_tables() -> Iterator[Fit]:
-    for name in ("breast_cancer", "wine", "diabetes", "digits", "iris", "svmguide3"):
+def _raw_tables(names: Sequence[str]) -> Iterator[Fit]:
+    for name in names:
         A, b = datasets.load_table(name)
         A = np.c_[A.toarray() if sp.issparse(A) else A, np.ones(len(b))]
         rest, first, labels = A[:, 1:], A[:, 0] + b, np.where(b > np.median(b) - 1e-9, 1.0, -1.0)

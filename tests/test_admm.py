@@ -33,7 +33,7 @@ TABLE, TARGET = rng.standard_normal((40, 12)), rng.standard_normal(40)
 @pytest.mark.parametrize("filled", [0.15, 1])
 def test_a_factor_solves_with_its_matrix(kind, filled):
     A = TABLE * (np.random.default_rng(1).random(TABLE.shape) < filled)
-    factor, v = kind(Matrix(A)), np.zeros(12)
+    factor, v = kind(System(Matrix(A))), np.zeros(12)
     solving = Program(factor.solving(Stored(v)))
     for seed in range(2):
         rows, columns = np.split(10 ** np.random.default_rng(seed).uniform(-2, 2, 52), [40])
@@ -129,7 +129,7 @@ def test_the_logistic_loss_has_its_prox():
     ],
 )
 def test_the_default_certifies_an_ill_conditioned_fit_soon(name):
-    (fit,) = (each for each in fits() if each.name == name)
+    (fit,) = (each for each in fits(["breast_cancer"]) if each.name == name)
     problem = fit.ours()
     result, x = pdbench.solve(problem), by_clarabel(fit.as_program())[: problem.A.shape[1]]
     theirs = problem.f.value(x) + problem.g.value(problem.A.matvec(x))

@@ -81,8 +81,7 @@ def test_a_name_may_be_a_word_of_the_format(name):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("7 milk", "7 milk + [ tea ^ 2 ] / 2", "3: it has quadratic terms"),
-        ("3 milk", "[ tea * milk ]", "6: it has quadratic terms"),
+        ("3 milk", "[ tea * milk ]", "6: it has a quadratic constraint"),
         ("tea + 3", "b = 1 -> tea + 3", "6: it has an indicator"),
         ("End", "SOS\n s: S1:: tea:1 milk:2\nEnd", "9: it has SOS"),
         ("End", "Semi-Continuous\n tea\nEnd", "10: 'tea' is semi-continuous"),

@@ -117,7 +117,6 @@ MARKED = FIXED.replace("    Z   ", "    M 'MARKER' 'INTORG'\n    Z   ", 1).repla
         (MARKED, "'Z' is an integer variable.*relax"),
         (FIXED.replace("FR BND", "BV BND"), "'Y' is an integer"),
         (FIXED.replace("UP BND       Z", "SC BND       Z"), "semi-continuous"),
-        (FIXED.replace("ENDATA", "QUADOBJ\n    X X 2.0\nENDATA"), "quadratic"),
         (
             FIXED.replace("ENDATA", "QCMATRIX UNDER\n    X X 2.0\nENDATA"),
             "line 28: it has a quadratic constraint",
@@ -198,9 +197,12 @@ def test_a_file_is_read_as_it_was_meant(old, new, best, note, name):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("ENDATA", "ENDATA\nNAME CAFE\nQUADOBJ\n MILK MILK 1\nENDATA", "17: it has a quadratic"),
-        ("ENDATA", "QMATRIX\n MILK MILK 1\nENDATA", "15: it has a quadratic"),
-        ("ENDATA", "QSECTION PRICE\n MILK MILK 1\nENDATA", "15: it has a quadratic"),
+        (
+            "ENDATA",
+            "ENDATA\nNAME CAFE\nQUADOBJ\n MILK MILK 1\nENDATA",
+            "17: QUADOBJ comes after ENDATA",
+        ),
+        ("ENDATA", "QSECTION CUPS\n MILK MILK 1\nENDATA", "15: it has a quadratic constraint"),
         ("ENDATA", "SOS\n S1 SOS\n MILK 1\nENDATA", "15: it has SOS"),
         ("ENDATA", "INDICATORS\n IF CUPS MILK 1\nENDATA", "15: it has indicator"),
         ("ENDATA", "ENDATA\n" + CAFE_MPS, "17: ROWS comes after ENDATA"),

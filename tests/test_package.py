@@ -20,7 +20,7 @@ ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 # Each may import only those after it. docs/architecture.md has the same list.
 LAYERS = """
-    __main__ __init__ _cli _reporting _experiments estimators datasets _fitting
+    __main__ __init__ _cli _reporting _experiments cvxpy estimators datasets _fitting
     problems _solve _strategies _algorithms
     _model _factors functions operators _kernels
     _blas _options _arrays _files _limits _checks _source
@@ -69,7 +69,13 @@ def test_all_that_is_imported_is_declared():
         return re.match(r"[\w-]+", requirement)[0].lower().replace("_", "-")
 
     extras, providers = PROJECT["optional-dependencies"], packages_distributions()
-    declared = set(map(plain, PROJECT["dependencies"] + extras["rivals"] + extras["cluster"]))
+    declared = set(
+        map(
+            plain,
+            PROJECT["dependencies"]
+            + [each for name in ("rivals", "cluster", "cvxpy") for each in extras[name]],
+        )
+    )
     sources = (ROOT / "pdbench").rglob("*.py")
     imported = {name.split(".")[0] for path in sources for name in imports(path)}
     for module in imported - sys.stdlib_module_names - {"pdbench"}:

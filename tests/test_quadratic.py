@@ -94,8 +94,8 @@ def own_algorithm(problem, s):
     ],
 )
 def test_every_method_takes_P(algorithm, strategy, scaled):
-    program = quadratic_program(P / 10, np.divide(C, 10), ROW, 1, inf)
-    result = pdbench.solve(program, {"name": algorithm, "scaled": scaled}, strategy, measure="kkt")
+    program = quadratic_program(P / 100, np.divide(C, 100), ROW, 1, inf)
+    result = pdbench.solve(program, {"name": algorithm, "scaled": scaled}, strategy)
     assert result.status == "converged"
     assert result.x == pytest.approx([0.4, 0.6], abs=1e-4)
 

@@ -33,7 +33,7 @@ from pdbench.operators._base import EPSILON, Products
 _ROUNDING = 32 * EPSILON  # of a sum, as a share of its terms
 _NOISE = 1e-13  # an entry is 0 if it is at most this share of the largest, in their units
 _OF_THE_LARGEST = 1e-9  # an x or a y that vanishes keeps this share of the largest size that it had
-_WORK_OF_A_LOOK, _LONG_WAIT = 1_000_000, 128
+_WORK_OF_A_LOOK, _LONG_WAIT = 1_000_000, 64
 _MOST_CURVED = 1e4  # times the linear terms, beyond which the quadratic ones excuse no error
 _FAR_OFF = 100  # times the tolerance
 

@@ -113,12 +113,17 @@ def _default_plan(problem: Problem, algorithm: Choice, stop: Stop, columns: Sequ
 
 
 def factorised(diagonal: Plan, prospect: Prospect) -> Plan:
+    problem, looks = diagonal.problem, diagonal.looks
+    if not diagonal.stop.check_every:  # it invites a look when one may succeed
+        looks = looks._replace(
+            shortest=max(looks.shortest, 2 * problem._optimality.shortest_wait(problem))
+        )
     return replace(
         diagonal,
         name="admm",
         make_method=partial(Admm, foreseen=prospect.foreseen),
         make_rule=STRATEGIES["auto"],
-        looks=diagonal.looks._replace(few_rows=False, when_hopeful=False),
+        looks=looks._replace(few_rows=False, when_hopeful=False),
         random=False,
         seconds=0.0,
         costs=None,
