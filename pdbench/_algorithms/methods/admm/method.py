@@ -27,6 +27,7 @@ from pdbench.functions._set import Set
 RESTARTS = Restarts(0.3, 0.7, 1.5, longest=0.12, every=8)
 WARM_SPREAD, LAST_SPREAD = 30.0, 1e6  # of a row's weight from s, by whether it is active
 SURE_SPREAD = 1e3  # more, where that is known beforehand
+SHORT_RUN = 32  # steps between restarts
 LAST_STEPS = 6
 # Where P is singular, x would else run so far that the rounding of Px hides c, and any ray.
 _DAMPED = 1 + 1e-9
@@ -65,7 +66,16 @@ class Admm(Method):
         self._steps, self._passes, self._last_norm = 0, 0.0, math.inf
         self._is_viewed, self._residuals = True, dict[Norm, Reading]()
         self.can_finish = self._adapts and all(each.h.polyhedral for each in self.metric.blocks)
+        self._short_run, self._next_long_run = self._steps_worth_a_factor(), 0
         self.use(setup.s)
+
+    def _steps_worth_a_factor(self) -> float:
+        """Weights that change often find an active set sooner. So most runs are that short."""
+        blocks, cost = self.metric.split_blocks, self._factor.cost
+        if not (blocks and all(each.h.polyhedral for each in blocks)):
+            return math.inf
+        factoring = (cost.factoring.multiplications + cost.of_rows.multiplications) / self._pass
+        return max(SHORT_RUN, 4 * factoring / self._step_passes)
 
     def _gram_pays(self) -> bool:
         """An f with no slope needs few steps, and the digits that AᵀA loses."""
@@ -152,7 +162,10 @@ class Admm(Method):
 
     def _at_pause(self) -> None:
         state, j = self._state, self._state.j.value
-        if not (self.metric.split_blocks and self._test.is_due(self.step_norm(), j, self._steps)):
+        is_due = self.metric.split_blocks and self._test.is_due(self.step_norm(), j, self._steps)
+        if is_due and j > self._short_run:
+            self._next_long_run = 2 * self._steps
+        if not (is_due or (j >= self._short_run and self._steps < self._next_long_run)):
             self._pause = self._steps + (self._test.wait(j) - 1 if j == 1 else self._test.wait(j))
             return
         state.split.run()
