@@ -16,6 +16,7 @@ SECTIONS = (
     "peers",
     "tuning",
     "imaging",
+    "composed",
     "pictures",
     "lambdas",
     "programs",

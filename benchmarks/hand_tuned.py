@@ -11,7 +11,7 @@ from numpy.typing import DTypeLike
 from pdbench import Problem, Result
 from pdbench._algorithms.accelerated import Accelerated
 from pdbench._algorithms.method import Setup
-from pdbench._algorithms.metric import Metric
+from pdbench._algorithms.metric import Metric, PartsMetric
 from pdbench._model.measures import Measures
 from pdbench._model.workspace import Workspace
 
@@ -24,19 +24,32 @@ AROUND = [(far * i, far * j) for far in (1, 2, 4) for i, j in product((-1, 0, 1)
 
 
 def passes_to(
-    problem: Problem, target: float, each_s: list[float], most: int, dtype: DTypeLike
+    problem: Problem,
+    target: float,
+    each_s: list[float],
+    most: int,
+    dtype: DTypeLike,
+    price: float = 0,
 ) -> tuple[float, float]:
-    """The passes to an objective of `target`, or infinity; and the lowest objective on the way."""
+    """The passes to an objective of `target`, or infinity; and the lowest objective on the way.
+
+    After each term's s come the units of x's parts, over the first's. A violation has a `price`.
+    """
     workspace = Workspace(problem)
     measures, point = Measures(workspace), workspace.point(dtype)
     workspace.place(point, problem.first_x, None)
     metric = Metric.exact(problem, by_term=True)
-    metric.shares = [s / each_s[0] for s in each_s]
+    count = len(problem.terms)
+    metric.shares = [s / each_s[0] for s in each_s[:count]]
+    if isinstance(metric, PartsMetric):
+        metric.part_units = np.array([1, *each_s[count:]])
+        metric.scalings = metric._scalings()
     method = Accelerated(Setup(workspace, measures, point, each_s[0]), metric, [])
     lowest = math.inf
     while method.epochs < most:
         method.advance(EVERY)
-        if (lowest := min(lowest, measures.values(method.point).objective)) <= target:
+        values = measures.values(method.point)
+        if (lowest := min(lowest, values.objective + price * values.violation)) <= target:
             return method.epochs, lowest
     return math.inf, lowest
 
@@ -48,6 +61,7 @@ def best_steps(
     moves: Sequence[Place] = AROUND,
     dtype: DTypeLike = np.float64,
     limit: float = MOST_PASSES,
+    price: float = 0,
 ) -> tuple[float, list[float]]:
     """Downhill from `near`, until no move is better. No run outlasts the best so far."""
     tried: dict[Place, tuple[float, float]] = {}
@@ -58,7 +72,7 @@ def best_steps(
     def score(place: Place) -> tuple[float, float]:
         if place not in tried:
             most = min([limit, *(passes for passes, _ in tried.values())])
-            passes, lowest = passes_to(problem, target, each_s(place), int(most), dtype)
+            passes, lowest = passes_to(problem, target, each_s(place), int(most), dtype, price)
             # Until some steps reach the target, the lowest objective says which way is down.
             tried[place] = passes, max(lowest, target)
         return tried[place]

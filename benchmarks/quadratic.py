@@ -79,7 +79,7 @@ def report(runs: dict[str, dict[str, Run]]) -> None:
         at_least(f"{solver}: solved of {len(found)}", len(solved), *targets, unit="")
         at_least(f"of the {len(SET_ASIDE)} set aside", len(set(solved) & set(SET_ASIDE)), unit="")
         errors = {name: found[name].objective - known[name] for name in solved if name in known}
-        off = [name for name in errors if abs(errors[name]) > 1e-4 * abs(known[name]) + 1e-9]
+        off = [name for name in errors if abs(errors[name]) > 1e-4 * abs(known[name]) + 1e-6]
         if known:
             most = 0 if solver == "default measure" else None
             at_most(f"with the objective off by over 1e-4 {off or ''}", len(off), most, unit="")

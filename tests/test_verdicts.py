@@ -150,3 +150,10 @@ def test_an_estimator_with_no_penalty_has_a_gap():
     best = QuantileRegressor(alpha=0).fit(A, b)
     ours, least = (np.abs(b - each.predict(A)).mean() / 2 for each in (model, best))
     assert ours - least <= model.gap_ < 1e-3 * least
+
+
+def test_a_y_so_large_that_its_rounding_hides_the_costs_proves_nothing():
+    """Any multiple of (1, −1) may be added to y, as the two rows are one."""
+    program = linear_program([1, 2], [[0.1, 0.3], [0.1, 0.3]], 0.3, 0.3, upper=5)
+    result = pdbench.solve(program, x0=[3, 0], y0=[1e19, -1e19], max_epochs=0)
+    assert result.status != "converged"

@@ -79,7 +79,7 @@ class Accelerated(Method):
 
     @property
     def next_pause(self) -> float:
-        return min(each.pause for each in self.accelerations)
+        return min((each.pause for each in self.accelerations), default=math.inf)
 
     def advance(self, epochs: int) -> None:
         end = self.epochs + epochs

@@ -5,15 +5,28 @@ With L_k the norm of term k and s_k its s, σ_k = √γ s_k/L_k and τ = γ/(√
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from pdbench._kernels.formulas import Data, Expression, Formula, Stored, Variable, sqrt, total
+from pdbench._kernels.formulas import (
+    Array,
+    Data,
+    Expression,
+    Formula,
+    Stored,
+    Variable,
+    sqrt,
+    total,
+)
 from pdbench._model.objective import Objective
+from pdbench.operators._base import Operator
+from pdbench.operators._layout import Layout, by_part
+from pdbench.operators._row import blocks_of
 
 GAMMA = 0.99  # how near the steps come to their limit
+_PART_WAY, _MOST_APART = 0.5, 100.0  # the power to which a part's unit follows, and its limit
 _ROOM = 2.0  # counting f2's curvature so many times over leaves room for a longer relaxation
 
 
@@ -30,7 +43,8 @@ class Scaling(NamedTuple):
 class Metric:
     """`scalings` are for `all_terms`. If they are `joint`, each is that of the whole stack."""
 
-    was_split = False  # since the steps were last set
+    was_split = False  # or changed in another way than by s, since the steps were last set
+    part_units = np.ones(1)
 
     def __init__(
         self, problem: Objective, scalings: Sequence[Scaling], joint: bool = False
@@ -38,16 +52,30 @@ class Metric:
         self.scalings, self._joint, self._loss = list(scalings), joint, problem.loss
         self.shares = [1.0] * len(problem.terms)  # s_k / s
         self.s = math.nan
-        by_entry = any(np.ndim(each.columns) for each in scalings)
-        self.tau: Stored = Stored(np.zeros(problem.layout.size)) if by_entry else Variable()
+        self.tau, self.primal_steps = self._primal(problem.layout)
         self.dual_steps = [Variable() for _ in problem.terms]
         self.sigma: list[Expression] = [
             step * each.rows for step, each in zip(self.dual_steps, scalings, strict=False)
         ]
 
+    def _primal(self, x: Layout) -> tuple[Formula, Array]:
+        """τ, and the numbers that it reads."""
+        by_entry = any(np.ndim(each.columns) for each in self.scalings)
+        tau = Stored(np.zeros(x.size)) if by_entry else Variable()
+        return tau, tau.array
+
+    def follow_parts(self, moves: Array) -> None:
+        """Told how far each part of x has moved."""
+
+    def widths(self) -> list[float]:
+        """For each term, the factor from x's units to those in which it measures x."""
+        return [math.sqrt(np.mean(each.columns)) for each in self.scalings]
+
     @classmethod
     def exact(cls, problem: Objective, by_term: bool) -> "Metric":
         """With true norms and no scaling, as the named algorithms have it."""
+        if by_term and len(problem.layout.parts) > 1:
+            return PartsMetric(problem, lambda k, block: block.norm)
         norms = [(A.norm or 1.0) if by_term else problem.norm for _, A in problem.terms]
         norms += [problem.loss.A.norm] if problem.loss else []
         return cls(problem, [Scaling(norm) for norm in norms], joint=not by_term)
@@ -74,7 +102,7 @@ class Metric:
         for step, s_k, scaling in zip(self.dual_steps, self.each_s, self.scalings, strict=False):
             step.value = math.sqrt(GAMMA) * s_k / scaling.norm
         curvature = self.lipschitz * self.scalings[-1].columns if self._loss else 0.0
-        self.tau.array[:] = self.primal_step(self._coupling(True), curvature)
+        self.primal_steps[:] = self.primal_step(self._coupling(True), curvature)
 
     def _coupling(self, by_column: bool) -> Any:
         """Σ σ_k L_k²."""
@@ -100,3 +128,53 @@ class Metric:
         if self.scalings[-1].bounds_f2:
             return 2 - 1 / _ROOM
         return 2 - lipschitz / 2 / (1 / self.primal_step(coupling, lipschitz) - coupling)
+
+
+class PartsMetric(Metric):
+    """A τ for each part of x. With L_kj the norm of term k on part j, and any units u_j > 0,
+
+    ‖Σ_j A_kj x_j‖² ≤ (Σ_j L_kj u_j) Σ_j L_kj ‖x_j‖²/u_j.
+
+    So each term has one of `columns` for each part. The units follow how far the parts move.
+    """
+
+    def __init__(self, problem: Objective, norm_of: Callable[[int, Operator], float]) -> None:
+        self._norms = np.zeros((len(problem.all_terms), len(problem.layout.parts)))
+        for k, (_, A) in enumerate(problem.all_terms):
+            for j, block in blocks_of(A).items() if A.range.size else ():
+                self._norms[k, j] = norm_of(k, block)
+        self._norms[~self._norms.any(axis=1)] = 1  # any steps are valid for such a term
+        self._norms[:, ~self._norms.any(axis=0)] = 1
+        self.part_units = self._even_units()
+        super().__init__(problem, self._scalings())
+
+    def _even_units(self) -> Array:
+        """In which the parts of each term are as near to one size as they can be."""
+        (terms, parts), (count, width) = self._norms.nonzero(), self._norms.shape
+        equations = np.hstack([np.eye(width)[parts], -np.eye(count)[terms]])
+        return np.exp(np.linalg.lstsq(equations, -np.log(self._norms[terms, parts]))[0][:width])
+
+    def _scalings(self) -> list[Scaling]:
+        units = self.part_units
+        return [Scaling(math.sqrt((row * units).sum()), 1.0, row / units) for row in self._norms]
+
+    def _primal(self, x: Layout) -> tuple[Formula, Array]:
+        steps = np.zeros(len(x.parts))
+        return by_part(x, Variable.each_of(steps)), steps
+
+    def follow_parts(self, moves: Array) -> None:
+        shares = moves / self.part_units
+        if not 0 < shares.max() < math.inf:
+            return
+        factors = (shares / shares.max()).clip(_MOST_APART**-1) ** _PART_WAY
+        before = self._norms @ self.part_units
+        # All together stay as they are, so that each s means about what it meant.
+        common = np.exp(np.log(self._norms @ (self.part_units * factors) / before).mean())
+        self.part_units = self.part_units * factors / common
+        self.scalings, self.was_split = self._scalings(), True
+
+    def widths(self) -> list[float]:
+        return [math.sqrt((row * self.part_units).max()) for row in self._norms]
+
+    def largest_relaxation(self) -> float:
+        return 1.0 if self.lipschitz else 2.0

@@ -36,7 +36,7 @@ class SingleThenDouble(Wrapper):
 
     def use(self, s: float) -> None:
         self._inner.use(s)
-        steps = [self.metric.tau.array.max(), *(each.value for each in self.metric.dual_steps)]
+        steps = [self.metric.primal_steps.max(), *(each.value for each in self.metric.dual_steps)]
         self._must_widen |= not STEPS[0] < min(steps) <= max(steps) < STEPS[1]
         if not self.epochs:
             self._widen_if_due()

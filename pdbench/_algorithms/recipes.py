@@ -18,8 +18,7 @@ from pdbench._algorithms.accelerations.rescaling import Rescaling
 from pdbench._algorithms.method import Method, Setup
 from pdbench._algorithms.methods.pure_cd import PureCd
 from pdbench._algorithms.methods.spdhg import Spdhg
-from pdbench._algorithms.metric import Metric
-from pdbench._algorithms.scaling import balanced, equilibrated, unscaled
+from pdbench._algorithms.scaling import balanced, equilibrated, metric_of, unscaled
 from pdbench._algorithms.structure import Structure
 
 
@@ -47,7 +46,7 @@ class Recipe(NamedTuple):
 
 def pdhg(scaling: Callable[..., Any], *accelerations: Any) -> Callable[[Setup], Method]:
     def make(setup: Setup) -> Method:
-        metric = setup.metric or Metric(setup.workspace.problem, scaling(setup.workspace))
+        metric = setup.metric or metric_of(setup.workspace, scaling)
         return Accelerated(setup, metric, (*accelerations, NormWatch))
 
     return make

@@ -1,10 +1,12 @@
 """The default's scalings. Their norms are rough."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
-from pdbench._algorithms.metric import Scaling
+from pdbench._algorithms.metric import Metric, PartsMetric, Scaling
 from pdbench._kernels.formulas import Array, Data
 from pdbench._model.balance import balance
 from pdbench._model.workspace import Workspace
@@ -12,6 +14,23 @@ from pdbench.operators._base import Operator, Products
 from pdbench.operators._norm import largest_singular_value
 
 _ROUGHLY = 2e-2  # mostly enough for a norm to within γ
+_CLOSELY = 1e-3  # where no step is watched for a norm that is too small
+
+
+def metric_of(workspace: Workspace, scaling: Callable[[Workspace], list[Scaling]]) -> Metric:
+    """Where x has parts, those are scaled in place of its entries."""
+    problem = workspace.problem
+    if len(problem.layout.parts) == 1:
+        return Metric(problem, scaling(workspace))
+
+    def norm_of(k: int, A: Operator) -> float:
+        if A.known_norm is not None:
+            return A.known_norm
+        products = Products(A, workspace.threads, partial(workspace.work.count, k))
+        shape = A.range.size, A.domain.size
+        return 1.01 * largest_singular_value(products.forward, products.adjoint, shape, _CLOSELY)[0]
+
+    return PartsMetric(problem, norm_of)
 
 
 def unscaled(workspace: Workspace) -> list[Scaling]:

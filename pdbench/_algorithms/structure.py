@@ -7,7 +7,7 @@ from pdbench._algorithms.methods.spdhg import split_term, usual_subsets
 from pdbench._model.objective import Objective
 from pdbench.functions import SquaredDistance, Zero
 from pdbench.functions._cones.cone import Cone
-from pdbench.functions._linear import Linear
+from pdbench.functions._cost import Cost
 
 WIDE = 2  # columns for each row
 MANY_SUBSETS = 8  # from which spdhg wins in seconds
@@ -36,8 +36,8 @@ def structure_of(problem: Objective) -> Structure:
     f, (g, A), data = problem.f, problem.terms[0], problem.all_terms[-1].A
     one_matrix = len(problem.terms) == 1 and A.has_entries and not A.stencil_radius and f.group == 1
     polyhedral = not problem.loss and all(each.g.polyhedral for each in problem.terms)
-    picture, split = len(problem.layout.shape) > 1, None if problem.loss else split_term(problem)
-    functions = f, *(each.g for each in problem.terms)
+    picture, split = problem.layout.is_picture, None if problem.loss else split_term(problem)
+    functions = *f.parts, *(each.g for each in problem.terms)
     least_squares = all(
         isinstance(g, SquaredDistance) for g, A in problem.all_terms if A.range.size
     )
@@ -50,7 +50,7 @@ def structure_of(problem: Objective) -> Structure:
         least_squares=least_squares,
         quadratic=least_squares and isinstance(f, SquaredDistance | Zero),
         linear=polyhedral and f.polyhedral,
-        program=isinstance(f, Linear),
+        program=isinstance(f, Cost),
         conic=any(isinstance(h, Cone) for h in functions),
         kinked=one_matrix and polyhedral and not g.constrained,
         costly_rows=picture

@@ -12,6 +12,7 @@ from pdbench._cli.tally import Tally
 from pdbench._experiments.catalogue import PROBLEMS
 from pdbench._experiments.instances import Instance
 from pdbench._experiments.library import Data
+from pdbench._experiments.previews import shown_part
 from pdbench._options import Choice
 from pdbench.datasets._instruments import read_instrument
 from pdbench.datasets._pictures import Output, Picture
@@ -87,6 +88,7 @@ def _solve(instance: Instance, part: str, tally: Tally, is_first: bool) -> Any:
     elif is_first and "lambda" not in instance.problem.options and instance.default_lambda:
         say(f"λ = {instance.default_lambda:.6g}, the default. --lambda sets it")
     result = tally.solve(problem, f"{instance.problem.name}{part}")
-    if not tally.diverged and (warning := instance.warning(result.x)):
+    x = shown_part(result.x, instance.data)
+    if not tally.diverged and (warning := instance.warning(x)):
         say(f"warning{part}: {warning}")
-    return result.x
+    return x

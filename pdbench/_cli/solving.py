@@ -52,6 +52,9 @@ def solve(
     lambda_tv: Annotated[
         float | None, typer.Option(metavar="X", help="fused-lasso's second weight.")
     ] = None,
+    alpha: Annotated[
+        float | None, typer.Option(metavar="X", help="tgv's weight on bends, by default 2.")
+    ] = None,
     target: Annotated[
         str | None, typer.Option(metavar="COLUMN", help="By name or number. By default, the last.")
     ] = None,
@@ -108,6 +111,7 @@ def solve(
     flags = {
         "lambda": lam,
         "lambda_tv": lambda_tv,
+        "alpha": alpha,
         "join_channels": join_channels or None,
         "psf": psf,
         "noise": noise,

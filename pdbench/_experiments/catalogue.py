@@ -56,6 +56,7 @@ PROBLEMS = {
     "quantile": _fit(problems.quantile, q="q"),
     "tv-l1": Entry(problems.tv_l1, "picture", _LAMBDA, None, lambdas.for_tv_l1),
     "tv-l2": Entry(problems.tv_l2, "picture", _LAMBDA, None, lambdas.for_tv_l2),
+    "tgv": Entry(problems.tgv, "picture", _LAMBDA | {"alpha": "alpha"}, None, lambdas.for_tgv),
     "deblur": Entry(
         problems.deblur, "picture", _LAMBDA | {"noise": "noise"}, "psf", lambdas.for_deblur
     ),

@@ -14,7 +14,7 @@ import numpy as np
 
 from pdbench._experiments.instances import Instance
 from pdbench._experiments.layout import LOG, OUTCOME
-from pdbench._experiments.previews import psnr, result_png
+from pdbench._experiments.previews import psnr, result_png, shown_part
 from pdbench._experiments.run import Run, code_digest
 from pdbench._experiments.seeding import seeded
 from pdbench._experiments.store import Finished, parquet_bytes
@@ -46,6 +46,7 @@ def execute(
     except (Exception, SystemExit) as error:  # one run's fault must not end the others
         texts = [own.code.explain(error) for own in run.owns]
         return failed(run, max(texts, key=len, default=f"{type(error).__name__}: {error}"))
+    shown = shown_part(result.x, run.instance.data)
     outcome = {
         "status": str(result.status),
         "iterations": result.iterations,
@@ -59,11 +60,11 @@ def execute(
         "shared": shared,
         "error": "",
         "violation": result.violation,
-        "message": result.message or run.instance.warning(result.x),
-        "psnr": psnr(result.x, run.instance.data),
+        "message": result.message or run.instance.warning(shown),
+        "psnr": psnr(shown, run.instance.data),
         **_when_and_what(run),
     }
-    picture = result_png(result.x, run.instance.data)
+    picture = result_png(shown, run.instance.data)
     return Finished(
         run.id,
         outcome,
@@ -118,8 +119,13 @@ def _log_bytes(
 
 def _solution_bytes(result: Result) -> bytes:
     buffer = io.BytesIO()
-    ray: dict[str, Any] = {} if result.ray is None else {"ray": result.ray}
-    np.savez(buffer, x=result.x, y=result.y, **ray)
+    arrays: dict[str, Any] = {}
+    for name, value in {"x": result.x, "y": result.y, "ray": result.ray}.items():
+        if isinstance(value, dict):
+            arrays |= {f"{name}.{part}": each for part, each in value.items()}
+        elif value is not None:
+            arrays[name] = value
+    np.savez(buffer, **arrays)
     return buffer.getvalue()
 
 

@@ -15,6 +15,14 @@ def input_png(data: Data) -> bytes:
     return _png(data.picture, data, _range(data.picture))
 
 
+def shown_part(x: Any, data: Data) -> Any:
+    """Of named parts, the first that has the size of the picture, or else the first."""
+    if not isinstance(x, dict):
+        return x
+    size = None if data.picture is None else data.picture.size
+    return next((part for part in x.values() if part.size == size), next(iter(x.values())))
+
+
 def result_png(x: Any, data: Data) -> bytes | None:
     """None if x is not a picture."""
     x, like = np.abs(x) if np.iscomplexobj(x) else x, data.picture

@@ -23,6 +23,7 @@ from pdbench._kernels.nodes import (
     Operand,
     Planes,
     Reduced,
+    Segments,
     Stage,
     Stages,
     Statement,
@@ -44,6 +45,7 @@ __all__ = [
     "Formula",
     "Operand",
     "Planes",
+    "Segments",
     "Stage",
     "Stages",
     "Stored",
@@ -100,6 +102,8 @@ def masked(v: Formula, mask: Formula | NDArray[np.int8]) -> Formula:
 
 def shifted(v: Formula, by: int) -> Formula:
     """Entry i is entry i + by of v."""
+    if type(v) is Planes:  # a stencil masks what it would read across their borders
+        return Planes([shifted(each, by) for each in v.args])
     return v.window(0, v.size or 0, by)
 
 
@@ -111,6 +115,8 @@ def across(v: Formula) -> Formula:
 
 def total(v: Operand) -> Formula:
     """The sum of the entries, in double precision."""
+    if type(v) is Segments:
+        return summed(map(total, v.args))
     return ZERO if is_zero(v) else Reduced("sum", across(wrapped(v)))
 
 
@@ -120,6 +126,8 @@ def norm(v: Formula) -> Formula:
 
 def largest(v: Operand) -> Formula:
     """The largest entry, or 0 if that is more. It passes over NaN."""
+    if type(v) is Segments:
+        return reduce(maximum, map(largest, v.args))
     parts = planes(wrapped(v))
     return Reduced("max", reduce(maximum, parts, wrapped(0.0)) if len(parts) > 1 else parts[0])
 
@@ -127,6 +135,9 @@ def largest(v: Operand) -> Formula:
 def assign(target: Formula | Array, value: Operand) -> Stages:
     """The stages that store `value` in `target`, in the target's precision."""
     target = wrapped(target)
+    if type(value) is Segments:
+        pairs = zip(value.spans, value.args, strict=True)
+        return [stage for span, each in pairs for stage in assign(target.window(*span), each)]
     if type(target) is Planes or type(value) is Planes:
         targets, values = zip(*by_plane([target, value]), strict=True)
         return [Statement("store", list(map(_writable, targets)), values)]
@@ -159,6 +170,13 @@ def stored(v: Operand) -> Stored:
 def padded(size: int, halo: int, dtype: DTypeLike = np.float64) -> Stored:
     """Zeros, with more zeros on either side for a stencil to read."""
     return Stored(np.zeros(size + 2 * halo, dtype)).window(halo, size)
+
+
+def with_room(v: NDArray[np.generic]) -> Stored:
+    """A copy that any stencil may shift. Pages of zeros that are never touched take no memory."""
+    room = np.zeros(5 * len(v) + 128, v.dtype)
+    room[2 * len(v) + 64 :][: len(v)] = v
+    return Stored(room).window(2 * len(v) + 64, len(v))
 
 
 def when(flag: Variable, stages: Stages) -> Stages:

@@ -5,7 +5,8 @@ A solve writes down a few hundred nodes before it can start, so these classes ar
 
 import ctypes
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from itertools import count
+from itertools import accumulate, count
+from operator import add, mul, neg, sub, truediv
 from typing import Any, NamedTuple, NoReturn, TypeAlias
 
 import numpy as np
@@ -23,6 +24,7 @@ _forms: dict[Hashable, int] = {}
 _serial = count(1)
 _NUMBERS = float, int
 _MOST_LEAVES = 64  # beyond which a formula lists each just once
+_SIMPLIFIED: dict[str, Any] = {"add": add, "sub": sub, "mul": mul, "div": truediv, "neg": neg}
 _MASK_FORM = -2  # of an int8 array
 
 
@@ -175,6 +177,27 @@ class Planes(Formula):
     def __init__(self, parts: Sequence[Operand]) -> None:
         self.args = [plane for each in parts for plane in planes(wrapped(each))]
         self.size = len(self.args) * (self.args[0].size or 0)
+
+
+class Segments(Formula):
+    """Formulas end to end, as the parts of x are. One may be a number, for all of its stretch."""
+
+    __slots__ = ("spans",)
+
+    def __init__(self, parts: Sequence[Operand], sizes: Sequence[int]) -> None:
+        self.args, self.size = list(map(wrapped, parts)), sum(sizes)
+        self.spans = list(zip(accumulate(sizes, initial=0), sizes, strict=False))
+
+    def window(self, start: int, size: int, shift: int = 0) -> Formula:
+        return self.args[self.spans.index((start + shift, size))]
+
+    def applying(self, op: str, operands: Sequence[Operand]) -> "Segments":
+        given = list(map(wrapped, operands))
+        rows = ([each.window(*span) for each in given] for span in self.spans)
+        results = [
+            _SIMPLIFIED[op](*row) if op in _SIMPLIFIED else operation(op, *row) for row in rows
+        ]
+        return Segments(results, [size for _, size in self.spans])
 
 
 class Stored(Formula):
@@ -374,6 +397,8 @@ def operation(op: str, *operands: Operand) -> Formula:
     size = None
     for each in operands:
         if type(each) is not Formula and type(each) is not Stored:
+            if type(each) is Segments:
+                return each.applying(op, operands)
             if type(each) is Planes:
                 return Planes([operation(op, *row) for row in by_plane(operands)])
             each = wrapped(each)

@@ -1,20 +1,25 @@
 """f, f2 and the terms together."""
 
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pdbench._kernels.formulas import Array
+from pdbench._kernels.formulas import Array, Stored
+from pdbench._kernels.program import evaluated
 from pdbench._model.assembly import assembled
 from pdbench._model.repairable import can_repair
 from pdbench._model.term import Smooth, Term
 from pdbench.functions import Box
 from pdbench.functions._base import Function
+from pdbench.functions._bounded import Bounded
+from pdbench.functions._cones.cone import Cone
 from pdbench.functions._joined import Joined
 from pdbench.functions._quadratic import Quadratic
 from pdbench.operators._base import Operator
+from pdbench.operators._layout import Layout, each_part
 from pdbench.operators._stack import Stack
 
 
@@ -28,8 +33,8 @@ class Objective:
         self.layout, self.f, self.terms, self.loss = assembled(f, g, A, f2)
         # f2's term comes last. For the gap it is one more dual block.
         self.all_terms: tuple[Term, ...] = (*self.terms, self.loss) if self.loss else self.terms
-        box = isinstance(self.f, Box)
-        self.first_x: Array | float = np.clip(0.0, self.f.lower, self.f.upper) if box else 0.0
+        self.part_names = list(f) if isinstance(f, Mapping) else None
+        self.first_x = _first_x(self.f, self.layout)
 
     def starting_at(self, x: Array | float) -> Self:
         self.first_x = x
@@ -73,7 +78,10 @@ class Objective:
         """Of the answer. This and the next two lead between it and the solver's x."""
         return self.layout.shape
 
-    def shaped_x(self, x: Array) -> NDArray[Any]:
+    def shaped_x(self, x: Array) -> Any:
+        """An array, or a dict with one for each named part."""
+        if self.part_names:
+            return dict(zip(self.part_names, each_part(self.layout, x), strict=True))
         return self.layout.shaped(x)
 
     def flat_x(self, x: NDArray[Any]) -> Array:
@@ -100,11 +108,22 @@ class Objective:
         """Why the gap cannot close, if it cannot."""
         if not self.has_conjugates:
             return "a function of your own has no `conjugate`"
-        if any(each.g.constrained and not each.is_kept_feasible_by(self.f) for each in self.terms):
+        loose = [g for g, _ in self.loose_terms]
+        if len(loose) > 1 or (loose and not loose[0].is_round):
             return "Ax meets the constraint in g only in the limit"
+        takes_any_y = all(
+            h.strong_convexity or (h.constrained and h.coercive) for h in self.f.parts
+        )
+        if not takes_any_y and any(h.is_tilted for h in (self.f, *(g for g, _ in self.all_terms))):
+            return "it has a Linear, and f neither bounds x nor is strongly convex"
         if not (self.f.coercive or can_repair(self.f, self.all_terms)):
             return "f neither bounds x nor grows in every direction"
         return None
+
+    @cached_property
+    def loose_terms(self) -> list[Term]:
+        """Those with a constraint that an iterate may break."""
+        return [t for t in self.terms if t.g.constrained and not t.is_kept_feasible_by(self.f)]
 
     @property
     def has_conjugates(self) -> bool:
@@ -115,3 +134,15 @@ class Objective:
         """About how many multiplications a pass takes."""
         of_P = self.quadratic.P.work if self.quadratic else 0
         return self.layout.size + of_P + sum(A.range.size + A.work for _, A in self.all_terms)
+
+
+def _first_x(f: Function, layout: Layout) -> Array | float:
+    """0, or the nearest point to that of a set that we know."""
+    if len(f.parts) > 1:
+        starts = map(_first_x, f.parts, layout.parts)
+        return np.concatenate(
+            [np.zeros(x.size) + first for x, first in zip(layout.parts, starts, strict=True)]
+        )
+    if isinstance(f, Bounded | Cone):
+        return evaluated(f.nearest_of(Stored(np.zeros(layout.size))), layout.size)
+    return np.clip(0.0, f.lower, f.upper) if isinstance(f, Box) else 0.0

@@ -7,6 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from pdbench._kernels.formulas import Expression, Formula, Stored, Variable, where
+from pdbench._model.feasible import Feasible
 from pdbench._model.measures import ROUNDINGS, ValueFormulas, Values
 from pdbench._model.objective import Objective
 from pdbench._model.point import Point
@@ -61,7 +62,17 @@ class Optimality:
 
     def improved(self, name: str, point: Point, values: Values) -> Point:
         """The point to judge by that measure and to give as the answer, in place of the iterate."""
-        return point
+        if name not in ("gap", "relative-gap") or not (
+            values.violation and self._problem.loose_terms
+        ):
+            return point
+        return self._feasible.near(
+            point, 2 * self._tol * (1 if name == "gap" else abs(values.objective))
+        )
+
+    @cached_property
+    def _feasible(self) -> Feasible:
+        return Feasible(self._workspace)
 
     def remark(self, name: str, point: Point, values: Values) -> str:
         """What a user should know of a point that has passed by that measure."""

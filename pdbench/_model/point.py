@@ -7,7 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from pdbench._kernels.formulas import ZERO, Formula, Planes, Stages, Stored, assign, planes
+from pdbench._kernels.formulas import (
+    ZERO,
+    Formula,
+    Planes,
+    Segments,
+    Stages,
+    Stored,
+    assign,
+    planes,
+)
 from pdbench._kernels.nodes import address_in
 from pdbench._model.objective import Objective
 from pdbench._model.work import Work
@@ -58,7 +67,9 @@ class Point:
         # What a weighted sum of points may be taken of. ∇f2 is one such only if f2 is quadratic.
         self.is_linear = not loss or isinstance(loss.g, SquaredDistance)
         self.linear = self.z if self.is_linear else self.z.window(0, self.u.start)
-        self.linear_parts: Sequence[Formula] = [self.linear] if after_y else [self.x, *self.y]
+        self.linear_parts: Sequence[Formula] = (
+            [self.linear] if after_y else [*_pieces(self.Aty, self.x), *self.y]
+        )
 
     @property
     def duals(self) -> list[Formula]:
@@ -134,6 +145,16 @@ def _array(product: Formula) -> NDArray[Any]:
 
 def _like(pattern: Formula, v: Stored) -> Formula:
     return Planes(planes(v, len(pattern.args))) if isinstance(pattern, Planes) else v
+
+
+def _pieces(pattern: Formula, x: Stored) -> list[Formula]:
+    """x in the planes that a stencil's adjoint has, so that all loops are of one length."""
+    if isinstance(pattern, Segments):
+        return [
+            _like(each, x.window(*span))
+            for each, span in zip(pattern.args, pattern.spans, strict=True)
+        ]
+    return [x]
 
 
 def _laid_out(

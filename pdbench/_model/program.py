@@ -18,13 +18,14 @@ from pdbench._model.program_optimality import ProgramOptimality, sizes_of_data
 from pdbench._model.program_rays import ProgramRays
 from pdbench.functions._box import INFINITE, Box
 from pdbench.functions._cones.cone import Cone
-from pdbench.functions._linear import Linear
+from pdbench.functions._cost import Cost
 from pdbench.functions._loss import Loss
-from pdbench.functions._product import Product
 from pdbench.functions._quadratic import Quadratic
+from pdbench.functions._separable import Product
 from pdbench.functions._set import Set
-from pdbench.operators._identity import Identity
+from pdbench.operators._layout import Layout
 from pdbench.operators._matrix import Matrix
+from pdbench.operators._pointwise import Identity
 
 
 class ConvexProgram(Problem):
@@ -33,7 +34,7 @@ class ConvexProgram(Problem):
     f is the cost within the variables' bounds, g is the rows' set, and f2 is the quadratic.
     """
 
-    f: Linear
+    f: Cost
     g: Set
     A: Matrix
     _optimality, _rays = ProgramOptimality, ProgramRays
@@ -60,12 +61,12 @@ class ConvexProgram(Problem):
         cost = self.sense * np.broadcast_to(_per("c", c, n, "columns", infinite=False), n)
         columns = _per("lower", lower, n, "columns"), _per("upper", upper, n, "columns")
         rows = _per("row_lower", row_lower, m, "rows"), _per("row_upper", row_upper, m, "rows")
-        f = Linear(cost, *self._uncrossed("variable", names, *columns), self.sense * offset)
+        f = Cost(cost, *self._uncrossed("variable", names, *columns), self.sense * offset)
         self.box, self.cones = Box(*self._uncrossed("row", row_names, *rows)), cones
-        sets = [(self.box, m)] * (m > 0) + [(each, int(each.lengths.sum())) for each in cones]
+        sets = [self.box.fitted(Layout((m,)), "its rows number")] if m and cones else []
         self.P = None if P is None else convex_part(P, n, self.sense)
-        f2 = self.P and Loss(Quadratic(self.P), Identity(n))
-        super().__init__(f, Product(sets) if cones else self.box, matrix, f2)
+        f2 = self.P and _quadratic_loss(self.P)
+        super().__init__(f, Product([*sets, *cones]) if cones else self.box, matrix, f2)
 
     def duals(self, y: ArrayLike) -> Array:
         """For each row, how fast the optimum grows with its active bound."""
@@ -110,6 +111,12 @@ class ConvexProgram(Problem):
         name = repr(names[i]) if names else i
         self.contradiction = f"The {kind} {name} must be at least {low:g} and at most {high:g}"
         return np.where(empty, 0.0, lower), np.where(empty, 0.0, upper)
+
+
+def _quadratic_loss(P: Matrix) -> Loss:
+    x_itself = Identity(P.domain.size)
+    x_itself.stencil_radius = None  # so that its products are counted, as those with P
+    return Loss(Quadratic(P), x_itself)
 
 
 def _per(name: str, values: ArrayLike, size: int, what: str, infinite: bool = True) -> Array:

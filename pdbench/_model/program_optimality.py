@@ -26,7 +26,7 @@ from pdbench._model.objective import Objective
 from pdbench._model.optimality import Optimality
 from pdbench._model.point import Point
 from pdbench._model.workspace import Workspace
-from pdbench.functions._linear import Linear, bound_sizes
+from pdbench.functions._cost import Cost, bound_sizes
 from pdbench.functions._set import Set
 from pdbench.operators._base import EPSILON, Products
 
@@ -34,7 +34,8 @@ _ROUNDING = 32 * EPSILON  # of a sum, as a share of its terms
 _NOISE = 1e-13  # an entry is 0 if it is at most this share of the largest, in their units
 _OF_THE_LARGEST = 1e-9  # an x or a y that vanishes keeps this share of the largest size that it had
 _WORK_OF_A_LOOK, _LONG_WAIT = 1_000_000, 64
-_MOST_CURVED = 1e4  # times the linear terms, beyond which the quadratic ones excuse no error
+_MOST_OVER_COSTS = 1e4  # times the costs, beyond which larger terms excuse no error
+_MOST_ROUNDING = 1e-4  # likewise of the reduced costs, as a share of the costs
 _FAR_OFF = 100  # times the tolerance
 
 
@@ -63,7 +64,7 @@ class ProgramOptimality(Optimality):
     ) -> None:
         super().__init__(workspace, tol, at_zero, start, at_start)
         f, ((g, A),) = self._problem.f, self._problem.terms
-        assert isinstance(f, Linear) and isinstance(g, Set)
+        assert isinstance(f, Cost) and isinstance(g, Set)
         self._f, self._g, self._A = f, g, workspace.products[0]
         self._c, self._b = sizes_of_data(f, g, A.shape)
         self._least_b = length(np.clip(np.zeros(A.range.size), *g.outline))  # of no idle bound
@@ -133,9 +134,10 @@ class ProgramOptimality(Optimality):
         )
         most_terms = length(norms * x) * length(y)
         most_terms += (self._c + length(self._P_norms * x)) * length(x)
+        slope = 1 + max(self._c, found.Px)
         errors = (
             _over(found.primal - _ROUNDING * of_rows, 1 + self._least_b),
-            _over(found.dual - _ROUNDING * of_columns, 1 + max(self._c, found.Px)),
+            _over(found.dual - min(_ROUNDING * of_columns, _MOST_ROUNDING * slope), slope),
             _over(found.slack - _ROUNDING * most_terms, abs(found.P)),
         )
         if not (error := float(np.max(errors))) <= self._tol:
@@ -162,10 +164,9 @@ class ProgramOptimality(Optimality):
         of_columns = _worst(wrong, lambda: np.abs(f.c) + self._A.column_sizes(own_y) + in_P)
 
         linear, curved = (np.abs(f.c) * x).sum(), (most_in_P * x).sum()
-        # Far along a ray, the rounding of xᵀPx would hide any cost.
-        most_terms = (
-            linear + min(curved, _MOST_CURVED * linear or curved) + (y * most_in_rows).sum()
-        )
+        # Far along a ray of x or of y, rounding would hide any cost.
+        costs = linear + min(curved, _MOST_OVER_COSTS * linear or curved)
+        most_terms = costs + min((y * most_in_rows).sum(), _MOST_OVER_COSTS * costs or math.inf)
         if max(abs(found.P), found.slack) <= _ROUNDING * most_terms:  # an optimum of 0
             return max(of_rows, of_columns)
         rounding = EPSILON * ((np.abs(f.c) + in_P) * np.abs(own_x)).sum()
@@ -212,7 +213,7 @@ class ProgramOptimality(Optimality):
         return self._workspace.point()
 
 
-def sizes_of_data(f: Linear, g: Set, shape: tuple[int, int]) -> tuple[float, float]:
+def sizes_of_data(f: Cost, g: Set, shape: tuple[int, int]) -> tuple[float, float]:
     """‖c‖ and ‖b‖, where b has each row's larger finite bound."""
     return length(np.broadcast_to(f.c, shape[1])), length(bound_sizes(g, shape[0]))
 

@@ -92,7 +92,12 @@ class Rays:
             d = self._primal_ray(move, point)
         if d is None or not self._may_be_feasible(point, point.x.array):
             return None
-        return Ray("unbounded", self._problem.layout.shaped(d))
+        return Ray(
+            "unbounded",
+            self._problem.shaped_x(d)
+            if self._problem.part_names
+            else self._problem.layout.shaped(d),
+        )
 
     def _may_be_feasible(self, point: Point, x: Array) -> bool:
         return worst_violation(self._workspace, point, x, CANCELS) <= 100 * CANCELS
@@ -125,7 +130,9 @@ class Rays:
         f, terms, products = self._problem.f, self._problem.all_terms, self._workspace.products
         for (d,) in _cleaned([f], [move - f.bounded_part(move)]):
             far = _FAR * max(1.0, length(point.x.array) / length(d))
-            is_users = isinstance(f, UserFunction)  # its bounds may not have shown in `move`
+            is_users = any(
+                isinstance(h, UserFunction) for h in f.parts
+            )  # its bounds may not have shown in `move`
             if is_users and not self._change([f], [point.x], [far * d]) < math.inf:
                 continue
             images = [A.forward(d) for A in products]
@@ -190,7 +197,7 @@ def _separates(f: Function, w: Array, x: Array, apart: float, cancels: NDArray[n
 
 def _by_cone(h: Function, v: Array) -> Array:
     """Each entry, or in a cone the mean of its block: none is in or out of a cone by itself."""
-    return h.evened(v) if isinstance(h, Set) else v
+    return h.evened(v) if all(isinstance(each, Set) for each in h.parts) else v
 
 
 def _sizes(h: Function, v: Array) -> Array:

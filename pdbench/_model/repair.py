@@ -4,9 +4,9 @@ The dual is finite only if w = −Aᵀy is 0 on x's free entries, and of one sig
 bound. So a copy of y is repaired:
 
 1. Choose the w to aim at, and call the error r.
-2. Along a few directions n, make ⟨r, n⟩ = 0. They are the free entries, or else the constants that
-   a gradient does not see. Each dual entry changes in proportion to its size, so it keeps its sign.
-3. A gradient's y takes up the rest of r, by a Poisson equation.
+2. Along a few directions n, make ⟨r, n⟩ = 0. They are the free entries, or else those that step 3's
+   operator does not see. Each dual entry changes in proportion to its size, so it keeps its sign.
+3. The y of an operator that has an `absorber` takes up the rest of r.
 
 Scaling y down then makes the dual finite.
 """
@@ -26,8 +26,10 @@ from pdbench._kernels.program import Program
 from pdbench._model.basis import orthonormal
 from pdbench._model.measures import DualValue
 from pdbench._model.point import Point
-from pdbench._model.repairable import FEW_FREE, absorbing_term, free_entries, gradient_of
+from pdbench._model.repairable import FEW_FREE, Mending, free_entries, mendings
 from pdbench._model.workspace import Workspace
+from pdbench.operators._layout import spans
+from pdbench.operators._row import blocks_of
 
 ROUNDS = 4
 _FURTHEST = 4  # Ax may be so many times objective/‖y‖ away from its optimum
@@ -35,8 +37,8 @@ _ROUNDINGS = 1000  # what may be left of r
 
 
 def repair_for(workspace: Workspace) -> "Repair":
-    absorbing = absorbing_term(workspace.problem.all_terms)
-    return OnFreeEntries(workspace) if absorbing is None else BesideGradient(workspace, absorbing)
+    found = mendings(workspace.problem.f, workspace.problem.all_terms)
+    return ByAbsorbers(workspace, found) if found else OnFreeEntries(workspace)
 
 
 class Repair(ABC):
@@ -154,43 +156,61 @@ class OnFreeEntries(Repair):
         return _Span(np.split(basis, ends[:-1], axis=1), norms, error)
 
 
-class BesideGradient(Repair):
-    def __init__(self, workspace: Workspace, k: int) -> None:
-        D = gradient_of(workspace.problem.all_terms[k])
-        assert D is not None
-        self._D, pixels, f = D, math.prod(D.sides), workspace.problem.f
-        channels = np.eye(workspace.problem.layout.size // pixels)
+class ByAbsorbers(Repair):
+    def __init__(self, workspace: Workspace, mendings: list[Mending]) -> None:
         super().__init__(workspace)
-        self._k, self._step = k, Variable()
-        self._constants = np.repeat(channels, pixels, axis=1)
-        self._images = {
-            other: np.array(list(map(A.forward, self._constants)))
-            for other, A in enumerate(workspace.products)
-            if other != k
-        }
+        f, self._mendings = workspace.problem.f, mendings
+        self._spans, self._step = spans(workspace.problem.layout), Variable()
         # A subgradient of f near x. For x ≥ 0, that is w's negative part where x is about 0.
-        aim = f.conjugate_prox_of(self.w + self._step * self.x, self._step)
-        self._aiming = Program(assign(self.aim, aim))
-        self._inside = padded(self.ys[k].size or 0, 0)
+        self._aiming = Program(
+            assign(self.aim, f.conjugate_prox_of(self.w + self._step * self.x, self._step))
+        )
+        self._blind = {each: self._with_images(each) for each in mendings if each.absorber.blind}
+        self._inside = {k: padded(self.ys[k].size or 0, 0) for _, k, _ in mendings}
         self._projection = Program(
-            assign(self._inside, self.terms[k].g.conjugate_nearest_of(self.ys[k]))
+            stage
+            for k, inside in self._inside.items()
+            for stage in assign(inside, self.terms[k].g.conjugate_nearest_of(self.ys[k]))
         )
 
+    def _with_images(self, mending: Mending) -> tuple[Array, dict[int, Array]]:
+        """Its blind directions, and what each other term that reads its part makes of them."""
+        assert mending.absorber.blind
+        own = mending.absorber.blind()
+        directions = np.zeros((len(own), len(self.x.array)))
+        directions[:, self._spans[mending.part]] = own
+        return directions, {
+            k: np.array(list(map(self.workspace.products[k].forward, directions)))
+            for k, (_, A) in enumerate(self.terms)
+            if k != mending.term and mending.part in blocks_of(A)
+        }
+
     def _repaired(self, size: float) -> Iterator[float]:
-        w, aim, k = self.w.array, self.aim.array, self._k
+        w, aim = self.w.array, self.aim.array
         self._step.value = size / (length(self.x.array) or 1.0)
         self._aiming.run()
-        # `aim` may move too, as the dual variable of f.
-        blocks = [(self.ys[other].array, image) for other, image in self._images.items()]
-        error = np.einsum("aj,j->a", self._constants, w - aim)
-        *changes, of_aim = _changes([*blocks, (aim, self._constants)], error)
-        aim += of_aim
-        for other, change in zip(self._images, changes, strict=True):
-            self._move(other, change)
-        for _ in range(ROUNDS):
-            potential = self._D.potential(w - aim, self.workspace.threads)
-            self._move(k, self.workspace.products[k].forward(potential))
+        for done in range(ROUNDS):
+            for each in self._mendings:
+                if each in self._blind and (not done or len(self._mendings) > 1):
+                    self._balance(*self._blind[each])
+                error = (w - aim)[self._spans[each.part]]
+                self.workspace.work.count(each.term)
+                self._move(each.term, each.absorber.y_for(error, self.workspace.threads))
+            for h, span in zip(self.workspace.problem.f.parts, self._spans, strict=True):
+                if h.coercive:
+                    aim[span] = w[span]
             yield 0.0
             # Back on its domain, y then needs less scaling.
             self._projection.run()
-            self._move(k, self._inside.array - self.ys[k].array)
+            for k, inside in self._inside.items():
+                self._move(k, inside.array - self.ys[k].array)
+
+    def _balance(self, directions: Array, images: dict[int, Array]) -> None:
+        """Step 2. `aim` may move too, as the dual variable of f."""
+        aim = self.aim.array
+        blocks = [(self.ys[k].array, image) for k, image in images.items()]
+        error = np.einsum("aj,j->a", directions, self.w.array - aim)
+        *changes, of_aim = _changes([*blocks, (aim, directions)], error)
+        aim += of_aim
+        for k, change in zip(images, changes, strict=True):
+            self._move(k, change)

@@ -5,6 +5,7 @@ that. `repair` does that.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,21 +13,37 @@ from numpy.typing import NDArray
 from pdbench._model.term import Term
 from pdbench.functions._base import Function
 from pdbench.functions._cones.cone import Cone
-from pdbench.operators._complex import OnBothPlanes
-from pdbench.operators._gradient import Gradient
+from pdbench.operators._base import Absorber
+from pdbench.operators._row import blocks_of
 
 FEW_FREE = 8
 MOST_WORK = 2e10  # multiplications, for the Gram matrix of more free entries' columns
 
 
-def gradient_of(term: Term) -> Gradient | None:
-    A = term.A.real if isinstance(term.A, OnBothPlanes) else term.A
-    return A if isinstance(A, Gradient) and term.g.coercive else None
+class Mending(NamedTuple):
+    """The y of that term takes up the error in that part of Aᵀy."""
+
+    part: int
+    term: int
+    absorber: Absorber
 
 
-def absorbing_term(terms: Sequence[Term]) -> int | None:
-    """The first whose y can take up any error that sums to 0."""
-    return next((k for k, term in enumerate(terms) if gradient_of(term)), None)
+def mendings(f: Function, terms: Sequence[Term]) -> list[Mending] | None:
+    """One for each part on which f does not grow, in an order in which none undoes another."""
+    left, found = {j for j, h in enumerate(f.parts) if not h.coercive}, list[Mending]()
+    while left:
+        # The last must leave all the others as they are. Without blind directions, y moves less.
+        offers = [
+            Mending(j, k, absorber)
+            for k, (g, A) in enumerate(terms)
+            for j, block in blocks_of(A).items()
+            if g.coercive and left & blocks_of(A).keys() == {j} and (absorber := block.absorber)
+        ]
+        if not offers:
+            return None
+        found.insert(0, min(offers, key=lambda each: each.absorber.blind is not None))
+        left.remove(found[0].part)
+    return found
 
 
 def free_entries(f: Function, size: int) -> NDArray[np.intp]:
@@ -36,9 +53,9 @@ def free_entries(f: Function, size: int) -> NDArray[np.intp]:
 
 
 def can_repair(f: Function, terms: Sequence[Term]) -> bool:
-    if isinstance(f, Cone):  # its flat directions do not go by entry
+    if any(isinstance(h, Cone) for h in f.parts):  # its flat directions do not go by entry
         return False
-    if absorbing_term(terms) is not None:
+    if mendings(f, terms):
         return True
     count = len(free_entries(f, terms[0].A.domain.size))
     rows, are_matrices = sum(A.range.size for _, A in terms), all(A.has_entries for _, A in terms)

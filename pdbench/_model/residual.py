@@ -23,6 +23,7 @@ from pdbench._model.workspace import Workspace
 from pdbench.functions._base import Function
 from pdbench.functions._set import Set
 from pdbench.operators._base import EPSILON
+from pdbench.operators._layout import by_part, spans
 
 _TINY = 1e-60  # keeps a step finite where y is 0
 _IDLE = 1e-4  # a term's y counts as at least this share of the others, since it may be only noise
@@ -65,9 +66,9 @@ class Residual:
         size = sqrt(
             summed(total(w * y * y) for w, y in zip(self._weights, point.duals, strict=True))
         )
-        tau = self._step(norm(c * x), size) * (
-            1 / c**2 if problem.f.group == 1 else 1 / c.max() ** 2
-        )
+        each_c = zip(problem.f.parts, (c[span] for span in spans(problem.layout)), strict=True)
+        units = [1 / own**2 if h.group == 1 else 1 / own.max() ** 2 for h, own in each_c]
+        tau = self._step(norm(c * x), size) * by_part(problem.layout, units)
         x_next = problem.f.prox_of(x + tau * point.descent, tau)
         p = (abs(x - x_next) + EPSILON * abs(x)) / tau
         of_x = total(abs(x) * p) + _change(problem.f, x, x_next)

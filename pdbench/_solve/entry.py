@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from pdbench._arrays import number_array
@@ -29,7 +30,7 @@ def solve(
     max_epochs: int = Stop.max_epochs,
     max_seconds: float | None = None,
     seed: int = 0,
-    x0: ArrayLike | None = None,
+    x0: ArrayLike | Mapping[str, ArrayLike] | None = None,
     y0: ArrayLike | None = None,
     check_every: int | None = None,
     threads: int | None = None,
@@ -48,7 +49,7 @@ def solve(
         max_epochs: a limit on the passes over A.
         max_seconds: a limit on the solver's own time.
         seed: for a random algorithm.
-        x0: where x starts.
+        x0: where x starts. Of named parts, a dict, which may leave some out.
         y0: where y starts.
         check_every: epochs between stopping tests. By default 10, or 5% of the run so far.
         threads: at most this many, by default one a core. The iterates do not depend on it.
@@ -63,6 +64,7 @@ def solve(
     plan = plan_for(problem, method, rule, stop)
     if plan.notice:
         warnings.warn(f'{plan.notice}. Pass measure="{plan.stop.measure}" to agree', stacklevel=2)
+    x0 = _joined_parts(problem, x0) if isinstance(x0, Mapping) else x0
     x = _start("x0", x0, problem.x_shape, real=not problem.layout.complex)
     y = _start("y0", y0, problem.y_shape, real=not any(A.range.complex for _, A in problem.terms))
     return run(
@@ -75,6 +77,17 @@ def solve(
         ),
         threads=None if threads is None else whole("threads", threads, least=1),
     )
+
+
+def _joined_parts(problem: Problem, x0: Mapping[str, ArrayLike]) -> Any:
+    if not problem.part_names:
+        raise InputError("x0 is a dict, but x has no named parts")
+    parts = problem.shaped_x(np.zeros(problem.layout.size) + problem.first_x)
+    for name, given in x0.items():
+        if name not in parts:
+            raise InputError(f"x0 has {brief(name)}, but x has the parts {', '.join(parts)}")
+        parts[name] = _start(f"x0[{name!r}]", given, parts[name].shape, np.isrealobj(parts[name]))
+    return np.concatenate([each.ravel() for each in parts.values()])
 
 
 def _start(name: str, given: ArrayLike | None, shape: tuple[int, ...], real: bool) -> Any:

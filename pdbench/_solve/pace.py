@@ -32,7 +32,7 @@ def looks_for(
     as_costly = problem._optimality.shortest_wait(problem)
     shortest, share = (max(_SHORTEST, as_costly), _SHARE) if resumes else (1, _RERUN_SHARE)
     few_rows = not random and all(A.stencil_radius for _, A in problem.all_terms)
-    is_picture = len(problem.layout.shape) > 1  # whose repair costs several steps
+    is_picture = problem.layout.is_picture  # whose repair costs several steps
     compared_by_gap = stop.tol > 0 and not paid_for and stop.measure != "suboptimality"
     when_hopeful = few_rows and paid_for
     return Looks(

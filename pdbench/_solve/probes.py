@@ -54,7 +54,7 @@ class Probes:
 
     @property
     def tau(self) -> float:
-        return self._method.metric.tau.value
+        return self._method.metric.primal_steps.item(0)
 
     @property
     def _sigma(self) -> float:

@@ -53,8 +53,9 @@ class Result:
     seconds: float
     message: str
     """If it did not converge, why, and what to do next."""
-    x: NDArray[Any] = field(repr=False)
-    ray: NDArray[Any] | None = field(repr=False)
+    x: Any = field(repr=False)
+    """An array, or a dict with one for each named part."""
+    ray: Any = field(repr=False)
     """If infeasible, a direction of y that shows it. If unbounded, one of x."""
     _y: NDArray[Any] = field(repr=False)
     _log_columns: Columns = field(repr=False)

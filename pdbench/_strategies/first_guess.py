@@ -1,6 +1,7 @@
 """Each term's first s, in the data's own units, so that a run does not depend on them."""
 
 import math
+from itertools import cycle
 from operator import mul, truediv
 
 import numpy as np
@@ -8,13 +9,15 @@ import numpy as np
 from pdbench._algorithms.method import Method
 from pdbench._algorithms.metric import Scaling
 from pdbench._arrays import length
-from pdbench._kernels.formulas import Array, sqrt, total
+from pdbench._kernels.formulas import Array, Operand, sqrt, summed, total
 from pdbench._model.program import ConvexProgram
 from pdbench.functions._base import spread_length
-from pdbench.functions._linear import bound_sizes
+from pdbench.functions._cost import bound_sizes
+from pdbench.functions._separable import Separable
 from pdbench.functions._set import Set
 
 FIRST_SHARE = 0.1
+_ONLY_ROUNDING = 1e-10  # rows' bounds this small beside x's own may stand for 0
 _LEAP = 1e5  # between the sizes of two bounds, of which the larger may then be idle
 
 
@@ -24,17 +27,19 @@ def first_s(method: Method) -> list[float] | None:
     terms = list(zip(problem.terms, metric.scalings, point.Ax, strict=False))
     if isinstance(problem, ConvexProgram):
         return _usable([_of_a_program(problem, metric.scalings[0])])
-    if problem.loss:
+    if problem.loss and metric.lipschitz:
         return _usable([FIRST_SHARE**2 * metric.lipschitz / each.norm for _, each, _ in terms])
     # y_k travels about a subgradient of g_k, and x so far that the gap closes.
-    numbers = [problem.f.slope_of(point.x)]
+    f, units = problem.f, metric.part_units.tolist()
+    each_slope = f.each("slope_of", point.x) if isinstance(f, Separable) else [f.slope_of(point.x)]
+    numbers: list[Operand] = [summed(map(mul, each_slope, cycle(units)))]
     for (g, _), scaling, Ax in terms:
         outside = Ax - g.nearest_of(Ax)  # x also travels until Ax meets the constraint
         far = sqrt(total(scaling.rows * outside * outside)) / scaling.norm if g.constrained else 0.0
         numbers += [g.slope_of(Ax), far]
     of_f, *found = method.workspace.reading(numbers)()
     # Each term measures x by its own columns, so lengths are brought to x's units and back.
-    widths = [math.sqrt(np.mean(each.columns)) for _, each, _ in terms]
+    widths = metric.widths()[: len(terms)]
     norms = [each.norm * width for (_, each, _), width in zip(terms, widths, strict=True)]
     slopes, distance = found[::2], max(map(truediv, found[1::2], widths))
     if force := sum(map(mul, slopes, norms)):
@@ -42,7 +47,8 @@ def first_s(method: Method) -> list[float] | None:
         gap = values.gap if values.gap < math.inf else abs(values.objective)
         distance = max(distance, gap / (FIRST_SHARE * force))
     else:  # with constraints alone, Aᵀy balances a subgradient of f
-        force = of_f * widths[0] * spread_length(metric.scalings[0].columns ** -0.5, 1)
+        columns = metric.scalings[0].columns
+        force = of_f * (widths[0] * spread_length(columns**-0.5, 1) if len(units) == 1 else 1)
     if not distance:
         return None
     parts = zip(slopes, norms, widths, strict=True)
@@ -55,7 +61,8 @@ def _of_a_program(program: ConvexProgram, scaling: Scaling) -> float:
     rows, columns = np.broadcast_to(np.sqrt(scaling.rows), m), np.broadcast_to(widths, n)
     furthest = _furthest_bound([(g, rows), (f, columns)])
     of_rows = length(bound_sizes(g, m, furthest / rows) * rows)
-    distance = of_rows or scaling.norm * length(bound_sizes(f, n, furthest / columns) * columns)
+    of_own = scaling.norm * length(bound_sizes(f, n, furthest / columns) * columns)
+    distance = of_rows if of_rows > _ONLY_ROUNDING * of_own else of_own
     if program.P:
         curvature = float(np.mean(program.P.diagonal / scaling.columns))
         return curvature + (length(f.c / widths) / distance if distance else 0.0)

@@ -46,6 +46,9 @@ class Movement(Rule):
         factors = list(map(self._factor, each_s, self.odometer.ratios()))
         if self._rests(step):
             return step.s
+        lately, since_start = self.odometer.of_parts.T
+        weight = self.response.since_start
+        self.method.metric.follow_parts(lately ** (1 - weight) * since_start**weight)
         if step.epoch > EARLY_STEPS:
             ignored = min(ignored, IGNORED_LATER)
         if all(1 / ignored <= factor <= ignored for factor in factors):

@@ -5,6 +5,7 @@ import numpy as np
 
 from pdbench._algorithms.method import Method
 from pdbench.operators._base import EPSILON
+from pdbench.operators._layout import spans
 
 SAMPLE = 2048  # pixels that stand for a picture, whose steps cost less than reading it all would
 _ROUNDINGS = 16  # a move counts as at least so many
@@ -28,22 +29,35 @@ class Odometer:
         )
         while math.gcd(stride := max(stride, 1), problem.layout.size) > 1:
             stride += 1
-        self._stride, self._marked = stride, 0
+        self._stride, self._marked, self._parts = stride, 0, spans(problem.layout)
         self._marks = [v.astype(np.float64) for v in self._sampled()]
         # A start of 0 takes no memory.
         self._starts = [v.copy() if v.any() else np.broadcast_to(0.0, len(v)) for v in self._marks]
+        self.of_parts = np.ones((len(self._parts), 2))  # over the two spans, at the last reading
 
     def _sampled(self) -> list[Any]:
         point = self._method.position
-        return [v[:: self._stride] for v in (point.x.array, *point.y_arrays)]
+        x = [point.x.array[part] for part in self._parts]
+        return [v[:: self._stride] for v in (*x, *point.y_arrays)]
 
     def ratios(self) -> list[Ratios]:
-        (x, *ys), found = zip(self._sampled(), self._marks, self._starts, strict=True), []
+        each, count = (
+            list(zip(self._sampled(), self._marks, self._starts, strict=True)),
+            len(self._parts),
+        )
+        parts, ys, found = each[:count], each[count:], []
         with np.errstate(all="ignore"):
+            if count > 1:
+                self.of_parts = np.array([self._spans(*part, 1.0) for part in parts])
             for y, scaling in zip(ys, self._method.metric.scalings, strict=False):
-                spans = self._spans(*y, 1 / scaling.rows), self._spans(*x, scaling.columns)
-                found.append(Ratios(*map(_ratio, *spans)))
-        for v, mark, _ in (x, *ys):
+                if count > 1:
+                    of_x = tuple(
+                        np.sqrt(np.broadcast_to(scaling.columns, count) @ self.of_parts**2)
+                    )
+                else:
+                    of_x = self._spans(*parts[0], scaling.columns)
+                found.append(Ratios(*map(_ratio, self._spans(*y, 1 / scaling.rows), of_x)))
+        for v, mark, _ in each:
             mark[:] = v
         self._marked = self._method.epochs
         return found

@@ -37,7 +37,7 @@ class Step:
         return self._method.epochs
 
     @property
-    def x(self) -> Array:
+    def x(self) -> Any:
         """A copy of x, in the result's shape."""
         return _frozen(self._method.problem.shaped_x(self._method.position.x.array))
 
@@ -70,7 +70,9 @@ class Step:
         return self._method.measures.smoothed_gap(self._method.point)
 
 
-def _frozen(array: Any) -> Array:
+def _frozen(array: Any) -> Any:
+    if isinstance(array, dict):
+        return {name: _frozen(part) for name, part in array.items()}
     # A copy, since the next epochs overwrite the original, and a rule may well keep it.
     copy = array.copy()
     copy.flags.writeable = False

@@ -3,7 +3,7 @@
 import copy
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -17,6 +17,7 @@ from pdbench._kernels.formulas import (
     Expression,
     Formula,
     Operand,
+    Planes,
     Stored,
     Variable,
     clip,
@@ -45,6 +46,8 @@ class Function(ABC):
     flat_sides: tuple[Any, Any] = False, False
     centred = False  # whether it is least at 0, so that y stays 0 on an empty row
     has_conjugate = True
+    is_round = False  # whether its constraint has an inside, and a smooth border
+    is_tilted = False  # whether 0 is outside the domain of h*, so that scaling y down is no cure
     takes_complex = False
     takes_single = True  # whether its formulas work in the precision of their arrays
 
@@ -117,6 +120,15 @@ class Function(ABC):
         return (
             planes(evened, self.group)[0] if self.group else Variable.each_of(evened.array[:1])[0]
         )
+
+    def grouped(self, v: Formula) -> Formula:
+        """So that such steps go with it."""
+        return Planes(planes(v, self.group)) if self.group else v
+
+    @property
+    def parts(self) -> Sequence["Function"]:
+        """Of an f, one for each part of x."""
+        return [self]
 
     def value(self, x: ArrayLike) -> float:
         """The function at x."""

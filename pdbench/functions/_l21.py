@@ -14,12 +14,13 @@ from pdbench._kernels.formulas import (
     across,
     largest,
     maximum,
+    minimum,
     planes,
     sqrt,
     total,
     where,
 )
-from pdbench.functions._base import Function, spread_length
+from pdbench.functions._base import Function, inverse, spread_length
 from pdbench.operators._layout import Layout
 
 MOST_COMPONENTS = 64
@@ -73,11 +74,15 @@ class L21(Lengths):
 
     Of a `Gradient`, this is the total variation. A bare vector is `components` equal parts, end to
     end. By default those are two halves, u and v, and then x_i = (u_i, v_i).
+
+    With `delta`, it is Huber's: a length r counts r²/(2 delta) up to delta, then r − delta/2.
     """
 
     components: int | None = None
 
-    def __init__(self, weight: ArrayLike = 1.0, components: int | None = None) -> None:
+    def __init__(
+        self, weight: ArrayLike = 1.0, components: int | None = None, delta: float = 0.0
+    ) -> None:
         if np.ndim(weight) == 0:
             number("weight", np.asarray(weight).item(), positive=True)
         if components is not None:
@@ -86,7 +91,39 @@ class L21(Lengths):
                 raise InputError(f"components must be at most {MOST_COMPONENTS}, not {components}")
         self.group = self.components or 2
         self.weight, self.b = self.data("weight", weight, "weight"), 0.0
-        self.centred = True
+        self.centred, self.delta = True, number("delta", delta)
+        if self.delta:
+            self.smoothness = float(np.max(self.weight)) / self.delta
+
+    def value_of(self, x: Formula) -> Expression:
+        if not self.delta:
+            return super().value_of(x)
+        lengths = sqrt(self._vectors(x)[1])
+        within = minimum(lengths, self.delta)
+        return total(self.weight * within * (lengths - 0.5 * within) / self.delta)
+
+    def prox_of(self, v: Formula, step: Operand) -> Formula:
+        if not self.delta:
+            return super().prox_of(v, step)
+        (vectors, squares), most = self._vectors(v), step * self.weight
+        return (1 - most / maximum(sqrt(squares), self.delta + most)) * vectors
+
+    def conjugate_of(self, y: Formula) -> Expression:
+        return (
+            total(self._vectors(y)[1] * (0.5 * self.delta * inverse(self.weight)))
+            if self.delta
+            else 0.0
+        )
+
+    def conjugate_prox_of(self, v: Formula, step: Operand) -> Formula:
+        if not self.delta:
+            return super().conjugate_prox_of(v, step)
+        vectors, squares = self._vectors(v)
+        return self.weight / maximum(sqrt(squares), self.weight + step * self.delta) * vectors
+
+    def gradient_of(self, x: Formula) -> Formula:
+        vectors, squares = self._vectors(x)
+        return self.weight / maximum(sqrt(squares), self.delta) * vectors
 
     def fitted(self, layout: Layout, subject: str) -> Self:
         if layout.components:

@@ -1,3 +1,4 @@
+from collections.abc import Mapping
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -11,8 +12,9 @@ class Loss:
     """h(Bx), for a smooth and separable h: what f2 can be."""
 
     def __init__(self, h: Function, B: Any) -> None:
-        self.h, self.B = h, as_operator(B, "B")
-        if not h.has_complex_data:  # else it is for the problem to say whether x is complex
+        self.h, self.B = h, B if isinstance(B, Mapping) else as_operator(B, "B")
+        # With parts, or complex data, it is for the problem to say what B gives.
+        if not (isinstance(self.B, Mapping) or h.has_complex_data):
             h.fitted(self.B.range, "the rows of B number")
 
 

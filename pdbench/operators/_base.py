@@ -1,9 +1,9 @@
 """What a linear operator is."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,14 +11,24 @@ from numpy.typing import ArrayLike, NDArray
 from pdbench._checks import InputError
 from pdbench._kernels.formulas import Array, Data, Formula, Stored, assign, padded
 from pdbench._kernels.program import Program
+from pdbench.operators._algebra import Algebra
 from pdbench.operators._layout import Layout, agree
 from pdbench.operators._norm import largest_singular_value
 
 EPSILON = float(np.finfo(np.float64).eps)
 PROBES = 4
+_DEEPEST = 2  # of stencils within stencils. Beyond, storing a product is faster than redoing it
 
 
-class Operator(ABC):
+class Absorber(NamedTuple):
+    """How an operator's y takes up an error r in Aᵀy, for the sake of a certificate."""
+
+    y_for: Callable[[Array, int], Array]  # given r and a count of threads
+    # A basis of the directions that A does not see, as rows. r must have no part along them.
+    blind: Callable[[], Array] | None = None
+
+
+class Operator(Algebra, ABC):
     """A new one sets `domain`, `range` and `work`, and writes its two products.
 
     The rest is what it may say of itself, to make the default faster.
@@ -29,6 +39,8 @@ class Operator(ABC):
     work: int  # about how many multiplications a product takes
 
     stencil_radius: int | None = None  # a stencil's products are worked out where they are used
+    stencil_depth = 1  # how many differences of differences it takes
+    is_unitary = False  # whether Aᵀ is its inverse
     has_entries = False  # whether `sparse` and the sums of squares are exact
     in_python = False
     takes_single = False  # whether its products work in the precision of their arrays
@@ -46,6 +58,37 @@ class Operator(ABC):
     def cleared(self, y: Formula) -> Any:
         """y with zeros on the empty rows of a stencil."""
         return y
+
+    def made_of(self, parts: Sequence["Operator"], in_turn: bool = False) -> None:
+        """Takes on what its parts say of themselves. They work side by side, or `in_turn`."""
+        radii = [each.stencil_radius for each in parts if each.stencil_radius is not None]
+        joined = sum if in_turn else max
+        self.stencil_depth = joined(each.stencil_depth for each in parts)
+        if len(radii) == len(parts) and self.stencil_depth <= _DEEPEST:
+            self.stencil_radius = joined(radii)
+        is_fused = len(parts) == 1 or self.stencil_radius is not None
+        self.takes_single = is_fused and all(each.takes_single for each in parts)
+        self.has_entries = all(each.has_entries for each in parts)
+        self.in_python = any(each.in_python for each in parts)
+        self.work = sum(each.work for each in parts)
+        self.precision = joined(each.precision for each in parts)
+
+    @property
+    def absorber(self) -> Absorber | None:
+        """If a y with Aᵀy = r is easy to find."""
+        return (
+            Absorber(lambda r, threads: Products(self, threads).forward(r))
+            if self.is_unitary
+            else None
+        )
+
+    def refitted(self, x: Layout) -> "Operator | None":
+        """For an x in another order, or complex where its own is not, if it has its own way."""
+        return None
+
+    def times(self, factor: float) -> "Operator | None":
+        """Its multiple, if it has its own way."""
+        return None
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -76,10 +119,18 @@ class Operator(ABC):
 
     def column_squares(self, rows: Array | float = 1.0) -> Array:
         """Σ_j rows_j A_ji², for each column i. Unless it has entries, an estimate."""
+        if self.has_entries:
+            return self._squared_entries.T @ np.broadcast_to(rows, self.range.size)
         return _probed(Products(self).adjoint, np.sqrt(rows), self.range.size)
 
     def row_squares(self, columns: Array | float = 1.0) -> Array:
+        if self.has_entries:
+            return self._squared_entries @ np.broadcast_to(columns, self.domain.size)
         return _probed(Products(self).forward, np.sqrt(columns), self.domain.size)
+
+    @cached_property
+    def _squared_entries(self) -> Any:
+        return self.sparse().power(2)
 
     def sparse(self) -> Any:
         """The matrix, as a SciPy CSR array, if it has entries."""

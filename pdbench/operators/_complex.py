@@ -7,9 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from pdbench._kernels.formulas import Formula, Planes, Stored, planes
-from pdbench.operators._base import Operator
-from pdbench.operators._layout import Layout
-from pdbench.operators._matrix import Matrix
+from pdbench.operators._base import Absorber, Operator
 
 
 class OnBothPlanes(Operator):
@@ -26,6 +24,7 @@ class OnBothPlanes(Operator):
             real.in_python,
         )
         self.precision, self.known_norm = real.precision, real.known_norm
+        self.stencil_depth, self.is_unitary = real.stencil_depth, real.is_unitary
         norms = real.column_norms
         self.column_norms = np.tile(norms, 2) if np.ndim(norms) else norms
 
@@ -35,14 +34,16 @@ class OnBothPlanes(Operator):
     def adjoint(self, y: Stored) -> Formula:
         return Planes([self.real.adjoint(self.real.cleared(part)) for part in _parts(y)])
 
+    @property
+    def absorber(self) -> Absorber | None:
+        if not (real := self.real.absorber):
+            return None
+        y_for, blind = real
+        return Absorber(
+            lambda r, threads: np.concatenate([y_for(half, threads) for half in np.split(r, 2)]),
+            (lambda: sp.block_diag([blind()] * 2).toarray()) if blind else None,
+        )
+
 
 def _parts(v: Stored) -> Any:
     return planes(v, 2)
-
-
-def complex_matrix(entries: Any, of_complex: bool) -> Matrix:
-    real, imaginary = sp.csr_array(entries.real), sp.csr_array(entries.imag)
-    blocks = [[real, -imaginary], [imaginary, real]] if of_complex else [[real], [imaginary]]
-    matrix, (m, n) = Matrix(sp.block_array(blocks)), entries.shape
-    matrix.domain, matrix.range = Layout((n,), complex=of_complex), Layout((m,), complex=True)
-    return matrix

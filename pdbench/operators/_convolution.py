@@ -50,6 +50,9 @@ class Convolution(Operator):
     def adjoint(self, y: Stored) -> Formula:
         return self._mirror.adjoint(self._filtered(self._cut.forward(y), -1))
 
+    def times(self, factor: float) -> Operator:
+        return Convolution(factor * self.psf, self.domain.shape)
+
     def _filtered(self, v: Any, sign: int) -> Formula:
         """Entry i is the sum over k of psf[k] · v[i − sign · k]."""
         if not self._direct:
@@ -88,7 +91,8 @@ class Convolution(Operator):
             n % 2 and np.allclose(psf, np.flip(psf, axis), rtol=1e-12, atol=0)
             for axis, n in enumerate(psf.shape)
         )
-        return float(psf.sum()) if symmetric and psf.min() >= 0 else None
+        has_one_sign = psf.min() >= 0 or psf.max() <= 0
+        return abs(float(psf.sum())) if symmetric and has_one_sign else None
 
 
 def _filled(array: Stored, value: Formula) -> Stored:

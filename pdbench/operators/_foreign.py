@@ -1,7 +1,6 @@
 """An operator that is known only by its products, and so is called through Python."""
 
 import math
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -28,15 +27,12 @@ class Foreign(Operator):
         m, n = map(int, theirs.shape)
         Ax = self._tried("matvec", np.ones(n), m)
         Aty = self._tried("rmatvec", np.ones(m, Ax.dtype if np.iscomplexobj(Ax) else float), n)
-        if isinstance(theirs, Operator):
-            dims, self.range = theirs.domain.shape, replace(theirs.range, order=None)
-        else:
-            dims, dimsd = _sides(theirs, "dims", n), _sides(theirs, "dimsd", m)
-            # A picture that comes out in its own shape has no components.
-            components = None if len(dimsd) == 1 else (0,) if dimsd != dims or dims[0] == 2 else ()
-            if components is None and _has_other_parts_than_halves(theirs):
-                components = ()
-            self.range = Layout(dimsd, complex=np.iscomplexobj(Ax), components=components)
+        dims, dimsd = _sides(theirs, "dims", n), _sides(theirs, "dimsd", m)
+        # A picture that comes out in its own shape has no components.
+        components = None if len(dimsd) == 1 else (0,) if dimsd != dims or dims[0] == 2 else ()
+        if components is None and _has_other_parts_than_halves(theirs):
+            components = ()
+        self.range = Layout(dimsd, complex=np.iscomplexobj(Ax), components=components)
         self.domain = domain or Layout(dims, complex=np.iscomplexobj(Aty) and self.range.complex)
         self.work = 20 * (self.domain.size + self.range.size)
         self._check_adjoint()
@@ -46,6 +42,9 @@ class Foreign(Operator):
 
     def adjoint(self, y: Stored) -> Formula:
         return called(self.domain.size, self._adjoint, y)
+
+    def refitted(self, x: Layout) -> Operator | None:
+        return None if x.complex and not self.range.complex else Foreign(self.theirs, self._name, x)
 
     # They get copies, which they are free to keep or to change.
     def _forward(self, x: Array) -> Array:

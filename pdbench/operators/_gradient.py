@@ -10,8 +10,17 @@ from numpy.typing import ArrayLike, NDArray
 
 from pdbench._arrays import real_array
 from pdbench._checks import InputError, brief
-from pdbench._kernels.formulas import Array, Formula, Planes, Stored, masked, planes, shifted
-from pdbench.operators._base import Operator
+from pdbench._kernels.formulas import (
+    Array,
+    Formula,
+    Planes,
+    Stored,
+    masked,
+    planes,
+    shifted,
+    with_room,
+)
+from pdbench.operators._base import Absorber, Operator, Products
 from pdbench.operators._layout import Layout, checked_shape
 
 
@@ -40,18 +49,18 @@ class Gradient(Operator):
             order and (0, *(axis + 1 for axis in order)),
             components=(0, *(axis + 1 for axis in first)),
         )
-        self._strides = [math.prod(self.sides[axis + 1 :]) for axis in range(len(axes))]
-        self.stencil_radius, self.work = self._strides[0], self.range.size
+        self.strides = [math.prod(self.sides[axis + 1 :]) for axis in range(len(axes))]
+        self.stencil_radius, self.work = self.strides[0], self.range.size
         ends = (math.sin(math.pi * (n - 1) / (2 * n)) for n in self.sides)
         self.known_norm = 2 * math.hypot(*(e / h for e, h in zip(ends, self.spacing, strict=True)))
         self.column_norms = math.sqrt(sum(2 / h**2 for h in self.spacing))
 
     def forward(self, x: Stored) -> Formula:
-        along = zip(self._strides, self.spacing, strict=True)
+        along = zip(self.strides, self.spacing, strict=True)
         return self.cleared(Planes([(shifted(x, stride) - x) / h for stride, h in along]))
 
     def adjoint(self, y: Stored) -> Formula:
-        along = zip(planes(y, len(self.sides)), self._strides, self.spacing, strict=True)
+        along = zip(planes(y, len(self.sides)), self.strides, self.spacing, strict=True)
         first, *others = ((shifted(plane, -stride) - plane) / h for plane, stride, h in along)
         return sum(others, first)
 
@@ -61,13 +70,10 @@ class Gradient(Operator):
 
     @cached_property
     def _mask_formulas(self) -> list[Stored]:
-        masks, size = [], self.domain.size
-        for axis, stride in enumerate(self._strides):
-            room = np.zeros(stride + size, np.int8)
-            along = np.moveaxis(room[stride:].reshape(self.channels, *self.sides), axis + 1, 0)
-            along[:-1] = -1
-            masks.append(Stored(room).window(stride, size))
-        return masks
+        masks = np.full((len(self.sides), self.channels, *self.sides), -1, np.int8)
+        for axis, mask in enumerate(masks):
+            mask.swapaxes(0, axis + 1)[-1] = 0
+        return [with_room(mask.ravel()) for mask in masks]
 
     def sparse(self) -> Any:
         def along(axis: int) -> Any:
@@ -95,6 +101,13 @@ class Gradient(Operator):
             along = np.moveaxis(weights, axis, 0)
             np.moveaxis(plane, axis, 0)[:-1] = (along[:-1] + along[1:]) / h**2
         return result.ravel()
+
+    @property
+    def absorber(self) -> Absorber:
+        return Absorber(
+            lambda r, threads: Products(self, threads).forward(self.potential(r, threads)),
+            blind=lambda: np.repeat(np.eye(self.channels), math.prod(self.sides), axis=1),
+        )
 
     def potential(self, r: NDArray[Any], threads: int = 1) -> NDArray[Any]:
         """The φ with DᵀDφ = r, for an r that sums to 0 in each channel.

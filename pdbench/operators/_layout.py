@@ -1,13 +1,16 @@
 """How an array of the user's lies in the flat, real vector that kernels take."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pdbench._checks import InputError, brief, whole
+from pdbench._kernels.nodes import Formula, Operand, Segments, wrapped
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,14 @@ class Layout:
     def size(self) -> int:
         return self.entries * (1 + self.complex)
 
+    @property
+    def is_picture(self) -> bool:
+        return len(self.shape) > 1
+
+    @property
+    def parts(self) -> tuple["Layout", ...]:
+        return (self,)
+
     def arranged(self, array: NDArray[Any]) -> NDArray[Any]:
         return (array.reshape(self.shape).transpose(self.order) if self.order else array).ravel()
 
@@ -41,6 +52,63 @@ class Layout:
             return values.reshape(self.shape)
         values = values.reshape([self.shape[axis] for axis in self.order])
         return np.ascontiguousarray(values.transpose(np.argsort(self.order)))
+
+
+@dataclass(frozen=True)
+class Parts(Layout):
+    """Several arrays, end to end. To a user's algorithm, they are one flat array."""
+
+    members: tuple[Layout, ...] = ()
+
+    @classmethod
+    def of(cls, members: Sequence[Layout]) -> "Parts":
+        entries, any_complex = (
+            sum(each.entries for each in members),
+            any(each.complex for each in members),
+        )
+        return cls((entries,), complex=any_complex, members=tuple(members))
+
+    @property
+    def size(self) -> int:
+        return sum(each.size for each in self.members)
+
+    @property
+    def is_picture(self) -> bool:
+        return any(each.is_picture for each in self.members)
+
+    @property
+    def parts(self) -> tuple[Layout, ...]:
+        return self.members
+
+    def flat(self, array: NDArray[Any]) -> NDArray[Any]:
+        pieces = np.split(array.ravel(), np.cumsum([each.entries for each in self.members[:-1]]))
+        return np.concatenate(list(map(Layout.flat, self.members, pieces)))
+
+    def shaped(self, flat: NDArray[Any]) -> NDArray[Any]:
+        return np.concatenate([each.ravel() for each in each_part(self, flat)])
+
+
+def spans(layout: Layout) -> list[slice]:
+    """Of its parts, in the kernels' vector."""
+    ends = accumulate((each.size for each in layout.parts), initial=0)
+    return [slice(*pair) for pair in pairwise(ends)]
+
+
+def by_part(layout: Layout, values: Sequence[Operand]) -> Formula:
+    """A number or a vector for each part, as one formula."""
+    sizes = [each.size for each in layout.parts]
+    return Segments(values, sizes) if len(sizes) > 1 else wrapped(values[0])
+
+
+def each_part(layout: Layout, flat: NDArray[Any]) -> list[NDArray[Any]]:
+    """Each in its own shape."""
+    return [each.shaped(flat[span]) for each, span in zip(layout.parts, spans(layout), strict=True)]
+
+
+def as_given(shape: Any) -> Layout:
+    """Of an operator that keeps x's shape. Only a first axis of 2 is taken for components."""
+    sides = checked_shape(shape, 1, 5)
+    return Layout(sides, components=None if len(sides) == 1 else (0,) if sides[0] == 2 else ())
 
 
 def agree(first: tuple[int, ...], second: tuple[int, ...]) -> bool:

@@ -114,6 +114,17 @@ class Matrix(Operator):
         """Its transpose, in the sparse form."""
         return sorted_rows(sp.csr_array(self._array.T)) if self.dense else self._rows[1]
 
+    def refitted(self, x: Layout) -> Operator | None:
+        if not self.domain.complex or x.complex or x.order:
+            return None
+        m, n = self.shape  # a complex matrix, of a real x
+        return complex_matrix(self.entries[:m, :n] + 1j * self.entries[m:, :n], of_complex=False)
+
+    def times(self, factor: float) -> Operator:
+        other = Matrix(factor * self.entries)
+        other.domain, other.range = self.domain, self.range
+        return other
+
     def subsets(self, count: int) -> list[tuple[NDArray[np.intp], Operator]]:
         rows = [np.arange(k, self.most_subsets, count) for k in range(count)]
         entries = self.entries
@@ -121,6 +132,14 @@ class Matrix(Operator):
 
     def sparse(self) -> Any:
         return sp.csr_array(self.entries)
+
+
+def complex_matrix(entries: Any, of_complex: bool) -> Matrix:
+    real, imaginary = sp.csr_array(entries.real), sp.csr_array(entries.imag)
+    blocks = [[real, -imaginary], [imaginary, real]] if of_complex else [[real], [imaginary]]
+    matrix, (m, n) = Matrix(sp.block_array(blocks)), entries.shape
+    matrix.domain, matrix.range = Layout((n,), complex=of_complex), Layout((m,), complex=True)
+    return matrix
 
 
 def _squares(entries: Array, weights: Array | float) -> Array:

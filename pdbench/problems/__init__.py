@@ -1,6 +1,6 @@
 """The named problems, to pass to `pdbench.solve`."""
 
-from pdbench.problems._pictures import deblur, inpaint, tomography, tv_l1, tv_l2
+from pdbench.problems._pictures import deblur, inpaint, tgv, tomography, tv_l1, tv_l2
 from pdbench.problems._programs import from_cvxpy, linear_program, quadratic_program
 from pdbench.problems._tables import (
     fused_lasso,
@@ -24,6 +24,7 @@ __all__ = [
     "ridge",
     "sparse_svm",
     "sqrt_lasso",
+    "tgv",
     "tomography",
     "toy",
     "tv_l1",

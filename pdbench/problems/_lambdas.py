@@ -30,6 +30,13 @@ def for_tv_l2(image: NDArray[Any], channel_axis: int | None = None, spacing: Any
     return _for_squares(levels(channels), 0.82 / math.sqrt(len(channels)), 0.6)
 
 
+def for_tgv(
+    image: NDArray[Any], alpha: float = 2.0, channel_axis: int | None = None, spacing: Any = 1
+) -> Chosen:
+    """An edge costs what it does in TV, so the same λ serves."""
+    return for_tv_l2(image, channel_axis)
+
+
 def for_tv_l1(image: NDArray[Any], channel_axis: int | None = None, spacing: Any = 1) -> Chosen:
     """λ has no unit here. It falls as specks grow dense, and rises with the texture to be kept."""
     channels = _channels_first(image, channel_axis)

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from pdbench._arrays import real_array
 from pdbench._checks import InputError, known, number
 from pdbench._model.problem import Problem
-from pdbench.functions import L1, L21, Box, NonNegative, Poisson, SquaredDistance
-from pdbench.operators import Convolution, Gradient, Projector
+from pdbench.functions import L1, L21, Box, NonNegative, Poisson, SquaredDistance, Zero
+from pdbench.operators import Convolution, Gradient, Identity, Projector, SymmetrizedGradient
 
 NOISES = ("gaussian", "poisson")
 
@@ -27,6 +27,30 @@ def tv_l2(
     """λ‖x − image‖² + TV(x), which suits Gaussian noise."""
     f = SquaredDistance(_named(image), weight=2 * number("lam", lam))
     return _denoising(f, channel_axis, spacing)
+
+
+def tgv(
+    image: ArrayLike,
+    lam: float,
+    alpha: float = 2.0,
+    channel_axis: int | None = None,
+    spacing: ArrayLike = 1,
+) -> Problem:
+    """λ‖u − image‖² + ‖∇u − w‖₂,₁ + α‖Ew‖₂,₁, which keeps ramps where TV makes stairs.
+
+    x has the parts "u", which is the picture, and "w". E is the symmetrised gradient.
+    """
+    image = _named(image)
+    G, E = (
+        _gradient(image, channel_axis, spacing),
+        SymmetrizedGradient(image.shape, channel_axis, spacing),
+    )
+    problem = Problem(
+        f={"u": SquaredDistance(image, 2 * number("lam", lam, positive=True)), "w": Zero()},
+        g=[L21(), L21(number("alpha", alpha, positive=True))],
+        A=[{"u": G, "w": -Identity(G.range.shape)}, {"w": E}],
+    )
+    return problem.starting_at(np.append(G.domain.flat(image), np.zeros(G.range.size)))
 
 
 def deblur(

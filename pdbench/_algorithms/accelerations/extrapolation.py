@@ -65,7 +65,10 @@ class Extrapolation(Acceleration):
         method.z.copy_from(method.Tz)
         for each in self._state:
             each.value = 0
-        steps: list[tuple[Array, Data]] = [(method.z.x.array, metric.tau.array)]
+        tau = metric.primal_steps
+        if len(parts := method.problem.layout.parts) > 1:
+            tau = np.repeat(tau, [each.size for each in parts])
+        steps: list[tuple[Array, Data]] = [(method.z.x.array, tau)]
         for y, step, scaling in zip(
             method.z.y_arrays, metric.dual_steps, metric.scalings, strict=False
         ):

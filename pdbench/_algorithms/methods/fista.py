@@ -35,11 +35,12 @@ class Fista(Method):
 
     def __init__(self, setup: Setup, *, period: Annotated[int, Whole(1)] | None = None) -> None:
         super().__init__(setup)
-        self.metric = metric = Metric.exact(self.problem, by_term=True)
+        self.metric = metric = Metric.exact(self.problem, by_term=not self.problem.part_names)
         metric.set(setup.s)
         terms = self.problem.all_terms
         lipschitz = sum(g.smoothness * A.norm**2 for g, A in terms) or 1.0
-        metric.tau, metric.sigma = Variable(1 / lipschitz), [math.inf] * len(metric.sigma)
+        metric.tau = tau = Variable(1 / lipschitz)
+        metric.primal_steps, metric.sigma = tau.array, [math.inf] * len(metric.sigma)
         mu = self.problem.f.strong_convexity
         self._period = period or (2 * math.e * math.sqrt(lipschitz / mu) if mu else math.inf)
         self._restarts_uphill = period is None

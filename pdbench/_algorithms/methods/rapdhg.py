@@ -32,7 +32,7 @@ class Rapdhg(VuCondat):
         for _ in range(epochs):
             super().advance(1)
             average.add(self.point)
-            beta_x = 1 / (average.count * metric.tau.array.item())
+            beta_x = 1 / (average.count * metric.primal_steps.max())
             beta_y = [1 / (average.count * sigma.value) for sigma in metric.dual_steps]
             of_last, of_average, of_anchor = (
                 self.measures.smoothed_gap_with(point, beta_x, beta_y)

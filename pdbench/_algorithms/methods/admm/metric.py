@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 
 from pdbench._algorithms.methods.admm.stack import rows_of
 from pdbench._algorithms.metric import Metric, Scaling
-from pdbench._kernels.formulas import Array, Formula, Planes, Stored, planes
+from pdbench._kernels.formulas import Array, Formula, Stored
 from pdbench._model.balance import balance
 from pdbench._model.workspace import Workspace
 from pdbench.functions import SquaredDistance
 from pdbench.functions._base import Function
-from pdbench.functions._linear import Linear
+from pdbench.functions._cost import Cost
 from pdbench.operators._base import EPSILON
 from pdbench.operators._matrix import Matrix
 
@@ -46,13 +46,9 @@ class Block(NamedTuple):
         """One of its weights for each group of rows that its prox couples."""
         return self.h.steps_of(self.of(weights))
 
-    def in_groups(self, v: Formula) -> Formula:
-        """Its part of a vector, so that one weight for each group goes with it."""
-        return Planes(planes(v, self.h.group)) if self.h.group else v
-
     def prox(self, v: Formula, step: Formula) -> Formula:
         """A cost is left to the solve: v would else be mostly c/ρ, and lose the digits of x."""
-        return self.h.nearest_of(v) if isinstance(self.h, Linear) else self.h.prox_of(v, step)
+        return self.h.nearest_of(v) if isinstance(self.h, Cost) else self.h.prox_of(v, step)
 
     def share_out(self, v: Array) -> None:
         """Gives each of its rows the mean over its group."""

@@ -35,7 +35,7 @@ from pdbench._kernels.formulas import (
 from pdbench._kernels.program import Program, Reading
 from pdbench._model.point import Point
 from pdbench._model.workspace import Workspace
-from pdbench.functions._linear import Linear
+from pdbench.functions._cost import Cost
 from pdbench.operators._matrix import Matrix
 
 
@@ -50,7 +50,7 @@ class Splitting:
         self._A, self._by_gram, f = factor.A, by_gram, workspace.problem.f
         self._quadratic = workspace.problem.quadratic
         m, n = self._A.range.size, self._A.domain.size
-        self._rho, self._c = Stored(metric.rho), f.c if isinstance(f, Linear) else 0.0
+        self._rho, self._c = Stored(metric.rho), f.c if isinstance(f, Cost) else 0.0
         vectors = map(Stored, np.zeros((7, m + n)))
         self._Kx, self._v, self._Tv, self._v0, self._z, self._y, self._pull = vectors
         self._Ax, self._x = self._Kx.window(0, m), self._Kx.window(m, n)
@@ -150,13 +150,13 @@ class Splitting:
         x: Formula = self._x
         if not of_f.is_quadratic:  # z would do, but has few digits where its weight is small
             tau = 1 / (self._s * of_f.by_group(Stored(self._metric.units)))
-            x = of_f.prox(x + tau * of_f.in_groups(of_f.of(self._y)), tau)
+            x = of_f.prox(x + tau * of_f.h.grouped(of_f.of(self._y)), tau)
         stages = assign(view.x, x) + view.forward_stages()
         for block, y, Ax in zip(terms, view.y, view.Ax, strict=False):
             if block.is_quadratic:
                 stages += assign(y, block.h.gradient_of(Ax))
             elif y.size:
-                v = block.in_groups(block.of(self._rho) * block.of(self._Tv))
+                v = block.h.grouped(block.of(self._rho) * block.of(self._Tv))
                 stages += assign(y, block.h.conjugate_prox_of(v, block.by_group(self._rho)))
         stages += view.clearing_stages() + view.adjoint_stages()
         return self._workspace.program(stages + view.loss_stages() + view.gradient_stages())
