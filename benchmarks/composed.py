@@ -5,6 +5,7 @@ import os
 import tempfile
 from functools import partial
 from itertools import combinations
+from unittest.mock import patch
 
 import numpy as np
 import pylops
@@ -12,11 +13,12 @@ import pyproximal
 
 import pdbench
 from benchmarks.common import at_least, at_most, epochs_of, process, side_by_side, spread, table
-from benchmarks.hand_tuned import best_steps, passes_to
+from benchmarks.hand_tuned import EVERY, best_steps, passes_to
 from benchmarks.other_units import in_other_units
 from benchmarks.scenes import NAMES, data_for, problem_for
 from pdbench import Problem, Result, problems
 from pdbench import functions as F
+from pdbench._solve.certificate import Certificate
 from pdbench.operators import Convolution, Diagonal, Gradient, Identity
 
 ACCURACY, SIDE, MOST_PASSES = 1e-4, 64, 50_000
@@ -31,10 +33,16 @@ class Target:
         self.value = best.objective * (1 + ACCURACY)
         self.price = 2 * np.sum(best.y**2) / np.abs(best.y).max() if problem.loose_terms else 0
 
-    def met_after(self, result: Result, unit: float = 1) -> float:
-        log = result.log
-        within = log.epoch[log.objective + self.price / unit * log.violation <= self.value]
-        return float(within.iloc[0]) if len(within) else math.inf
+    def met_after(self, problem: Problem, unit: float = 1) -> float:
+        """The default's passes, with its set-up. It is looked at as often as tuned steps are."""
+        for most in (500, 5000, MOST_PASSES):
+            often = {"measure": "residual", "tol": 0, "check_every": EVERY, "threads": 1}
+            with patch.object(Certificate, "_repair_at"):
+                log = pdbench.solve(problem, max_epochs=most, **often).log
+            within = log.iteration[log.objective + self.price / unit * log.violation <= self.value]
+            if len(within):
+                return float(within.iloc[0] + log.epoch[1] - log.iteration[1])
+        return math.inf
 
 
 def proved(problem: Problem) -> Result:
@@ -56,11 +64,9 @@ def measured(name: str, picture: str) -> tuple[float, ...]:
     """Passes: hand-tuned, the default's and until proved. Then the most that units change ours."""
     problem = problem_for(name, SIDE, picture)
     target, result = Target(problem), proved(problem)
-    reached, others = target.met_after(result), []
+    reached, others = target.met_after(problem), []
     for unit in (1e-3, 1e3):
-        others += [
-            target.met_after(proved(each), scale) for each, scale in in_other_units(problem, unit)
-        ]
+        others += [target.met_after(each, scale) for each, scale in in_other_units(problem, unit)]
     certified = result.epochs if result.status == "converged" else math.inf
     return hand_tuned(problem, target)[0], reached, certified, max(others) / reached
 
@@ -96,7 +102,7 @@ def tgv_against_pyproximal() -> None:
     problem = problems.tgv(image, lam)
     target = Target(problem)
     passes, _ = passes_to(problem, target.value, steps, MOST_PASSES, float)
-    reached = int(target.met_after(proved(problem)))
+    reached = int(target.met_after(problem))
     theirs, ours, certified = side_by_side(
         partial(pyproximal_epochs, image, lam, 20),
         partial(pdbench.solve, problem, tol=ACCURACY / 2, max_epochs=reached, threads=1),

@@ -31,7 +31,8 @@ def write_measurements():
 
 
 @pytest.mark.parametrize(
-    "page", ["pictures", "tables", "programs", "rules", "results", "architecture"]
+    "page",
+    ["pictures", "models", "cvxpy", "tables", "programs", "rules", "results", "architecture"],
 )
 def test_the_code_of_a_guide_runs(page, cli, tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)

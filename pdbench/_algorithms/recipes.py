@@ -63,6 +63,7 @@ ANCHOR = partial(Anchor, restarts=Restarts(0.3, 0.7, 1.01, longest=0.2, every=32
 FOLLOW = Response()
 HALF_WAY = Response(up=0.5, rests_after=1e5)
 # A gradient's y drifts where Aᵀy does not feel it. An s that follows that swings, or runs away.
+DAMPED_LESS = Response(since_start=0.2)
 DAMPED = Response(aim=2.0, since_start=0.4)
 DAMPED_MORE = Response(aim=0.75, since_start=0.7)
 SELDOM = Response(ignored=3.0)  # a change loses the history
@@ -79,7 +80,13 @@ RECIPES = (
         pdhg(balanced, REFLECT, Rescaling, ANCHOR),
         HALF_WAY,
     ),
-    Recipe(RELAXED, lambda p: p.stencil and p.strongly_convex, pdhg(unscaled, RELAX_LESS), FOLLOW),
+    Recipe(
+        RELAXED,
+        lambda p: p.stencil and p.strongly_convex,
+        pdhg(unscaled, RELAX_LESS),
+        FOLLOW,
+    ),
+    Recipe(RELAXED, lambda p: p.stencil and p.in_parts, pdhg(unscaled, RELAX_LEAST), DAMPED_LESS),
     Recipe(RELAXED, lambda p: p.stencil, pdhg(unscaled, RELAX_LEAST), DAMPED_MORE),
     Recipe("spdhg", lambda p: p.costly_rows, Spdhg, DAMPED, random=True),
     Recipe(RELAXED, lambda p: p.picture or p.huge, pdhg(equilibrated, RELAX_LESS), DAMPED),

@@ -20,6 +20,7 @@ class Structure(NamedTuple):
     picture: bool  # x is one, or a volume
     wide: bool  # one matrix, which PURE-CD can take
     strongly_convex: bool  # f is
+    in_parts: bool  # x is
     polyhedral: bool  # all the terms are, and there is no f2
     least_squares: bool  # all the terms are quadratic, and so is any f2
     quadratic: bool  # so is f, or it is 0
@@ -46,6 +47,7 @@ def structure_of(problem: Objective) -> Structure:
         picture=picture,
         wide=one_matrix and data.shape[1] >= WIDE * data.shape[0] and not PureCd.refusal(problem),
         strongly_convex=f.strong_convexity > 0,
+        in_parts=len(f.parts) > 1,
         polyhedral=polyhedral,
         least_squares=least_squares,
         quadratic=least_squares and isinstance(f, SquaredDistance | Zero),

@@ -27,6 +27,7 @@ from pdbench._model.basis import orthonormal
 from pdbench._model.measures import DualValue
 from pdbench._model.point import Point
 from pdbench._model.repairable import FEW_FREE, Mending, free_entries, mendings
+from pdbench._model.sharing import Sharing
 from pdbench._model.workspace import Workspace
 from pdbench.operators._layout import spans
 from pdbench.operators._row import blocks_of
@@ -43,6 +44,7 @@ def repair_for(workspace: Workspace) -> "Repair":
 
 class Repair(ABC):
     is_costly = False
+    most_gain = 1.5  # the factor on the gap that a further bound may bring
 
     def __init__(self, workspace: Workspace) -> None:
         self.workspace, self.terms = workspace, workspace.problem.all_terms
@@ -166,6 +168,8 @@ class ByAbsorbers(Repair):
             assign(self.aim, f.conjugate_prox_of(self.w + self._step * self.x, self._step))
         )
         self._blind = {each: self._with_images(each) for each in mendings if each.absorber.blind}
+        self._shares = len(mendings) == 1 < len(self.terms) and mendings[0].absorber.gram > 0
+        self.most_gain = 20 if self._shares else self.most_gain
         self._inside = {k: padded(self.ys[k].size or 0, 0) for _, k, _ in mendings}
         self._projection = Program(
             stage
@@ -190,6 +194,10 @@ class ByAbsorbers(Repair):
         self._step.value = size / (length(self.x.array) or 1.0)
         self._aiming.run()
         for done in range(ROUNDS):
+            if done and self._shares:
+                if done > 1 or self.workspace.work.left_after(0) < Sharing.rounds:
+                    return
+                self._share()
             for each in self._mendings:
                 if each in self._blind and (not done or len(self._mendings) > 1):
                     self._balance(*self._blind[each])
@@ -204,6 +212,19 @@ class ByAbsorbers(Repair):
             self._projection.run()
             for k, inside in self._inside.items():
                 self._move(k, inside.array - self.ys[k].array)
+
+    @cached_property
+    def _sharing(self) -> Sharing:
+        (first,) = self._mendings
+        span = self._spans[first.part]
+        return Sharing(
+            self.workspace, first, self.ys, self.aim.window(span.start, span.stop - span.start)
+        )
+
+    def _share(self) -> None:
+        self._sharing.run()
+        products = zip(self.workspace.products, self.ys, strict=True)
+        self.w.array[:] = -np.sum([A.adjoint(y.array) for A, y in products], axis=0)
 
     def _balance(self, directions: Array, images: dict[int, Array]) -> None:
         """Step 2. `aim` may move too, as the dual variable of f."""

@@ -28,6 +28,11 @@ class Work:
             self._products[term] += products
             self.passes = max(self.passes, self._products[term] / 2)
 
+    def count_passes(self, passes: float) -> None:
+        """Of work over all terms, that no step has done in passing."""
+        self._products = [each + 2 * passes for each in self._products]
+        self.passes += passes
+
     def product(self, term: int, stages: Stages) -> Stages:
         """The stages of one product, which count it whenever they run."""
         return [*stages, Tally(partial(self.count, term))]

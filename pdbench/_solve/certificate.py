@@ -10,7 +10,6 @@ from pdbench._solve.pace import growth_needed
 from pdbench._solve.settings import Stop
 
 _LONGEST_WAIT = 1.6  # the factor by which the run may grow between two repairs
-_WORTH_ANOTHER_ROUND = 1.5  # times the tolerance
 
 
 class Certificate:
@@ -53,7 +52,7 @@ class Certificate:
     def _repair_at(self, point: Point, values: Values, epochs: int) -> None:
         for bound in self._repair.bounds(point):
             self._best = max(self._best, bound - values.rounding)  # later allowances may be smaller
-            if not 1 < self._over_tolerance(self._with_best(values)) < _WORTH_ANOTHER_ROUND:
+            if not 1 < self._over_tolerance(self._with_best(values)) < self._repair.most_gain:
                 break
         wait = min(growth_needed(self._over_tolerance(self._with_best(values))), _LONGEST_WAIT)
         self._next_repair = wait * epochs if self._waits else 0

@@ -26,6 +26,7 @@ class Absorber(NamedTuple):
     y_for: Callable[[Array, int], Array]  # given r and a count of threads
     # A basis of the directions that A does not see, as rows. r must have no part along them.
     blind: Callable[[], Array] | None = None
+    gram: float = 0.0  # if AᵀA is that multiple of the identity
 
 
 class Operator(Algebra, ABC):
@@ -76,11 +77,9 @@ class Operator(Algebra, ABC):
     @property
     def absorber(self) -> Absorber | None:
         """If a y with Aᵀy = r is easy to find."""
-        return (
-            Absorber(lambda r, threads: Products(self, threads).forward(r))
-            if self.is_unitary
-            else None
-        )
+        if not self.is_unitary:
+            return None
+        return Absorber(lambda r, threads: Products(self, threads).forward(r), gram=1.0)
 
     def refitted(self, x: Layout) -> "Operator | None":
         """For an x in another order, or complex where its own is not, if it has its own way."""

@@ -38,10 +38,11 @@ class OnBothPlanes(Operator):
     def absorber(self) -> Absorber | None:
         if not (real := self.real.absorber):
             return None
-        y_for, blind = real
+        y_for, blind, gram = real
         return Absorber(
             lambda r, threads: np.concatenate([y_for(half, threads) for half in np.split(r, 2)]),
             (lambda: sp.block_diag([blind()] * 2).toarray()) if blind else None,
+            gram,
         )
 
 

@@ -43,7 +43,10 @@ class Multiple(Operator):
     def absorber(self) -> Absorber | None:
         if not (self.factor and (inner := self.inner.absorber)):
             return None
-        return inner._replace(y_for=lambda r, threads: inner.y_for(r / self.factor, threads))
+        y_for, blind, gram = inner
+        return Absorber(
+            lambda r, threads: y_for(r / self.factor, threads), blind, gram * self.factor**2
+        )
 
     @cached_property
     def column_norms(self) -> Any:

@@ -71,6 +71,12 @@ class Conversion(Operator):
     def adjoint(self, y: Stored) -> Formula:
         return called(self.domain.size, lambda v: self.domain.flat(self.range.shaped(v)), y)
 
+    @property
+    def absorber(self) -> Absorber | None:
+        if self.domain.complex and not self.range.complex:
+            return None
+        return Absorber(lambda r, threads: self.range.flat(self.domain.shaped(r)), gram=1.0)
+
 
 class Chain(Operator):
     """outer @ inner."""
@@ -103,8 +109,10 @@ class Chain(Operator):
         inner, outer = self.inner.absorber, self.outer.absorber
         if not (inner and outer) or outer.blind:
             return None
-        return inner._replace(
-            y_for=lambda r, threads: outer.y_for(inner.y_for(r, threads), threads)
+        return Absorber(
+            lambda r, threads: outer.y_for(inner.y_for(r, threads), threads),
+            inner.blind,
+            inner.gram * outer.gram,
         )
 
     @cached_property
