@@ -9,7 +9,7 @@ import pytest
 from cvxpy.tests import solver_test_helpers as standard
 
 import pdbench
-from benchmarks.cvxpy_models import MODELS, control
+from benchmarks.cvxpy_models import MODELS, control, entropy
 from pdbench.cvxpy import Solver
 
 SUITES = ("LPs", "QPs", "SOCPs", "SDPs", "ECPs", "MixedCPs", "InfeasibleProblems")
@@ -154,3 +154,9 @@ def test_without_cvxpy_the_error_says_how_to_install_it():
     code = "import sys; sys.modules['cvxpy'] = None; from pdbench import *; import pdbench.cvxpy"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert "pip install 'pdbench[cvxpy]'" in done.stderr
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_weights_of_many_cones_settle(seed):
+    program = pdbench.problems.from_cvxpy(entropy(np.random.default_rng(seed), 5))
+    assert pdbench.solve(program, "admm", measure="kkt", max_epochs=4000).status == "converged"

@@ -18,6 +18,7 @@ from pdbench._solve.pairing import AUTO
 from pdbench._solve.plan import diagonal_plan
 from pdbench._solve.running import run
 from pdbench._solve.settings import Stop
+from pdbench.datasets._sources import PROGRAMS, matching, resolve
 from pdbench.problems import linear_program, quadratic_program
 
 inf = np.inf
@@ -371,3 +372,11 @@ def test_the_collection_goes_by_name(name, optimum, most):
         pytest.skip(f"{name} is not in PDBENCH_DATA")
     result = pdbench.solve(program, max_epochs=most)
     assert (result.status, result.objective) == ("converged", pytest.approx(optimum, rel=1e-6))
+
+
+def test_the_names_of_quadratic_programs_give_way_to_files_and_linear_ones(tmp_path):
+    (tmp_path / "control").write_text(LP)
+    assert resolve("control", PROGRAMS, tmp_path) == tmp_path / "control"
+    assert matching("po*", PROGRAMS, tmp_path) == ["policy"]
+    assert matching("HS5*", PROGRAMS, tmp_path) == ["HS51", "HS52", "HS53"]
+    assert len(matching("maros-meszaros", PROGRAMS, tmp_path)) == 137

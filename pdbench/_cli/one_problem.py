@@ -36,7 +36,7 @@ def solve_one(
     chosen, data_flags = _sorted_flags(known("problem", problem, PROBLEMS), flags)
     entry = PROBLEMS[chosen.name]
     if tol is None:
-        tol = _RECONSTRUCTION_TOL if entry.instrument else Stop.tol
+        tol = _RECONSTRUCTION_TOL if entry.instrument or chosen.name == "tgv" else Stop.tol
     tally = Tally(checked_stop("relative-gap", tol, max_epochs, max_seconds, None))
     if (dataset is None) != (entry.data is None):
         wanted = f"a {entry.data} as its" if entry.data else "no"

@@ -95,7 +95,7 @@ def solve(
         float | None,
         typer.Option(
             metavar="X",
-            help="On the relative error: 1e-6, or 1e-4 for deblur, inpaint and tomography.",
+            help="On the relative error: 1e-6, or 1e-4 for tgv, deblur, inpaint and tomography.",
         ),
     ] = None,
     max_epochs: Annotated[

@@ -18,6 +18,7 @@ from pdbench._model.program import ConvexProgram
 from pdbench.datasets._containers import is_matlab
 from pdbench.datasets._download import locate
 from pdbench.datasets._made_up import MADE_UP, made_up
+from pdbench.datasets._made_up_curved import CURVED
 from pdbench.datasets._names import (
     COLLECTIONS,
     LIBSVM,
@@ -35,12 +36,14 @@ Source = str | os.PathLike[str]
 PROGRAMS = (SAMPLE_PROGRAM, *MADE_UP, *NETLIB, *MAROS_MESZAROS)
 NAMES = {"table": (*TABLES, *LIBSVM), "picture": PICTURES, "program": PROGRAMS}
 ALL_NAMES = tuple(name for names in NAMES.values() for name in names)
+# These give way to a user's files, so that a spec from before they had names means what it did.
+_YIELDING = frozenset((*CURVED, *MAROS_MESZAROS))
 
 
 def resolve(source: Source, names: Collection[str], folder: Path = Path()) -> str | Path:
     """A known name, or else a file. A name comes first, so `./a1a` is how to mean the file."""
     if isinstance(source, str) and source in names:
-        return source
+        return folder / source if source in _YIELDING and (folder / source).is_file() else source
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a data set is a name or a path, not {brief(source)}")
     path = folder / os.path.expanduser(source)  # noqa: PTH111 (pathlib's raises on "~name")
@@ -60,7 +63,9 @@ def matching(pattern: str, names: Collection[str], folder: Path) -> list[str]:
     if not set(pattern) & set("*?[") or os.path.lexists(folder / pattern):
         return [pattern]
     files = glob.iglob(os.path.expanduser(pattern), root_dir=folder)  # noqa: PTH111, PTH207
-    found = fnmatch.filter(names, pattern) or sorted(f for f in files if (folder / f).is_file())
+    named = fnmatch.filter(names, pattern)
+    found = [name for name in named if name not in _YIELDING]
+    found = found or sorted(f for f in files if (folder / f).is_file()) or named
     if not found:
         raise InputError(f"no data set or file matches {brief(pattern)}")
     return found

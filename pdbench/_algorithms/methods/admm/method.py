@@ -71,8 +71,8 @@ class Admm(Method):
 
     def _steps_worth_a_factor(self) -> float:
         """Weights that change often find an active set sooner. So most runs are that short."""
-        blocks, cost = self.metric.split_blocks, self._factor.cost
-        if not (blocks and all(each.h.polyhedral for each in blocks)):
+        cost = self._factor.cost
+        if not (self.metric.split_blocks and self.metric.is_polyhedral):
             return math.inf
         factoring = (cost.factoring.multiplications + cost.of_rows.multiplications) / self._pass
         return max(SHORT_RUN, 4 * factoring / self._step_passes)

@@ -22,6 +22,7 @@ from pdbench.operators._matrix import Matrix
 RESTING = 1e-4  # a row at rest counts as moving this share of the typical move
 # A run that takes many restarts may need weights that lie further apart. So that share then falls.
 USUAL_RESTARTS, FALL, LEAST_RESTING = 30, 1.3, 1e-7
+FULL_RESTARTS = 10  # after which a curved function's weights settle, or they would stir the run
 ROUNDINGS = 1000  # and any as moving so many roundings, or else weights would feed on their noise
 MOST = 100.0  # by which s may change at once
 
@@ -69,6 +70,7 @@ class FactorisedMetric(Metric):
         self.blocks = [Block(h, slice(*span)) for h, span in zip(functions, spans, strict=True)]
         filled = [each for each in self.blocks if each.rows.stop > each.rows.start]
         self.split_blocks = [each for each in filled if not each.is_quadratic]
+        self.is_polyhedral = all(each.h.polyhedral for each in self.split_blocks)
         self.rho, self.spread = np.ones((2, sum(sizes)))
         self.rows, self.columns = self.rho[:m], self.rho[m:]
         self._is_split = np.ones(len(self.rho), dtype=bool)
@@ -124,8 +126,10 @@ class FactorisedMetric(Metric):
         self._restarts += 1
         resting = max(LEAST_RESTING, RESTING * FALL ** min(0, USUAL_RESTARTS - self._restarts))
         ratios = (np.sqrt(moves[1]) / of_y + resting) / (np.sqrt(moves[0]) / of_z + resting)
-        np.sqrt(self.spread * ratios, out=self.spread)
-        self.set(self.s * min(max(math.sqrt(of_y / of_z / self.s), 1 / MOST), MOST))
+        way = 0.5 if self.is_polyhedral else 0.5 * min(1, FULL_RESTARTS / self._restarts)
+        ratios /= self.spread
+        self.spread *= ratios**way
+        self.set(self.s * min(max((of_y / of_z / self.s) ** way, 1 / MOST), MOST))
 
     def _squares(self, z: Array, y: Array) -> tuple[Array, Array]:
         return z * z * self.units, y * y / self.units
