@@ -64,6 +64,12 @@ class Metric:
         tau = Stored(np.zeros(x.size)) if by_entry else Variable()
         return tau, tau.array
 
+    def times_tau(self, v: Formula) -> Formula:
+        return self.tau * v
+
+    def over_tau(self, v: Formula) -> Formula:
+        return v / self.tau
+
     def follow_parts(self, moves: Array) -> None:
         """Told how far each part of x has moved."""
 
@@ -118,7 +124,7 @@ class Metric:
     def length(self, x: Formula, ys: Sequence[Formula]) -> Formula:
         """√(‖x‖²/τ + Σ ‖y_k‖²/σ_k)."""
         duals = (total(y * y / sigma) for y, sigma in zip(ys, self.sigma, strict=True))
-        return sqrt(sum(duals, total(x * x / self.tau)))
+        return sqrt(sum(duals, total(x * self.over_tau(x))))
 
     def largest_relaxation(self) -> float:
         """With an f2, all terms have its columns, so that those cancel here."""

@@ -9,19 +9,20 @@ from pdbench._model.point import Point
 
 def step(problem: Objective, metric: Metric, old: Point, new: Point) -> Stages:
     """It leaves `new` with all its products but ∇f2."""
-    tau, stages = metric.tau, []
+    stages = []
     for (g, _), sigma, y, Ax, y_new in zip(
         problem.terms, metric.sigma, old.y, old.Ax, new.y, strict=True
     ):
         stages += assign(y_new, g.conjugate_prox_of(y + sigma * Ax, sigma))
     stages += new.adjoint_stages()
     reflected = new.Aty + (new.Aty - old.Aty)
-    stages += assign(new.x, problem.f.prox_of(old.x - tau * (reflected + old.gradient), tau))
+    moved = old.x - metric.times_tau(reflected + old.gradient)
+    stages += assign(new.x, problem.f.prox_of(moved, metric.tau))
     return stages + new.forward_stages() + new.loss_stages()
 
 
 def residuals(metric: Metric, old: Point, new: Point) -> Residuals:
-    primal = (old.x - new.x) / metric.tau + (old.Aty - new.Aty) + (new.gradient - old.gradient)
+    primal = metric.over_tau(old.x - new.x) + (old.Aty - new.Aty) + (new.gradient - old.gradient)
     duals = zip(metric.sigma, old.y, new.y, old.Ax, new.Ax, strict=True)
     return Residuals(
         primal, [(y - y_new) / sigma + (Ax - Ax_new) for sigma, y, y_new, Ax, Ax_new in duals]
@@ -31,7 +32,7 @@ def residuals(metric: Metric, old: Point, new: Point) -> Residuals:
 def step_norm(metric: Metric, old: Point, new: Point) -> Formula:
     """‖z‖²_V = ‖x‖²/τ + 2⟨x, Aᵀy⟩ + ‖y‖²/σ."""
     dx = old.x - new.x
-    squares = total(dx * (dx / metric.tau + 2 * (old.Aty - new.Aty)))
+    squares = total(dx * (metric.over_tau(dx) + 2 * (old.Aty - new.Aty)))
     for sigma, y, y_new in zip(metric.sigma, old.y, new.y, strict=True):
         dy = y - y_new
         squares += total(dy * dy / sigma)

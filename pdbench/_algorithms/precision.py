@@ -17,6 +17,11 @@ FIRST_LOOK, SECOND_LOOK, GROWTH = 3, 40, 1.7  # the first is for data with a lar
 STEPS, OBJECTIVE = (1e-10, 1e10), (1e-8, 1e12)
 
 
+def in_its_precision(make: Callable[[Setup], Method], setup: Setup) -> Method:
+    """For a method that may start in single precision."""
+    return make(setup) if setup.point.dtype == np.float64 else SingleThenDouble(setup, make)
+
+
 class SingleThenDouble(Wrapper):
     """Stands for the method that `make` gives, and makes it anew in double when it is time.
 

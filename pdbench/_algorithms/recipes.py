@@ -15,9 +15,11 @@ from pdbench._algorithms.accelerations.norm_watch import NormWatch
 from pdbench._algorithms.accelerations.polish import Polish
 from pdbench._algorithms.accelerations.relaxation import Relaxation
 from pdbench._algorithms.accelerations.rescaling import Rescaling
+from pdbench._algorithms.fourier import FourierMetric, WithoutF
 from pdbench._algorithms.method import Method, Setup
 from pdbench._algorithms.methods.pure_cd import PureCd
 from pdbench._algorithms.methods.spdhg import Spdhg
+from pdbench._algorithms.precision import in_its_precision
 from pdbench._algorithms.scaling import balanced, equilibrated, metric_of, unscaled
 from pdbench._algorithms.structure import Structure
 
@@ -31,6 +33,7 @@ class Response(NamedTuple):
     up: float = 1.0
     down: float = 0.5
     aim: float = 1.0
+    of_stencils: float = 1.0  # a further factor on the aim, for such terms
     since_start: float = 0.0  # how much the ratio since the start counts, against the last window's
     ignored: float = 1.0  # smaller factors than this are not worth a change
     rests_after: float = math.inf  # so large a change in all, that a ray may have time to show
@@ -49,7 +52,15 @@ def pdhg(scaling: Callable[..., Any], *accelerations: Any) -> Callable[[Setup], 
         metric = setup.metric or metric_of(setup.workspace, scaling)
         return Accelerated(setup, metric, (*accelerations, NormWatch))
 
-    return make
+    return partial(in_its_precision, make)
+
+
+def in_the_fourier_metric(*accelerations: Any) -> Callable[[Setup], Method]:
+    def make(setup: Setup) -> Method:
+        metric = setup.metric or FourierMetric(setup.workspace)
+        return Accelerated(setup, metric, (*accelerations, NormWatch))
+
+    return partial(WithoutF, make=partial(in_its_precision, make))
 
 
 # With no extrapolation or strong convexity to damp it, more relaxation rings.
@@ -66,6 +77,8 @@ HALF_WAY = Response(up=0.5, rests_after=1e5)
 DAMPED_LESS = Response(since_start=0.2)
 DAMPED = Response(aim=2.0, since_start=0.4)
 DAMPED_MORE = Response(aim=0.75, since_start=0.7)
+# In the Fourier metric, a gradient's long step does not hold back the smooth parts of x.
+LONG_STENCILS = Response(of_stencils=4.0, since_start=0.15)
 SELDOM = Response(ignored=3.0)  # a change loses the history
 CIRCLING = Response(aim=0.2, since_start=1.0)  # one window's movement says little
 
@@ -88,7 +101,13 @@ RECIPES = (
     ),
     Recipe(RELAXED, lambda p: p.stencil and p.in_parts, pdhg(unscaled, RELAX_LEAST), DAMPED_LESS),
     Recipe(RELAXED, lambda p: p.stencil, pdhg(unscaled, RELAX_LEAST), DAMPED_MORE),
-    Recipe("spdhg", lambda p: p.costly_rows, Spdhg, DAMPED, random=True),
+    Recipe("spdhg", lambda p: p.costly_rows, partial(in_its_precision, Spdhg), DAMPED, random=True),
+    Recipe(
+        f"{RELAXED}, in the Fourier metric",
+        lambda p: p.wide_blur,
+        in_the_fourier_metric(RELAX_LESS),
+        LONG_STENCILS,
+    ),
     Recipe(RELAXED, lambda p: p.picture or p.huge, pdhg(equilibrated, RELAX_LESS), DAMPED),
     Recipe("pure-cd", lambda p: p.wide and not p.polyhedral, PureCd, FOLLOW, random=True),
     Recipe(

@@ -29,6 +29,7 @@ class Structure(NamedTuple):
     conic: bool  # f or a term is a cone
     kinked: bool  # one matrix, and g is piecewise linear with no constraint, as the hinge is
     costly_rows: bool  # a picture's operator can be split, and a pass costs many steps of a part
+    wide_blur: bool  # x is one real picture, which one term blurs widely and another differentiates
     single: bool  # it is large, and all its parts can work in single precision
     huge: bool  # a history of steps would take gigabytes
 
@@ -58,10 +59,22 @@ def structure_of(problem: Objective) -> Structure:
         costly_rows=picture
         and split is not None
         and usual_subsets(problem.terms[split].A) >= MANY_SUBSETS,
+        wide_blur=_has_a_wide_blur(problem),
         single=picture
         and problem.layout.size >= LARGE
         and not problem.loss
         and all(each.A.takes_single for each in problem.terms)
         and all(h.takes_single for h in functions),
         huge=problem.layout.size + sum(each.A.range.size for each in problem.terms) > MOST_HISTORY,
+    )
+
+
+def _has_a_wide_blur(problem: Objective) -> bool:
+    x, operators = problem.layout, [A for _, A in problem.terms]
+    return (
+        not (problem.loss or x.complex or len(x.parts) > 1)
+        and x.is_picture
+        and all(A.domain.shape == x.shape for A in operators)
+        and any(A.has_wide_blur for A in operators)
+        and any(A.stencil_radius and A.stencil_depth for A in operators)
     )

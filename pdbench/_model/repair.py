@@ -8,7 +8,7 @@ bound. So a copy of y is repaired:
    operator does not see. Each dual entry changes in proportion to its size, so it keeps its sign.
 3. The y of an operator that has an `absorber` takes up the rest of r.
 
-Scaling y down then makes the dual finite.
+Scaling y down then makes the dual finite. That costs less if `Sharing` has first made r small.
 """
 
 import math
@@ -18,6 +18,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from pdbench._arrays import length
 from pdbench._blas import one_blas_thread
@@ -32,7 +33,7 @@ from pdbench._model.workspace import Workspace
 from pdbench.operators._layout import spans
 from pdbench.operators._row import blocks_of
 
-ROUNDS = 4
+ROUNDS = 8  # of sharing, between two bounds
 _FURTHEST = 4  # Ax may be so many times objective/‖y‖ away from its optimum
 _ROUNDINGS = 1000  # what may be left of r
 
@@ -44,7 +45,8 @@ def repair_for(workspace: Workspace) -> "Repair":
 
 class Repair(ABC):
     is_costly = False
-    most_gain = 1.5  # the factor on the gap that a further bound may bring
+    dtype: DTypeLike = np.float64  # in which it may prepare y. The bounds are in double
+    has_further_bounds = False  # after the first, each of which takes ROUNDS passes
 
     def __init__(self, workspace: Workspace) -> None:
         self.workspace, self.terms = workspace, workspace.problem.all_terms
@@ -159,6 +161,9 @@ class OnFreeEntries(Repair):
 
 
 class ByAbsorbers(Repair):
+    has_further_bounds = True
+    _sharing: Sharing | None = None
+
     def __init__(self, workspace: Workspace, mendings: list[Mending]) -> None:
         super().__init__(workspace)
         f, self._mendings = workspace.problem.f, mendings
@@ -168,14 +173,6 @@ class ByAbsorbers(Repair):
             assign(self.aim, f.conjugate_prox_of(self.w + self._step * self.x, self._step))
         )
         self._blind = {each: self._with_images(each) for each in mendings if each.absorber.blind}
-        self._shares = len(mendings) == 1 < len(self.terms) and mendings[0].absorber.gram > 0
-        self.most_gain = 20 if self._shares else self.most_gain
-        self._inside = {k: padded(self.ys[k].size or 0, 0) for _, k, _ in mendings}
-        self._projection = Program(
-            stage
-            for k, inside in self._inside.items()
-            for stage in assign(inside, self.terms[k].g.conjugate_nearest_of(self.ys[k]))
-        )
 
     def _with_images(self, mending: Mending) -> tuple[Array, dict[int, Array]]:
         """Its blind directions, and what each other term that reads its part makes of them."""
@@ -190,41 +187,35 @@ class ByAbsorbers(Repair):
         }
 
     def _repaired(self, size: float) -> Iterator[float]:
-        w, aim = self.w.array, self.aim.array
         self._step.value = size / (length(self.x.array) or 1.0)
-        self._aiming.run()
-        for done in range(ROUNDS):
-            if done and self._shares:
-                if done > 1 or self.workspace.work.left_after(0) < Sharing.rounds:
-                    return
-                self._share()
-            for each in self._mendings:
-                if each in self._blind and (not done or len(self._mendings) > 1):
-                    self._balance(*self._blind[each])
-                error = (w - aim)[self._spans[each.part]]
-                self.workspace.work.count(each.term)
-                self._move(each.term, each.absorber.y_for(error, self.workspace.threads))
-            for h, span in zip(self.workspace.problem.f.parts, self._spans, strict=True):
-                if h.coercive:
-                    aim[span] = w[span]
+        given = [y.array.astype(self.dtype) for y in self.ys]
+        self._absorb()
+        yield 0.0
+        if not (self._sharing and self._sharing.dtype == self.dtype):
+            self._sharing = Sharing(self.workspace, self._mendings, self.x, self._step, self.dtype)
+        self._sharing.start(given)
+        del given
+        while self.workspace.work.left_after(0) > ROUNDS:
+            self._sharing.run(ROUNDS)
+            for y, shared in zip(self.ys, self._sharing.ys, strict=True):
+                y.array[:] = shared.array
+            products = zip(self.workspace.products, self.ys, strict=True)
+            self.w.array[:] = -np.sum([A.adjoint(y.array) for A, y in products], axis=0)
+            self._absorb()
             yield 0.0
-            # Back on its domain, y then needs less scaling.
-            self._projection.run()
-            for k, inside in self._inside.items():
-                self._move(k, inside.array - self.ys[k].array)
 
-    @cached_property
-    def _sharing(self) -> Sharing:
-        (first,) = self._mendings
-        span = self._spans[first.part]
-        return Sharing(
-            self.workspace, first, self.ys, self.aim.window(span.start, span.stop - span.start)
-        )
-
-    def _share(self) -> None:
-        self._sharing.run()
-        products = zip(self.workspace.products, self.ys, strict=True)
-        self.w.array[:] = -np.sum([A.adjoint(y.array) for A, y in products], axis=0)
+    def _absorb(self) -> None:
+        w, aim = self.w.array, self.aim.array
+        self._aiming.run()
+        for each in self._mendings:
+            if each in self._blind:
+                self._balance(*self._blind[each])
+            error = (w - aim)[self._spans[each.part]]
+            self.workspace.work.count(each.term)
+            self._move(each.term, each.absorber.y_for(error, self.workspace.threads))
+        for h, span in zip(self.workspace.problem.f.parts, self._spans, strict=True):
+            if h.coercive:
+                aim[span] = w[span]
 
     def _balance(self, directions: Array, images: dict[int, Array]) -> None:
         """Step 2. `aim` may move too, as the dual variable of f."""

@@ -1,58 +1,119 @@
-"""The other terms take over some of an error in Aᵀy, so that the term that absorbs it needs less.
+"""All terms share an error in Aᵀy, so that little is left for the one that absorbs it.
 
-If AᵀA is a multiple of I, that term's y follows from the others'. They move by accelerated
-projected gradient steps, which bring it nearer to its domain. So y needs far less scaling down.
+A copy of y takes accelerated projected gradient steps on that error's square, within the domains
+of the g*. The error is measured in the Fourier metric, where the operators have one.
 """
 
 from collections.abc import Sequence
+from functools import partial
+from typing import Any
 
-from pdbench._kernels.formulas import Stages, Stored, Variable, assign, padded, summed, update
+import numpy as np
+from numpy.typing import DTypeLike
+
+from pdbench._kernels.formulas import (
+    Array,
+    Data,
+    Stages,
+    Stored,
+    Variable,
+    assign,
+    padded,
+    summed,
+    update,
+)
+from pdbench._kernels.stages import called
 from pdbench._model.repairable import Mending
 from pdbench._model.workspace import Workspace
+from pdbench.operators._base import Operator, Products
+from pdbench.operators._cosines import filtered
+from pdbench.operators._layout import spans
+from pdbench.operators._norm import largest_singular_value
 from pdbench.operators._row import blocks_of
+
+# The other terms' steps, over the absorber's. A gradient needs their help only with smooth errors.
+SHARE, SHARE_BESIDE_A_GRADIENT = 2.0, 1 / 8
+_ROUGHLY = 0.05
 
 
 class Sharing:
-    rounds = 20
-
     def __init__(
-        self, workspace: Workspace, mending: Mending, ys: Sequence[Stored], aim: Stored
+        self,
+        workspace: Workspace,
+        mendings: Sequence[Mending],
+        x: Stored,
+        step: Variable,
+        dtype: DTypeLike,
     ) -> None:
-        """It changes `ys`. `aim` is what −Aᵀy is to be, on the part that is mended."""
-        self._workspace, self._done = workspace, Variable()
-        terms = workspace.problem.all_terms
-        blocks = {
-            k: blocks_of(A)[mending.part]
-            for k, (_, A) in enumerate(terms)
-            if mending.part in blocks_of(A) and A.range.size
-        }
-        halo = max(A.stencil_radius or 0 for A in blocks.values())
-        g, U = terms[mending.term].g, blocks.pop(mending.term)
-        ahead = {k: padded(A.range.size, halo) for k, A in blocks.items()}
-        rest, needed, excess = (
-            padded(size, halo) for size in (U.domain.size, U.range.size, U.domain.size)
+        """It aims −Aᵀy at a subgradient of f near `x`, which a prox with that `step` finds."""
+        self._workspace, self._done, problem = workspace, Variable(), workspace.problem
+        terms, size = problem.all_terms, problem.layout.size
+        halo = max(A.stencil_radius or 0 for _, A in terms)
+        self.ys = [padded(A.range.size, 0, dtype) for _, A in terms]
+        self._ahead = [padded(A.range.size, halo, dtype) for _, A in terms]
+        steps, factors = _steps(workspace, mendings)
+        self._factors, self.dtype = (
+            {j: np.asarray(each, dtype) for j, each in factors.items()},
+            dtype,
         )
-        self._starting = workspace.program(s for k in blocks for s in assign(ahead[k], ys[k]))
 
-        stages: Stages = assign(
-            rest, -aim - summed(A.adjoint(A.cleared(ahead[k])) for k, A in blocks.items())
-        )
-        stages += assign(needed, U.forward(rest) / mending.absorber.gram)
-        stages += assign(needed, needed - g.conjugate_nearest_of(needed))
-        stages += assign(excess, U.adjoint(needed))
+        w, error, pull = (padded(size, halo, dtype) for _ in range(3))
+        pairs = zip(terms, self._ahead, strict=True)
+        stages: Stages = assign(w, -summed(A.adjoint(A.cleared(y)) for (_, A), y in pairs))
+        stages += assign(error, w - problem.f.conjugate_prox_of(w + step * x, step))
+        stages += assign(pull, called(size, self._preconditioned, error))
         momentum = self._done / (self._done + 3)
-        for k, A in blocks.items():
-            step = 1 / (len(blocks) * (A.norm or 1.0) ** 2)
-            stages += assign(
-                ahead[k], terms[k].g.conjugate_nearest_of(ahead[k] + step * A.forward(excess))
-            )
-            moved = padded(A.range.size, 0)
-            stages += assign(moved, ahead[k] - ys[k]) + assign(ys[k], ahead[k])
-            stages += assign(ahead[k], ahead[k] + momentum * moved)
+        for k, length in steps.items():
+            (g, A), y, ahead = terms[k], self.ys[k], self._ahead[k]
+            stages += assign(ahead, g.conjugate_nearest_of(ahead + length * A.forward(pull)))
+            moved = padded(A.range.size, 0, dtype)
+            stages += assign(moved, ahead - y) + assign(y, ahead)
+            stages += assign(ahead, ahead + momentum * moved)
         self._round = workspace.program(stages + update((self._done, self._done + 1)))
 
-    def run(self) -> None:
+    def start(self, ys: Sequence[Array]) -> None:
         self._done.value = 0
-        self._starting.run()
-        self._round.run(self.rounds)
-        self._workspace.work.count_passes(self.rounds)
+        for y, ahead, given in zip(self.ys, self._ahead, ys, strict=True):
+            y.array[:] = ahead.array[:] = given
+
+    def run(self, rounds: int) -> None:
+        self._round.run(rounds)
+        self._workspace.work.count_passes(rounds)
+
+    def _preconditioned(self, error: Array) -> Array:
+        layout, result = self._workspace.problem.layout, np.zeros_like(error)
+        for j, factors in self._factors.items():
+            span, part = spans(layout)[j], layout.parts[j]
+            if np.ndim(factors):
+                planes = error[span].reshape(-1, *part.sides)
+                result[span] = filtered(planes, factors[None], self._workspace.threads).ravel()
+            else:
+                result[span] = factors * error[span]
+        return result
+
+
+def _steps(
+    workspace: Workspace, mendings: Sequence[Mending]
+) -> tuple[dict[int, float], dict[int, Any]]:
+    """For each term that reads a mended part; and for each such part, 1/Σ step · gains."""
+    problem, absorbing = workspace.problem, {each.term for each in mendings}
+    steps, sums = {}, dict[int, Data]((each.part, 0.0) for each in mendings)
+    share = SHARE_BESIDE_A_GRADIENT if any(each.absorber.blind for each in mendings) else SHARE
+    for k, (_, A) in enumerate(problem.all_terms):
+        blocks = {j: B for j, B in blocks_of(A).items() if j in sums and A.range.size}
+        gains = {j: _gains(workspace, k, B, j) for j, B in blocks.items()}
+        if largest := max(map(np.max, gains.values()), default=0):
+            steps[k] = float((1 if k in absorbing else share) / largest)
+            for j in gains:
+                sums[j] = sums[j] + len(gains) * steps[k] * gains[j]
+    return steps, {j: 1 / np.maximum(each, 1e-6 * np.max(each)) for j, each in sums.items()}
+
+
+def _gains(workspace: Workspace, k: int, A: Operator, part: int) -> Data:
+    x = workspace.problem.layout.parts[part]
+    if A.domain.shape == x.shape and (known := A.gains(x.sides)) is not None:
+        return known
+    products = Products(A, workspace.threads, partial(workspace.work.count, k))
+    shape = A.range.size, A.domain.size
+    norm, _ = largest_singular_value(products.forward, products.adjoint, shape, _ROUGHLY)
+    return (1 + _ROUGHLY) * norm**2

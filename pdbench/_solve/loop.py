@@ -159,7 +159,7 @@ class Loop:
         return Row(*where, *measured, self.rule.rate, event, values.violation)
 
     def _extras(self) -> tuple[float, ...]:
-        shares = self.method.metric.shares
+        shares = self.method.metric.shares[: len(self.plan.problem.terms)]
         each_s = [self.s * share for share in shares] if len(shares) > 1 else []
         return *self.probes.read(), *self.judge.logged(), *each_s
 

@@ -131,7 +131,7 @@ def factorised(diagonal: Plan, prospect: Prospect) -> Plan:
 
 
 def _default_rule(response: Response, method: Method) -> Rule:
-    return Movement(method, response)
+    return Movement(method.seen_by_rule, response)
 
 
 def _named_rule(strategy: Choice | RuleFunction, method: Method) -> Rule:

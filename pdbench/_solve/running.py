@@ -8,7 +8,6 @@ import numpy as np
 
 from pdbench._algorithms.method import Setup
 from pdbench._algorithms.methods.pure_cd import PureCd
-from pdbench._algorithms.precision import SingleThenDouble
 from pdbench._kernels.formulas import Array
 from pdbench._kernels.machine import clock
 from pdbench._kernels.threads import available_cores
@@ -80,7 +79,7 @@ def _ready(
     setup = Setup(workspace, measures, point, s, seed, by_term=plan.by_term)
     setup.most_epochs, setup.most_seconds = stop.max_epochs, stop.max_seconds or math.inf
     setup.tol = stop.tol
-    method = SingleThenDouble(setup, plan.make_method) if is_single else plan.make_method(setup)
+    method = plan.make_method(setup)
     del setup, point  # so that the method may free them
 
     rule = plan.make_rule(method)

@@ -26,6 +26,10 @@ class Movement(Rule):
         # Where a change of s restarts the method, it waits for the restarts that come anyway.
         self.wake = self.shortest if method.restarting is None else 0
         self.odometer = Odometer(method)
+        self._aims = [
+            response.aim * (response.of_stencils if A.stencil_radius else 1)
+            for _, A in method.problem.terms
+        ]
         self._rested_at, self._rest_ends = 0.0, 0
 
     def guess(self) -> None:
@@ -43,7 +47,7 @@ class Movement(Rule):
             if not self.method.restarting:
                 return step.s
         each_s, ignored = self.method.metric.each_s, self.response.ignored
-        factors = list(map(self._factor, each_s, self.odometer.ratios()))
+        factors = list(map(self._factor, each_s, self.odometer.ratios(), self._aims))
         if self._rests(step):
             return step.s
         lately, since_start = self.odometer.of_parts.T
@@ -62,8 +66,8 @@ class Movement(Rule):
             self._rested_at, self._rest_ends = step.s, REST * step.epoch
         return step.epoch < self._rest_ends
 
-    def _factor(self, s: float, ratios: Ratios) -> float:
-        up, down, aim, weight, *_ = self.response
+    def _factor(self, s: float, ratios: Ratios, aim: float) -> float:
+        up, down, weight = self.response.up, self.response.down, self.response.since_start
         wanted = aim / s * ratios.lately ** (1 - weight) * ratios.since_start**weight
         if math.isnan(wanted):
             return 1.0

@@ -44,6 +44,8 @@ class Operator(Algebra, ABC):
     is_unitary = False  # whether Aᵀ is its inverse
     has_entries = False  # whether `sparse` and the sums of squares are exact
     in_python = False
+    mirrors = False  # whether it reads x's mirror image, beyond its borders
+    has_wide_blur = False  # one that takes transforms, beside which two more cost little
     takes_single = False  # whether its products work in the precision of their arrays
     most_subsets = 0  # that `subsets` can split it into
     precision = 4 * EPSILON  # of a product
@@ -71,6 +73,8 @@ class Operator(Algebra, ABC):
         self.takes_single = is_fused and all(each.takes_single for each in parts)
         self.has_entries = all(each.has_entries for each in parts)
         self.in_python = any(each.in_python for each in parts)
+        self.mirrors = any(each.mirrors for each in parts)
+        self.has_wide_blur = any(each.has_wide_blur for each in parts)
         self.work = sum(each.work for each in parts)
         self.precision = joined(each.precision for each in parts)
 
@@ -80,6 +84,14 @@ class Operator(Algebra, ABC):
         if not self.is_unitary:
             return None
         return Absorber(lambda r, threads: Products(self, threads).forward(r), gram=1.0)
+
+    def gains(self, sides: Sequence[int]) -> Data | None:
+        """A g with ‖Ax‖² ≤ Σ g · c², where c are the cosine coefficients of x as it lies in memory.
+
+        Unless it `mirrors`, `sides` may be longer than x's, which then goes on in any way. None
+        if nothing better than the norm is known.
+        """
+        return None if self.known_norm is None else self.known_norm**2
 
     def refitted(self, x: Layout) -> "Operator | None":
         """For an x in another order, or complex where its own is not, if it has its own way."""

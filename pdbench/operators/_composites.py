@@ -1,12 +1,13 @@
 """An operator made of one other: its multiple, and its transpose."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pdbench._kernels.formulas import Array, Formula, Stored
+from pdbench._kernels.formulas import Array, Data, Formula, Stored
 from pdbench._kernels.nodes import operation
 from pdbench.operators._base import Absorber, Operator
 from pdbench.operators._fitting import taking
@@ -32,6 +33,10 @@ class Multiple(Operator):
 
     def cleared(self, y: Formula) -> Any:
         return self.inner.cleared(y)
+
+    def gains(self, sides: Sequence[int]) -> Data | None:
+        inner = self.inner.gains(sides)
+        return None if inner is None else self.factor**2 * inner
 
     def refitted(self, x: Layout) -> Operator:
         return Multiple(self.factor, taking(self.inner, x))

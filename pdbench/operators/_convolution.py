@@ -1,6 +1,7 @@
 """Blur, with no stored matrix."""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property, reduce
 from typing import Any
 
@@ -8,40 +9,51 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pdbench._arrays import length, real_array
-from pdbench._checks import InputError
+from pdbench._checks import InputError, known
 from pdbench._kernels.formulas import Array, Formula, Stored, assign, padded, shifted
 from pdbench._kernels.stages import called
 from pdbench._kernels.threads import allowed_threads
 from pdbench.operators._base import EPSILON, Operator
 from pdbench.operators._borders import Frame
+from pdbench.operators._cosines import gains_of_blur
 from pdbench.operators._layout import Layout, checked_shape
 
 MOST_TAPS = 125  # above which two Fourier transforms are faster
+BORDERS = ("mirror", "free")
 
 
 class Convolution(Operator):
-    """`scipy.ndimage.convolve(x, psf)` for an x of this shape, which has one to four axes.
+    """The blur of x by `psf`, as a picture of this shape, which has one to four axes.
 
-    The centre of `psf` is at half its size, rounded down, and x is mirrored at its borders.
+    The centre of `psf` is at half its size, rounded down. With the border "mirror", this is
+    `scipy.ndimage.convolve(x, psf)`. With "free", x is all of the scene whose light reaches the
+    picture. It is larger by `psf.shape` − 1, and `x[window]` lies under the picture.
     """
 
     takes_single = True
 
-    def __init__(self, psf: ArrayLike, shape: Any) -> None:
+    def __init__(self, psf: ArrayLike, shape: Any, border: str = "mirror") -> None:
         shape, self.psf = checked_shape(shape, 1, 4), real_array("psf", psf)
         if self.psf.ndim != len(shape) or not self.psf.size:
             raise InputError(f"psf has shape {self.psf.shape}, so it cannot blur shape {shape}")
-        self.domain = self.range = Layout(shape)
+        self.border = known("border", border, BORDERS)
+        large = [n + k - 1 for n, k in zip(shape, self.psf.shape, strict=True)]
+        self.domain, self.range = Layout(tuple(large) if border == "free" else shape), Layout(shape)
+        self.window = middle(self.domain.shape, shape)
         self._factors = _separated(self.psf) or [self.psf]
         taps = sum(map(np.count_nonzero, self._factors))
         self._direct = 0 < taps <= MOST_TAPS
+        self.mirrors, self.has_wide_blur = border == "mirror", taps > MOST_TAPS
         self.work = self.domain.size * (2 + min(taps, MOST_TAPS) // 8)
         self.column_norms = length(self.psf)
 
-        large = [n + k - 1 for n, k in zip(shape, self.psf.shape, strict=True)]
         self._large = large if self._direct else _fast_sizes(large)
-        margins = [(k - 1 - k // 2, k // 2) for k in self.psf.shape]
-        self._mirror = Frame(shape, self._large, [before for before, _ in margins], margins)
+        margins = [
+            ((whole - n) // 2, (whole - n + 1) // 2)
+            for whole, n in zip(large, self.domain.shape, strict=True)
+        ]
+        corner = [before for before, _ in margins]
+        self._mirror = Frame(self.domain.shape, self._large, corner, margins)
         self._cut = Frame(shape, self._large, [k - 1 for k in self.psf.shape])
 
     def forward(self, x: Stored) -> Formula:
@@ -51,7 +63,10 @@ class Convolution(Operator):
         return self._mirror.adjoint(self._filtered(self._cut.forward(y), -1))
 
     def times(self, factor: float) -> Operator:
-        return Convolution(factor * self.psf, self.domain.shape)
+        return Convolution(factor * self.psf, self.range.shape, self.border)
+
+    def gains(self, sides: Sequence[int]) -> Array:
+        return gains_of_blur(self.psf, sides)
 
     def _filtered(self, v: Any, sign: int) -> Formula:
         """Entry i is the sum over k of psf[k] · v[i − sign · k]."""
@@ -85,14 +100,21 @@ class Convolution(Operator):
 
     @cached_property
     def known_norm(self) -> float | None:  # type: ignore[override]
-        """A mirrored border keeps a symmetric blur's rows and columns at one sum."""
+        """A mirrored border keeps a symmetric blur's columns at the sum that its rows have."""
         psf = self.psf
         symmetric = all(
             n % 2 and np.allclose(psf, np.flip(psf, axis), rtol=1e-12, atol=0)
             for axis, n in enumerate(psf.shape)
         )
         has_one_sign = psf.min() >= 0 or psf.max() <= 0
-        return abs(float(psf.sum())) if symmetric and has_one_sign else None
+        is_bounded = has_one_sign and (symmetric or self.border == "free")
+        return abs(float(psf.sum())) if is_bounded else None
+
+
+def middle(large: tuple[int, ...], shape: tuple[int, ...]) -> tuple[slice, ...]:
+    """The part of a scene that lies under a picture of `shape`."""
+    starts = [(whole - n) // 2 for whole, n in zip(large, shape, strict=True)]
+    return tuple(slice(start, start + n) for start, n in zip(starts, shape, strict=True))
 
 
 def _filled(array: Stored, value: Formula) -> Stored:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pdbench._kernels.formulas import Array, Formula, Stored, assign, padded, stored, summed
+from pdbench._kernels.formulas import Array, Data, Formula, Stored, assign, padded, stored, summed
 from pdbench._kernels.stages import called
 from pdbench.operators._base import Absorber, Operator
 from pdbench.operators._complex import OnBothPlanes
@@ -101,6 +101,10 @@ class Chain(Operator):
     def adjoint(self, y: Stored) -> Formula:
         return adjoint_of(self.inner, adjoint_of(self.outer, y, self), self)
 
+    def gains(self, sides: Sequence[int]) -> Data | None:
+        inner, outer = self.inner.gains(sides), self.outer.known_norm
+        return None if inner is None or outer is None else outer**2 * inner
+
     def refitted(self, x: Layout) -> Operator:
         return Chain(self._given, taking(self.inner, x))
 
@@ -139,6 +143,13 @@ class Sum(Operator):
 
     def adjoint(self, y: Stored) -> Formula:
         return summed(adjoint_of(A, y, self) for A in self.parts)
+
+    def gains(self, sides: Sequence[int]) -> Data | None:
+        each = [g for A in self.parts if (g := A.gains(sides)) is not None]
+        if len(each) < len(self.parts):
+            return None
+        norms = [np.sqrt(np.max(g)) or 1.0 for g in each]  # as shares in Cauchy and Schwarz's bound
+        return sum(norms) * reduce(add, map(np.divide, each, norms))
 
     def refitted(self, x: Layout) -> Operator:
         return Sum(self._given, x)

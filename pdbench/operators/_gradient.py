@@ -1,6 +1,7 @@
 """The gradient of a signal, a picture or a volume, with no stored matrix."""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property, reduce
 from typing import Any
 
@@ -21,6 +22,7 @@ from pdbench._kernels.formulas import (
     with_room,
 )
 from pdbench.operators._base import Absorber, Operator, Products
+from pdbench.operators._cosines import filtered, frequencies
 from pdbench.operators._layout import Layout, checked_shape
 
 
@@ -114,18 +116,16 @@ class Gradient(Operator):
 
         The cosine transform makes DᵀD diagonal.
         """
-        import scipy.fft  # slow to import
+        return filtered(r.reshape(self.domain.sides), self._inverse_eigenvalues, threads).ravel()
 
-        axes = {"axes": range(1, len(self.sides) + 1), "workers": threads}
-        spectrum = scipy.fft.dctn(r.reshape(-1, *self.sides), **axes)
-        spectrum *= self._inverse_eigenvalues
-        return scipy.fft.idctn(spectrum, overwrite_x=True, **axes).ravel()
+    def gains(self, sides: Sequence[int]) -> Array:
+        along = zip(sides[-len(self.sides) :], self.spacing, strict=True)
+        values = reduce(np.add.outer, [(2 / h * np.sin(frequencies(n) / 2)) ** 2 for n, h in along])
+        return values.reshape((1,) * (len(sides) - len(self.sides)) + values.shape)
 
     @cached_property
     def _inverse_eigenvalues(self) -> Array:
-        along = zip(self.sides, self.spacing, strict=True)
-        parts = [(2 / h * np.sin(np.pi * np.arange(n) / (2 * n))) ** 2 for n, h in along]
-        values = reduce(np.add.outer, parts)
+        values = self.gains(self.domain.sides)
         values.flat[0] = np.inf
         return 1 / values
 

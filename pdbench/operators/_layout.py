@@ -32,6 +32,11 @@ class Layout:
         return self.entries * (1 + self.complex)
 
     @property
+    def sides(self) -> tuple[int, ...]:
+        """The shape, as it lies in memory."""
+        return tuple(self.shape[axis] for axis in self.order) if self.order else self.shape
+
+    @property
     def is_picture(self) -> bool:
         return len(self.shape) > 1
 
@@ -50,8 +55,7 @@ class Layout:
         values = flat[: self.entries] + 1j * flat[self.entries :] if self.complex else flat
         if not self.order:
             return values.reshape(self.shape)
-        values = values.reshape([self.shape[axis] for axis in self.order])
-        return np.ascontiguousarray(values.transpose(np.argsort(self.order)))
+        return np.ascontiguousarray(values.reshape(self.sides).transpose(np.argsort(self.order)))
 
 
 @dataclass(frozen=True)

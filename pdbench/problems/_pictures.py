@@ -60,8 +60,12 @@ def deblur(
     noise: str = "gaussian",
     channel_axis: int | None = None,
     spacing: ArrayLike = 1,
+    border: str = "mirror",
 ) -> Problem:
-    """λ‖psf ∗ x − image‖² + TV(x) over x ≥ 0; for Poisson noise, λ KL(image, psf ∗ x) + TV(x)."""
+    """λ‖psf ∗ x − image‖² + TV(x) over x ≥ 0; for Poisson noise, λ KL(image, psf ∗ x) + TV(x).
+
+    With `border="free"`, x is larger than the image by `psf.shape` − 1, and has it in its middle.
+    """
     image, psf = _named(image), real_array("psf", psf)
     D, lam = _gradient(image, channel_axis, spacing), number("lam", lam, positive=True)
     if psf.ndim != len(D.sides) or any(np.greater(psf.shape, D.sides)):
@@ -73,12 +77,18 @@ def deblur(
         if poisson and values.min() < 0:
             raise InputError(f"with Poisson noise, {name} must be at least 0, not {values.min():g}")
     blur = Convolution(
-        psf if channel_axis is None else np.expand_dims(psf, channel_axis), image.shape
+        psf if channel_axis is None else np.expand_dims(psf, channel_axis), image.shape, border
     )
     fit = Poisson(image, weight=lam) if poisson else SquaredDistance(image, 2 * lam)
-    problem = Problem(NonNegative(), [fit, L21()], [blur, D])
+    problem = Problem(
+        NonNegative(), [fit, L21()], [blur, Gradient(blur.domain.shape, channel_axis, spacing)]
+    )
     least = 1e-3 * image.mean() if poisson else 0.0  # no count may start out impossible
-    return problem.starting_at(problem.layout.flat(np.maximum(image, least) / psf.sum()))
+    margins = [
+        (part.start, n - part.stop) for part, n in zip(blur.window, blur.domain.shape, strict=True)
+    ]
+    start = np.pad(np.maximum(image, least) / psf.sum(), margins, "edge")
+    return problem.starting_at(problem.layout.flat(start))
 
 
 def inpaint(
