@@ -19,6 +19,8 @@ SECTIONS = (
     "composed",
     "pictures",
     "lambdas",
+    "misfits",
+    "measured",
     "programs",
     "quadratic",
     "models",

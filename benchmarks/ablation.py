@@ -1,6 +1,5 @@
 """What each special case of the default earns: the passes without it, over the passes with it."""
 
-import inspect
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 from functools import cache
@@ -76,15 +75,13 @@ def removals(recipe: Recipe) -> Iterator[tuple[str, Removal]]:
         yield f"all of it ({recipe.name})", replaced_by()
     if recipe.response != FOLLOW:
         yield "its response", replaced_by(recipe._replace(response=FOLLOW))
-    parts = inspect.getclosurevars(recipe.make).nonlocals if inspect.isfunction(recipe.make) else {}
-    if "accelerations" not in parts:  # it was not made by `pdhg`
+    if not isinstance(method := recipe.make, recipes.Pdhg):
         return
-    for acceleration in parts["accelerations"]:
+    for acceleration in method.accelerations:
         name = getattr(acceleration, "func", acceleration).__name__
-        others = (each for each in parts["accelerations"] if each is not acceleration)
-        make = recipes.pdhg(parts["scaling"], *others)
-        yield name, replaced_by(recipe._replace(make=make))
-    if parts["scaling"] not in (scaling.unscaled, balanced):
+        others = (each for each in method.accelerations if each is not acceleration)
+        yield name, replaced_by(recipe._replace(make=recipes.pdhg(method.scaling, *others)))
+    if method.scaling not in (scaling.unscaled, balanced):
         yield "scaling", patch.object(scaling, "_filled", np.ones_like)
 
 

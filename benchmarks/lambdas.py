@@ -7,7 +7,7 @@ on the other rules' pictures too, so it has pictures of its own.
 import statistics
 from collections.abc import Callable, Iterator
 from functools import cache
-from itertools import cycle
+from itertools import cycle, product
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,7 @@ from skimage.transform import resize
 from sklearn.datasets import load_sample_images
 
 import pdbench
+from benchmarks import real_noise
 from benchmarks.common import at_most
 from pdbench import datasets, operators, problems
 from pdbench.datasets._sources import read_picture
@@ -101,6 +102,12 @@ def grain(truth: Any, keywords: dict[str, Any], rng: Any) -> Iterator[Case]:
         yield truth, lam, lambda lam, b=b: problems.tv_l2(b, lam, **keywords)
 
 
+def of_a_camera(kind: Callable[..., Any], rng: Any) -> Iterator[Case]:
+    for (picture, _), deviation in product(greys(), (0.025, 0.06)):
+        truth, b = kind(picture, deviation, rng)
+        yield truth, lambdas.for_tv_l2(b).lam, lambda lam, b=b: problems.tv_l2(b, lam)
+
+
 def specks(truth: Any, keywords: dict[str, Any], rng: Any) -> Iterator[Case]:
     for share in (0.04, 0.12, 0.28):
         b = np.where(rng.random(truth.shape) < share, rng.integers(2, size=truth.shape), truth)
@@ -131,6 +138,31 @@ def sinograms(rng: Any) -> Iterator[Case]:
         yield truth, lam, lambda lam, b=b, angles=angles: problems.tomography(b, angles, lam)
 
 
+def finer_sinograms(rng: Any) -> Iterator[Case]:
+    """Of objects with detail that is finer than a pixel, as real ones have."""
+    n = 72
+    for name, (views, share) in zip(GREY, cycle(((90, 0.003), (60, 0.01))), strict=False):
+        angles = np.arange(views) * 180 / views
+        truth, b = scanned(name, n, angles)
+        b = rng.normal(b, share * b.max())
+        lam = lambdas.for_tomography(b, angles).lam
+        yield truth, lam, lambda lam, b=b, angles=angles: problems.tomography(b, angles, lam)
+
+
+def scanned(
+    name: str, n: int, angles: Any, centre: float | None = None, columns: int | None = None
+) -> tuple[Any, Any]:
+    """A disc of a picture, and its sinogram. Both are made three times as fine, and then binned."""
+    fine, columns = 3 * n + 1, columns or n
+    centre = columns // 2 if centre is None else centre
+    inside = np.hypot(*(np.indices((fine, fine)) - fine // 2)) < fine / 2 - 6
+    disc = datasets.load_image(name, (fine, fine)) * inside
+    views = operators.Projector(disc.shape, angles, 3 * centre + 1, 3 * columns) @ disc
+    # For an even n, this shift puts the axis in the middle of pixel n // 2.
+    truth = np.roll(disc, (1, 1), (0, 1))[:-1, :-1].reshape(n, 3, n, 3).mean(axis=(1, 3))
+    return truth, views.reshape(len(angles), columns, 3).mean(axis=2) / 3
+
+
 def report(name: str, cases: Iterator[Case], must: float | None, step: float = 1.5) -> None:
     losses = [loss(case, step) for case in cases]
     at_most(f"{name}: mean loss of {len(losses)}", statistics.mean(losses), must, unit=" dB")
@@ -151,3 +183,6 @@ def run() -> None:
     report("deblur, Gaussian", blurs("gaussian", (0.007, 0.03), rng), 1.5)
     report("deblur, Poisson", blurs("poisson", (80, 3000), rng), 1.5)
     report("tomography", sinograms(rng), None)
+    report("tomography, of finer objects", finer_sinograms(rng), None)
+    for kind in real_noise.KINDS:
+        report(f"tv-l2, {kind.__name__.replace('_', ' ')}", of_a_camera(kind, rng), 0.7, 1.3)

@@ -159,4 +159,5 @@ def test_without_cvxpy_the_error_says_how_to_install_it():
 @pytest.mark.parametrize("seed", range(4))
 def test_the_weights_of_many_cones_settle(seed):
     program = pdbench.problems.from_cvxpy(entropy(np.random.default_rng(seed), 5))
-    assert pdbench.solve(program, "admm", measure="kkt", max_epochs=4000).status == "converged"
+    result = pdbench.solve(program, "admm", measure="kkt")
+    assert result.status == "converged" and result.iterations < 1000

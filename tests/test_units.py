@@ -166,9 +166,10 @@ def test_an_offset_in_a_picture(name, offset):
 def test_a_tiny_optimum_is_not_taken_for_zero():
     rng = np.random.default_rng(0)
     A, x = rng.normal(size=(128, 256)), np.r_[rng.normal(size=12), np.zeros(244)]
-    results = [pdbench.solve(problems.lasso(A, c * (A @ x), c * 1e-8)) for c in (1, 1e4, 1e-4)]
-    assert len({result.status for result in results}) == 1
-    for result, c in zip(results, (1, 1e4, 1e-4), strict=True):
+    for c in (1, 1e4, 1e-4):
+        # Rounding in Aᵀy is 1e-6 of this λ, so no smaller gap than that can be shown.
+        result = pdbench.solve(problems.lasso(A, c * (A @ x), c * 1e-8), tol=1e-5)
+        assert result.status == "converged"
         assert np.linalg.norm(result.x / c - x) < 1e-6 * np.linalg.norm(x)
 
 

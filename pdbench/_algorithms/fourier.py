@@ -37,7 +37,7 @@ class FourierMetric(Metric):
         self._shape, self._threads = problem.layout.sides, workspace.threads
         may_pad = not any(A.mirrors for _, A in problem.terms)
         sides = [scipy.fft.next_fast_len(n, real=True) if may_pad else n for n in self._shape]
-        self._gains = [A.gains(sides) for _, A in problem.terms]
+        self._gains = [A.cosine_gains(sides) for _, A in problem.terms]
         scalings = []
         for (_, A), products, gains in zip(
             problem.terms, workspace.products, self._gains, strict=True

@@ -5,6 +5,7 @@ docs/auto.md says what each line earns.
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -47,12 +48,23 @@ class Recipe(NamedTuple):
     random: bool = False
 
 
-def pdhg(scaling: Callable[..., Any], *accelerations: Any) -> Callable[[Setup], Method]:
-    def make(setup: Setup) -> Method:
-        metric = setup.metric or metric_of(setup.workspace, scaling)
-        return Accelerated(setup, metric, (*accelerations, NormWatch))
+@dataclass(frozen=True)
+class Pdhg:
+    """Makes PDHG in a diagonal metric."""
 
-    return partial(in_its_precision, make)
+    scaling: Callable[..., Any]
+    accelerations: tuple[Any, ...]
+
+    def __call__(self, setup: Setup) -> Method:
+        return in_its_precision(self._make, setup)
+
+    def _make(self, setup: Setup) -> Method:
+        metric = setup.metric or metric_of(setup.workspace, self.scaling)
+        return Accelerated(setup, metric, (*self.accelerations, NormWatch))
+
+
+def pdhg(scaling: Callable[..., Any], *accelerations: Any) -> Pdhg:
+    return Pdhg(scaling, accelerations)
 
 
 def in_the_fourier_metric(*accelerations: Any) -> Callable[[Setup], Method]:

@@ -1,4 +1,4 @@
-"""`pdbench solve` on a picture, a volume or a sinogram."""
+"""`pdbench solve` on a picture or a volume."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -14,53 +14,64 @@ from pdbench._experiments.instances import Instance
 from pdbench._experiments.library import Data
 from pdbench._experiments.previews import shown_part
 from pdbench._options import Choice
-from pdbench.datasets._instruments import read_instrument
+from pdbench.datasets._instruments import Instrument, read_mask, read_psf
 from pdbench.datasets._pictures import Output, Picture
-from pdbench.datasets._pictures.record import check_pixels, shown
-from pdbench.datasets._scenes import geometry
+from pdbench.datasets._pictures.record import shown
+from pdbench.datasets._scenes import ONE_PSF, geometry
 from pdbench.datasets._sources import read_picture
-
-_WANTED = {
-    "psf": "FILE: the picture of a single point of light",
-    "mask": "FILE: a picture that is white at the holes, and black elsewhere",
-    "angles": "0:180, for views spread evenly over [0°, 180°), or a file of degrees",
-}
 
 
 def restore(
     chosen: Choice, source: str | Path, path: Path | None, tally: Tally, **flags: Any
 ) -> None:
     kind = PROBLEMS[chosen.name].instrument
-    if kind and kind not in flags:
-        raise InputError(f"{chosen.name} needs --{kind} {_WANTED[kind]}")
-    picture = read_picture(source)
-    shape, is_sinogram = picture.shape, kind == "angles"
+    if kind == "psf":
+        if "psf" not in flags:
+            raise InputError("deblur needs --psf FILE: the picture of a single point of light")
+        chosen = chosen._replace(options={"border": "free", **chosen.options})
+    picture = read_picture(source, may_have_gaps=kind == "mask")
     joined = "join_channels" in flags and picture.colours > 1
-    keywords, notes = geometry(picture, joined, shape), _volume_notes(picture)
-    extra: tuple[Any, ...] = ()
-    if kind:
-        instrument = read_instrument(kind, str(flags[kind]), picture.channel(0))
+    notes, instrument = _volume_notes(picture), kind and _instrument(picture, flags)
+    if instrument:
         check_not_input(path, instrument.file)
-        extra, notes = (instrument.values,), notes + instrument.notes
-    if is_sinogram:
-        shape, keywords = (shape[1], shape[1]), {"centre": flags.get("centre")}
-        check_pixels(*shape)
-        if "centre" not in flags:
-            notes.append(f"the axis of rotation is at column {shape[1] // 2}. --centre sets it")
-    output = Output(picture, path, shape, new_units=is_sinogram) if path else None
+        notes += instrument.notes + [ONE_PSF] * bool(joined and instrument.by_colour)
+        notes += ["each colour has its own PSF"] * bool(instrument.by_colour and not joined)
+    output = Output(picture, path, picture.shape) if path else None
     for note in (*(output.notes if output else picture.notes), *notes):
         say(note)
 
-    channels: list[Any] = []
-    for part, image in _parts(picture, joined):
-        if is_sinogram:
-            image -= picture.zero
-        data = Data(Choice(str(source), {}), (image, *extra), "", kind, keywords)
-        x = _solve(Instance(chosen, data), part, tally, is_first=not channels)
+    # Photons are counted from 0, even in a type that goes below it.
+    dark = picture.zero if chosen.options.get("noise") == "poisson" else 0.0
+    keywords, channels = geometry(picture, joined, picture.shape), list[Any]()
+    for k, (part, image) in enumerate(_parts(picture, joined)):
+        image -= dark
+        arrays = [image]
+        if instrument:
+            arrays.append(
+                instrument.by_colour[k]
+                if instrument.by_colour and not joined
+                else instrument.values
+            )
+        data = Data(Choice(str(source), {}), tuple(arrays), "", kind, keywords)
+        x = _solve(Instance(chosen, data), part, tally, is_first=not k)
+        x += dark
         channels += list(x) if joined else [x]
     if output and not tally.diverged:
-        output.write(channels)
+        for note in output.write(channels):
+            say(note)
         tally.announce(output.path)
+
+
+def _instrument(picture: Picture, flags: dict[str, Any]) -> Instrument:
+    grey = picture.grey()
+    if "psf" in flags:
+        return read_psf(str(flags["psf"]), grey, of=picture)
+    if "mask" not in flags and np.isfinite(grey).all():
+        raise InputError(
+            "inpaint needs --mask FILE: a picture that is white at the holes, and black elsewhere. "
+            "Or make the holes NaN"
+        )
+    return read_mask(flags.get("mask") and str(flags["mask"]), grey)
 
 
 def _volume_notes(picture: Picture) -> list[str]:
@@ -88,7 +99,6 @@ def _solve(instance: Instance, part: str, tally: Tally, is_first: bool) -> Any:
     elif is_first and "lambda" not in instance.problem.options and instance.default_lambda:
         say(f"λ = {instance.default_lambda:.6g}, the default. --lambda sets it")
     result = tally.solve(problem, f"{instance.problem.name}{part}")
-    x = shown_part(result.x, instance.data)
-    if not tally.diverged and (warning := instance.warning(x)):
+    if warning := instance.warning(problem, result):
         say(f"warning{part}: {warning}")
-    return x
+    return shown_part(result.x, instance.data)

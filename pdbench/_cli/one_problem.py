@@ -7,6 +7,7 @@ from typing import Any
 from pdbench._checks import InputError, Quoted, known
 from pdbench._cli.one_picture import restore
 from pdbench._cli.one_program import optimise
+from pdbench._cli.one_scan import reconstruct
 from pdbench._cli.one_table import fit
 from pdbench._cli.shared import check_not_input
 from pdbench._cli.tally import Tally
@@ -48,7 +49,7 @@ def solve_one(
     for path in outputs:
         check_not_input(path, file_of(source) if source in PUBLISHED else source)
         _check_output(path, entry.data == "picture")
-    job = _JOBS[entry.data or "table"]
+    job = reconstruct if entry.instrument == "angles" else _JOBS[entry.data or "table"]
     job(chosen, source, output, tally, **data_flags)
     tally.report()
     return tally.converged
@@ -74,8 +75,10 @@ def _sorted_flags(name: str, flags: dict[str, Any]) -> tuple[Choice, dict[str, A
 
 
 def _data_flags(entry: Entry) -> tuple[str | None, ...]:
+    if entry.instrument == "angles":
+        return "angles", "centre", "signed"
     if entry.data == "picture":
-        return entry.instrument, "centre" if entry.instrument == "angles" else "join_channels"
+        return entry.instrument, "join_channels"
     if entry.data == "program":
         return "relax", "duals"
     return TABLE_OPTIONS if entry.data else ()

@@ -35,6 +35,13 @@ def solve(
     noise: Annotated[
         str | None, typer.Option(metavar="KIND", help="deblur's: gaussian (default) or poisson.")
     ] = None,
+    border: Annotated[
+        str | None,
+        typer.Option(
+            metavar="KIND",
+            help="What deblur takes to lie beyond the picture: free (default) or mirror.",
+        ),
+    ] = None,
     mask: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="For inpaint: white is a hole, black is kept."),
@@ -46,9 +53,17 @@ def solve(
         ),
     ] = None,
     centre: Annotated[
-        float | None,
-        typer.Option(metavar="X", help="tomography's axis of rotation, as a column from 0."),
+        str | None,
+        typer.Option(
+            metavar="X|auto",
+            help="The axis of rotation, as a column from 0. By default it is found.",
+        ),
     ] = None,
+    size: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="The slice's width. By default it holds the object."),
+    ] = None,
+    signed: Annotated[bool, typer.Option("--signed", help="Let the slice go below 0.")] = False,
     lambda_tv: Annotated[
         float | None, typer.Option(metavar="X", help="fused-lasso's second weight.")
     ] = None,
@@ -118,6 +133,9 @@ def solve(
         "mask": mask,
         "angles": angles,
         "centre": centre,
+        "size": size,
+        "signed": signed or None,
+        "border": border,
         "target": target,
         "header": header,
         "intercept": intercept or None,

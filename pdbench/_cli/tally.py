@@ -1,12 +1,18 @@
 """The solves of one `pdbench solve`, and what it prints of them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from threading import Event
+from typing import Any
+
+from joblib import Parallel, delayed
 
 from pdbench._cli.progress import Display
 from pdbench._cli.shared import say
+from pdbench._experiments.instances import Instance
 from pdbench._kernels.machine import clock
+from pdbench._kernels.threads import available_cores
 from pdbench._model.problem import Problem
 from pdbench._reporting.grids import printable
 from pdbench._solve import Result, Status, running
@@ -44,13 +50,47 @@ class Tally:
             began = clock()
             result = running.run(plan, watcher=display.check)
         self._seconds += clock() - began
+        self._add(result)
+        return result
+
+    def solve_each(self, parts: Iterable[tuple[Instance, str]], count: int) -> Iterator[Any]:
+        """The x of each of `count` named parts, in their order. Each core takes one at a time."""
+        cores, is_abandoned, began = available_cores(), Event(), clock()
+
+        def solved(instance: Instance, part: str) -> tuple[Result, str]:
+            def watch(epoch: int, measure: float) -> None:
+                if is_abandoned.is_set():
+                    raise KeyboardInterrupt
+                display.check(epoch, measure)
+
+            problem = instance.build()
+            display.start(f"{instance.problem.name}{part}", announce=True)
+            plan = plan_for(problem, AUTO, AUTO, self._stop)
+            result = running.run(plan, threads=max(1, cores // count), watcher=watch, log_rows=0)
+            warning = instance.warning(problem, result)
+            return result, warning and f"warning{part}: {warning}"
+
+        with Display() as display:
+            pool = Parallel(
+                min(cores, count), prefer="threads", return_as="generator", batch_size=1
+            )
+            try:
+                for result, warning in pool(delayed(solved)(*each) for each in parts):
+                    self._add(result)
+                    if warning:
+                        display.note(warning)
+                    yield result.x
+            finally:
+                is_abandoned.set()
+        self._seconds += clock() - began
+
+    def _add(self, result: Result) -> None:
         self._statuses.append(result.status)
         self._objective += result.objective
         self._gap += result.gap
         self._epochs += result.epochs
         self._violation = max(self._violation, result.violation)
         self._algorithm, self._message = result.algorithm, self._message or result.message
-        return result
 
     def deliver(self, columns: Columns, names: Sequence[str] | None, output: Path | None) -> None:
         """With no file to go to, a short answer is printed."""

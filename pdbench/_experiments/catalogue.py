@@ -12,6 +12,7 @@ from pdbench._fitting.validation import cross_validated
 from pdbench._model.problem import Problem
 from pdbench._model.program import ConvexProgram
 from pdbench._options import Choice
+from pdbench.operators._convolution import BORDERS
 from pdbench.problems import _lambdas as lambdas
 from pdbench.problems._pictures import NOISES
 
@@ -22,6 +23,7 @@ class Entry(NamedTuple):
     options: dict[str, str]  # a spec's names for the function's arguments
     instrument: str | None = None  # what must come with its picture: psf, mask or angles
     choose_lambda: Callable[..., lambdas.Chosen] | None = None  # takes what `build` does, but λ
+    misfits: str = ""  # the likely causes of a residual that is not noise, beside a λ too small
 
 
 _LAMBDA = {"lambda": "lam"}
@@ -58,10 +60,24 @@ PROBLEMS = {
     "tv-l2": Entry(problems.tv_l2, "picture", _LAMBDA, None, lambdas.for_tv_l2),
     "tgv": Entry(problems.tgv, "picture", _LAMBDA | {"alpha": "alpha"}, None, lambdas.for_tgv),
     "deblur": Entry(
-        problems.deblur, "picture", _LAMBDA | {"noise": "noise"}, "psf", lambdas.for_deblur
+        problems.deblur,
+        "picture",
+        _LAMBDA | {"noise": "noise", "border": "border"},
+        "psf",
+        lambdas.for_deblur,
+        "a PSF that is not the picture's; light from beyond a mirrored border; "
+        "saturated pixels; values below 0",
     ),
     "inpaint": Entry(problems.inpaint, "picture", {}, "mask"),
-    "tomography": Entry(problems.tomography, "picture", _LAMBDA, "angles", lambdas.for_tomography),
+    "tomography": Entry(
+        problems.tomography,
+        "picture",
+        _LAMBDA | {"size": "size", "positive": "positive"},
+        "angles",
+        lambdas.for_tomography,
+        "a wrong axis or wrong angles; an object that is wider than the slice or has "
+        "negative parts; stripes from the detector",
+    ),
     "lp": Entry(_linear, "program", {}),
     "qp": Entry(_quadratic, "program", {}),
     "conic": Entry(ConvexProgram, "program", {}),
@@ -86,8 +102,12 @@ def checked_problem(given: Located) -> Choice:
 def _checked_option(key: str, value: Any) -> Any:
     if key == "n":
         return whole(key, value, least=2)
-    if key in FLAGS:
+    if key == "size":
+        return whole(key, value, least=1)
+    if key in (*FLAGS, "positive"):
         return flag(key, value)
+    if key == "border":
+        return known("border", value, BORDERS)
     if key == "noise":
         return known("kind of noise", value, NOISES)
     if key == "lambda" and isinstance(value, str):

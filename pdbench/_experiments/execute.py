@@ -60,7 +60,7 @@ def execute(
         "shared": shared,
         "error": "",
         "violation": result.violation,
-        "message": result.message or run.instance.warning(shown),
+        "message": result.message or run.instance.warning(problem, result),
         "psnr": psnr(shown, run.instance.data),
         **_when_and_what(run),
     }

@@ -7,21 +7,24 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from pdbench._checks import InputError, brief
 from pdbench._experiments.catalogue import FLAGS, PROBLEMS
 from pdbench._experiments.library import Data
 from pdbench._experiments.own_code import UserChoice
+from pdbench._experiments.previews import shown_part
 from pdbench._files import about
 from pdbench._fitting.advice import advice
 from pdbench._model.problem import Problem
 from pdbench._options import Choice
+from pdbench._solve import Result, Status
 from pdbench.datasets._scenes import SIMULATED
-from pdbench.datasets._sources import (
-    ALL_NAMES,
-)
+from pdbench.datasets._sources import ALL_NAMES
 from pdbench.problems import _lambdas as lambdas
 from pdbench.problems import from_cvxpy
-from pdbench.problems._noise import is_wiped_out
+from pdbench.problems._noise import levels, sinogram_levels
+from pdbench.problems._residuals import is_wiped_out, misfit
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,17 +103,30 @@ class Instance:
         lines = advice(*self.data.arrays, **{key: key in self.problem.options for key in FLAGS})
         return [line.format(**{key: spelling.format(key) for key in FLAGS}) for line in lines]
 
-    def warning(self, x: Any) -> str:
-        """What is wrong with an answer, though it may be the optimum."""
-        if self.own or self.data.picture is None or not PROBLEMS[self.problem.name].choose_lambda:
+    def warning(self, problem: Problem, result: Result) -> str:
+        """What is wrong with a converged answer, though it is the optimum."""
+        entry, data = None if self.own else PROBLEMS[self.problem.name], self.data
+        if not (entry and entry.choose_lambda and data.picture is not None):
             return ""
-        data = self.data
-        # A sinogram's values are sums along the slice's side.
-        gain = len(x) if data.instrument == "angles" else 1
-        if not is_wiped_out(x, data.picture, data.keywords.get("channel_axis"), gain):
+        if result.status != Status.CONVERGED:
             return ""
+        fitted = shown_part(result.x, data)
+        if data.instrument:  # the first term is the fit to the data
+            fitted = problem.terms[0].A @ result.x
         cure = "Give a larger λ" + ", or auto" * (not self.automatic_lambda)
-        return f"this λ wipes the picture out: most of its contrast is gone. {cure}"
+        if is_wiped_out(fitted, data.picture, data.keywords.get("channel_axis")):
+            return f"this λ wipes the picture out: most of its contrast is gone. {cure}"
+        measured = data.picture
+        if self.problem.options.get("noise") == "poisson":  # whose root has even noise
+            measured, fitted = np.sqrt(measured), np.sqrt(fitted.clip(0))
+        found = (sinogram_levels if data.instrument == "angles" else levels)(measured)
+        if not (left := misfit(measured - fitted, found, is_blurred=data.instrument == "psf")):
+            return ""
+        if not entry.misfits:
+            return f"{left}, so more than noise was taken out. {cure}"
+        return (
+            f"{left}, so the model does not fit. Likely causes: {entry.misfits}; or too small a λ"
+        )
 
     def _keywords(self) -> dict[str, Any]:
         spellings = PROBLEMS[self.problem.name].options

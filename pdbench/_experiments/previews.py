@@ -9,6 +9,7 @@ from PIL import Image
 
 from pdbench._experiments.library import Data
 from pdbench.datasets._saving import quantised
+from pdbench.operators._convolution import middle
 
 
 def input_png(data: Data) -> bytes:
@@ -16,8 +17,10 @@ def input_png(data: Data) -> bytes:
 
 
 def shown_part(x: Any, data: Data) -> Any:
-    """Of named parts, the first that has the size of the picture, or else the first."""
+    """What lies under the picture: not a free border, nor the named parts of other sizes."""
     if not isinstance(x, dict):
+        if data.instrument == "psf" and x.ndim == data.picture.ndim:
+            return x[middle(x.shape, data.picture.shape)] if x.size > data.picture.size else x
         return x
     size = None if data.picture is None else data.picture.size
     return next((part for part in x.values() if part.size == size), next(iter(x.values())))

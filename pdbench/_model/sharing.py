@@ -111,7 +111,7 @@ def _steps(
 
 def _gains(workspace: Workspace, k: int, A: Operator, part: int) -> Data:
     x = workspace.problem.layout.parts[part]
-    if A.domain.shape == x.shape and (known := A.gains(x.sides)) is not None:
+    if A.domain.shape == x.shape and (known := A.cosine_gains(x.sides)) is not None:
         return known
     products = Products(A, workspace.threads, partial(workspace.work.count, k))
     shape = A.range.size, A.domain.size

@@ -11,9 +11,11 @@ from numpy.typing import NDArray
 from pdbench._checks import InputError, brief
 from pdbench._files import about, decode, read_bytes
 from pdbench.datasets._numpy_files import is_numpy_file, read_arrays
-from pdbench.datasets._pictures.record import shown
+from pdbench.datasets._pictures.record import Picture, shown
+from pdbench.datasets._psfs import check_pixel_size, checked_psf
 from pdbench.datasets._sources import read_picture, resolve
 
+_ALIKE = 0.02  # of their light, by which the PSFs of two colours may differ and count as one
 _NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+))\s*"
 _RANGE = re.compile(f"{_NUMBER}:{_NUMBER}")
 
@@ -22,81 +24,81 @@ class Instrument(NamedTuple):
     values: NDArray[Any]  # the second argument of the problem's function
     notes: list[str]
     file: Path | None
+    by_colour: tuple[NDArray[Any], ...] = ()  # if each has a PSF of its own
 
 
-def read_instrument(
-    kind: str, given: str, measured: NDArray[np.float64], folder: Path = Path()
+def read_psf(
+    given: str, measured: NDArray[Any], folder: Path = Path(), of: Picture | None = None
 ) -> Instrument:
-    """`kind` is psf, mask or angles, and `measured` is one channel of the picture."""
-    if kind == "angles" and (ends := _RANGE.fullmatch(given)):
-        angles = np.linspace(float(ends[1]), float(ends[2]), len(measured), endpoint=False)
+    """`measured` is one channel of the picture, which was read as `of` if it is not simulated."""
+    file = Path(resolve(Path(given), (), folder))
+    psf, is_volume = read_picture(file), measured.ndim == 3
+    with about(file):
+        if of:
+            check_pixel_size(psf, of)
+        values, notes = checked_psf(_values(psf, file, is_volume), measured)
+        colours = psf.pixels[..., : psf.colours]
+        if not of or len(psf.shape) != measured.ndim or (colours == colours[..., :1]).all():
+            return Instrument(values, notes, file)
+        if psf.colours != of.colours:
+            counts = f"the PSF has {psf.colours} channels, and the picture {of.colours}"
+            return Instrument(values, [*notes, f"warning: {counts}, so they are averaged"], file)
+        each = [checked_psf(psf.channel(k) - psf.zero, measured)[0] for k in range(psf.colours)]
+        are_alike = all(np.abs(one - values).sum() < _ALIKE for one in each)
+        return Instrument(values, notes, file, () if are_alike else tuple(each))
+
+
+def read_mask(given: str | None, measured: NDArray[Any], folder: Path = Path()) -> Instrument:
+    """The known pixels: those that are numbers, and are black in the mask if one is given."""
+    known, notes, file = np.isfinite(measured), [], None
+    if gaps := np.count_nonzero(~known):
+        notes.append(f"{_share(gaps, known.size)} are holes: those that are NaN or infinite")
+    if given is not None:
+        file = Path(resolve(Path(given), (), folder))
+        mask = _values(read_picture(file), file, measured.ndim == 3)
+        with about(file):
+            black = _black_pixels(mask, measured, may_be_all=bool(gaps))
+        known &= black
+        holes = _share(np.count_nonzero(~black), black.size)
+        notes.append(f"{holes} are holes: those that are white in the mask")
+    if not known.any():
+        raise InputError("every pixel is a hole, so there is nothing to fill from")
+    return Instrument(known, notes, file)
+
+
+def read_angles(given: str, sinogram: NDArray[Any], folder: Path = Path()) -> Instrument:
+    if ends := _RANGE.fullmatch(given):
+        angles = np.linspace(float(ends[1]), float(ends[2]), len(sinogram), endpoint=False)
         with about(f"the angles {given}"):
-            return Instrument(*_checked_angles(angles, measured), None)
-    if kind == "angles" and not (folder / given).expanduser().is_file():
+            return Instrument(*_checked_angles(angles, sinogram), None)
+    if not (folder / given).expanduser().is_file():
         raise InputError(
             f"the angles must be a range of degrees, such as 0:180, or a file, not {brief(given)}"
         )
     file = Path(resolve(Path(given), (), folder))
-    values = _read_angles(file) if kind == "angles" else _read_values(file, measured.ndim)
-    check = {"psf": _checked_psf, "mask": _known_pixels, "angles": _checked_angles}[kind]
     with about(file):
-        return Instrument(*check(values, measured), file)
+        return Instrument(*_checked_angles(_listed_angles(read_bytes(file)), sinogram), file)
 
 
-def _read_values(file: Path, axes: int) -> NDArray[np.float64]:
-    picture = read_picture(file)
-    if axes == 3 and len(picture.shape) == 2 and picture.colours > 1 and file.suffix == ".npy":
+def _values(picture: Picture, file: Path, is_volume: bool) -> NDArray[np.float64]:
+    if is_volume and len(picture.shape) == 2 and picture.colours > 1 and file.suffix == ".npy":
         return picture.pixels.astype(np.float64)  # a narrow volume, which reads as colours
     return picture.grey() - picture.zero
 
 
-def _checked_psf(psf: NDArray[Any], image: NDArray[Any]) -> tuple[NDArray[Any], list[str]]:
-    if psf.ndim != image.ndim:
-        raise InputError(f"the PSF has {psf.ndim} axes, but the picture has {image.ndim}")
-    if any(np.greater(psf.shape, image.shape)):
-        raise InputError(
-            f"the PSF is {shown(psf.shape)}, which does not fit in the picture's "
-            f"{shown(image.shape)}. Crop it about its centre"
-        )
-    total = psf.sum()
-    if not total > 1e-6 * np.abs(psf).sum():
-        raise InputError(f"the PSF must have a sum above 0, but has {total:g}")
-    psf, notes = psf / total, []
-    if abs(total - 1) > 1e-6:
-        notes.append(f"the PSF sums to {total:.6g}, and is normalised to sum to 1")
-
-    sides = np.array(psf.shape)
-    offsets = np.indices(psf.shape).reshape(psf.ndim, -1) - sides[:, None] // 2
-    distances = (offsets**2).sum(axis=0)
-    spread, swapped = (distances @ np.abs(each).ravel() for each in (psf, np.fft.fftshift(psf)))
-    if swapped < spread / 4 and psf.flat[-1] > 1e-3 * psf.max():
-        raise InputError(
-            "the PSF's centre is in its corners, as for an FFT. "
-            "Move it to the middle, as numpy.fft.fftshift does"
-        )
-    shift = offsets @ psf.ravel()
-    where = ", ".join(f"{each:.1f}" for each in shift.round(1) + 0.0)
-    off_centre = f"the PSF's centroid is ({where}) pixels from its middle"
-    if any(np.abs(shift) > np.maximum(1, sides / 4)):
-        raise InputError(
-            f"{off_centre}, which would shift the picture. Crop or pad it to centre it"
-        )
-    if any(np.abs(shift) > 1):
-        notes.append(f"warning: {off_centre}, so the result is shifted by as much")
-    if min(sides) > 2 and psf[(slice(1, -1),) * psf.ndim].mean() < 0.999 * psf.mean():
-        notes.append("warning: the PSF is brightest at its border. It should be light on black")
-    if image.min() < -image.max() / 2:  # more than noise about a black background
-        notes.append("warning: the picture goes far below 0, and the result cannot. Add an offset")
-    return psf, notes
+def _share(count: int | np.integer[Any], size: int) -> str:
+    return f"{count:,} of {size:,} pixels ({100 * count / size:.3g}%)"
 
 
-def _known_pixels(mask: NDArray[Any], image: NDArray[Any]) -> tuple[NDArray[Any], list[str]]:
+def _black_pixels(mask: NDArray[Any], image: NDArray[Any], may_be_all: bool) -> NDArray[np.bool_]:
     if mask.shape != image.shape:
         raise InputError(
             f"the mask is {shown(mask.shape)}, but the picture is {shown(image.shape)}"
         )
     rule = "White marks a hole, and black a pixel to keep"
     white = mask.max()  # so that a mask of 0 and 1 serves in any type
+    if white <= 0 and may_be_all:
+        return np.ones(mask.shape, bool)
     if white <= 0:
         raise InputError(f"the mask is all black, so there is nothing to fill. {rule}")
     if (grey := np.mean(np.abs(mask / white - 0.5) < 0.3)) > 0.2:
@@ -104,32 +106,29 @@ def _known_pixels(mask: NDArray[Any], image: NDArray[Any]) -> tuple[NDArray[Any]
     known = mask < white / 2
     if not known.any():
         raise InputError(f"the mask has no black, so there is nothing to fill from. {rule}")
-    holes = np.count_nonzero(~known)
-    count = f"{holes:,} of {known.size:,} pixels ({100 * holes / known.size:.3g}%)"
-    return known, [f"{count} are holes: those that are white in the mask"]
+    return known
 
 
-def _read_angles(file: Path) -> NDArray[np.float64]:
-    with about(file):
-        data = read_bytes(file)
-        if is_numpy_file(data):
-            array, *others = read_arrays(data).values()
-            if others or array.dtype.kind not in "iuf" or np.squeeze(array).ndim > 1:
-                raise InputError("it must hold one list of angles")
-            return np.ravel(array).astype(np.float64)
-        angles = []
-        for row, line in enumerate(decode(data).splitlines(), 1):
-            for word in re.findall(r"[^\s,;]+", line.partition("#")[0]):
-                try:
-                    angles.append(float(word))
-                except ValueError:
-                    raise InputError(f"line {row}: {brief(word)} is not an angle") from None
-        return np.array(angles)
+def _listed_angles(data: bytes) -> NDArray[np.float64]:
+    if is_numpy_file(data):
+        array, *others = read_arrays(data).values()
+        if others or array.dtype.kind not in "iuf" or np.squeeze(array).ndim > 1:
+            raise InputError("it must hold one list of angles")
+        return np.ravel(array).astype(np.float64)
+    angles = []
+    for row, line in enumerate(decode(data).splitlines(), 1):
+        for word in re.findall(r"[^\s,;]+", line.partition("#")[0]):
+            try:
+                angles.append(float(word))
+            except ValueError:
+                raise InputError(f"line {row}: {brief(word)} is not an angle") from None
+    return np.array(angles)
 
 
 def _checked_angles(angles: NDArray[Any], sinogram: NDArray[Any]) -> tuple[NDArray[Any], list[str]]:
     if sinogram.ndim != 2:
-        raise InputError(f"they are for one sinogram, not a stack of {shown(sinogram.shape)}")
+        stack = f"a stack of {shown(sinogram.shape)}"
+        raise InputError(f"they are for one sinogram, not {stack}. `pdbench solve` takes a stack")
     views, columns = sinogram.shape
     if len(angles) != views:
         raise InputError(
@@ -145,10 +144,11 @@ def _checked_angles(angles: NDArray[Any], sinogram: NDArray[Any]) -> tuple[NDArr
             f"the angles span only {np.ptp(angles):.3g}°, so they look like radians. Give degrees"
         )
     notes = [f"{views} views, from {angles[0]:.6g}° to {angles[-1]:.6g}°"]
-    # Each view of an object sums to its mass.
+    # Each view of an object sums to its mass, and air at the edges is the same in all of them.
+    edges = sinogram[:, [0, -1]]
     if sinogram.mean(axis=1).std() > 3 * sinogram.mean(axis=0).std():
         notes.append("warning: the sinogram looks transposed. It needs a row for each angle")
-    elif sinogram[:, [0, -1]].mean() > sinogram.mean():
+    elif edges.mean(axis=0).min() > sinogram.mean() and edges.std() < sinogram.std() / 3:
         notes.append(
             "warning: the sinogram is brightest at its edges. For transmission, take −log first"
         )

@@ -7,18 +7,20 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pdbench._checks import InputError, brief, flag, number, whole
-from pdbench.datasets._instruments import read_instrument
+from pdbench._checks import InputError, brief, flag, known, number, whole
+from pdbench.datasets._instruments import Instrument, read_angles, read_mask, read_psf
 from pdbench.datasets._pictures import Picture
 from pdbench.datasets._pictures.record import check_pixels, shown
 from pdbench.datasets._sources import add_noise, read_picture, resized
+from pdbench.operators._convolution import BORDERS, middle
 
 # For each option that names what was measured, the one that simulates it.
 SIMULATED = {"psf": "blur", "mask": "holes", "angles": "views"}
 OPTIONS = (
     *("shape", "join_channels", "noise", "salt_pepper", "photons"),
-    *(*SIMULATED, *SIMULATED.values(), "centre"),
+    *(*SIMULATED, *SIMULATED.values(), "centre", "border"),
 )
+ONE_PSF = "warning: each colour has its own PSF, but joined channels take their mean"
 Values = NDArray[np.float64]
 
 
@@ -41,7 +43,7 @@ def geometry(picture: Picture, joined: bool, shape: tuple[int, ...]) -> dict[str
 
 def load_scene(source: str | Path, options: Mapping[str, Any], folder: Path) -> Scene:
     key = _instrument_option(options)
-    picture = read_picture(source)
+    picture = read_picture(source, may_have_gaps=key == "mask")
     joined = bool(flag("join_channels", options.get("join_channels"))) and picture.colours > 1
     planes = map(picture.channel, range(picture.colours)) if joined else [picture.grey()]
     channels = [resized(plane, options.get("shape")) for plane in planes]
@@ -54,25 +56,45 @@ def load_scene(source: str | Path, options: Mapping[str, Any], folder: Path) -> 
         if key == "angles":
             clean -= picture.zero
         if "centre" in options:
-            keywords["centre"] = number("centre", options["centre"])
-        values, notes, _ = read_instrument(key, options[key], channels[0], folder)
-        image = _noisy(clean, options, is_sinogram=key == "angles")
-        return Scene((image, values), key, keywords, None, tuple(notes))
+            keywords["centre"] = checked_centre(options["centre"])
+        instrument = _measured(key, options[key], picture, folder)
+        image = _noisy(
+            np.nan_to_num(clean, copy=False, posinf=0, neginf=0),
+            options,
+            is_sinogram=key == "angles",
+        )
+        notes = [*instrument.notes, *[ONE_PSF] * bool(instrument.by_colour and joined)]
+        return Scene((image, instrument.values), key, keywords, None, tuple(notes))
     if key == "blur":
         from scipy.ndimage import convolve
 
         psf = _blur(options[key], channels[0], keywords.get("spacing", 1), folder)
         blurred = convolve(clean, psf[None] if joined else psf)
+        if known("border", options.get("border", "mirror"), BORDERS) == "free":
+            seen = (slice(None),) * joined + middle(shape, tuple(np.subtract(shape, psf.shape) + 1))
+            blurred, clean = blurred[seen].copy(), clean[seen].copy()
         return Scene((_noisy(blurred, options), psf), "psf", keywords, clean)
     if key == "holes":
-        known = _known(options[key], shape)
-        return Scene((_noisy(clean.copy(), options) * known, known), "mask", keywords, clean)
+        kept = _known(options[key], shape)
+        return Scene((_noisy(clean.copy(), options) * kept, kept), "mask", keywords, clean)
     if key == "views":
         truth, sinogram, angles = _projected(clean, whole("views", options[key], least=1))
         return Scene((_noisy(sinogram, options, is_sinogram=True), angles), "angles", {}, truth)
     is_noisy = any(options.get(name) for name in ("noise", "salt_pepper", "photons"))
-    kept = clean.copy() if is_noisy else None
-    return Scene((_noisy(clean, options),), None, keywords, kept)
+    original = clean.copy() if is_noisy else None
+    return Scene((_noisy(clean, options),), None, keywords, original)
+
+
+def checked_centre(given: Any) -> float | str:
+    return "auto" if str(given).strip().lower() == "auto" else number("centre", given)
+
+
+def _measured(key: str, given: str, picture: Picture, folder: Path) -> Instrument:
+    if key == "psf":
+        return read_psf(given, picture.grey(), folder, of=picture)
+    if key == "mask":
+        return read_mask(given, picture.grey(), folder)
+    return read_angles(given, picture.grey() - picture.zero, folder)
 
 
 def _instrument_option(options: Mapping[str, Any]) -> str | None:
@@ -81,6 +103,8 @@ def _instrument_option(options: Mapping[str, Any]) -> str | None:
         raise InputError(f"give {key} or {others[0]}, not both")
     if "centre" in options and key != "angles":
         raise InputError("centre is for a measured sinogram, with `angles`")
+    if "border" in options and key != "blur":
+        raise InputError("a dataset's border is for `blur`. The model's is an option of deblur")
     if "shape" in options and key in SIMULATED:
         raise InputError(f"shape would resize the picture, but not its {key}. Leave it out")
     for name in ("join_channels", "salt_pepper", "photons"):
@@ -104,7 +128,7 @@ def _noisy(image: Values, options: Mapping[str, Any], is_sinogram: bool = False)
 def _blur(given: Any, image: Values, spacing: Any, folder: Path) -> Values:
     """A file's PSF, or a Gaussian of this deviation, out to three times that."""
     if isinstance(given, str):
-        return read_instrument("psf", given, image, folder).values
+        return read_psf(given, image, folder).values
     deviations = np.broadcast_to(
         number("blur", given, positive=True) / np.array(spacing), image.ndim
     )

@@ -29,6 +29,8 @@ from pdbench.datasets._names import (
     TABLES,
 )
 from pdbench.datasets._pictures import Picture, check_pixels, parse_picture
+from pdbench.datasets._pictures.medical import SUFFIXES as MEDICAL_SUFFIXES
+from pdbench.datasets._pictures.output import suffix_of
 from pdbench.datasets._programs import SUFFIXES, Program, parse_program
 from pdbench.datasets._programs.matlab import parse_matlab
 
@@ -49,6 +51,8 @@ def resolve(source: Source, names: Collection[str], folder: Path = Path()) -> st
     path = folder / os.path.expanduser(source)  # noqa: PTH111 (pathlib's raises on "~name")
     if os.path.isfile(path):  # noqa: PTH113 (pathlib's raises on a name that is too long)
         return path
+    if set(PICTURES) <= set(names) and os.path.isdir(path):  # noqa: PTH112
+        return path  # of DICOM slices
     if not isinstance(source, str) or any(mark in source for mark in "./\\"):
         raise InputError(f"there is no file {path}")
     if source in ALL_NAMES:
@@ -156,7 +160,8 @@ def kind_of(source: str | Path) -> str:
         return next(kind for kind, names in NAMES.items() if source in names)
     if _is_program(source):
         return "program"
-    return "picture" if source.suffix.lower() in Image.registered_extensions() else "table"
+    is_picture = suffix_of(source) in (*Image.registered_extensions(), *MEDICAL_SUFFIXES)
+    return "picture" if is_picture or source.is_dir() else "table"
 
 
 def _is_program(path: Path) -> bool:
@@ -166,11 +171,12 @@ def _is_program(path: Path) -> bool:
     return ".mps" in suffixes or not SUFFIXES.isdisjoint(kept[-1:])
 
 
-def read_picture(source: Source) -> Picture:
+def read_picture(source: Source, may_have_gaps: bool = False) -> Picture:
+    """A gap is a pixel that is NaN or infinite."""
     found = resolve(source, PICTURES)
     if isinstance(found, Path):
         with about(found):
-            return parse_picture(read_bytes(found))
+            return parse_picture(found if found.is_dir() else read_bytes(found), may_have_gaps)
     from skimage import data
 
     if found == "cameraman":

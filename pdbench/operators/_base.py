@@ -85,7 +85,7 @@ class Operator(Algebra, ABC):
             return None
         return Absorber(lambda r, threads: Products(self, threads).forward(r), gram=1.0)
 
-    def gains(self, sides: Sequence[int]) -> Data | None:
+    def cosine_gains(self, sides: Sequence[int]) -> Data | None:
         """A g with ‖Ax‖² ≤ Σ g · c², where c are the cosine coefficients of x as it lies in memory.
 
         Unless it `mirrors`, `sides` may be longer than x's, which then goes on in any way. None

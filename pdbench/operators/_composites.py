@@ -34,8 +34,8 @@ class Multiple(Operator):
     def cleared(self, y: Formula) -> Any:
         return self.inner.cleared(y)
 
-    def gains(self, sides: Sequence[int]) -> Data | None:
-        inner = self.inner.gains(sides)
+    def cosine_gains(self, sides: Sequence[int]) -> Data | None:
+        inner = self.inner.cosine_gains(sides)
         return None if inner is None else self.factor**2 * inner
 
     def refitted(self, x: Layout) -> Operator:

@@ -65,7 +65,7 @@ class Convolution(Operator):
     def times(self, factor: float) -> Operator:
         return Convolution(factor * self.psf, self.range.shape, self.border)
 
-    def gains(self, sides: Sequence[int]) -> Array:
+    def cosine_gains(self, sides: Sequence[int]) -> Array:
         return gains_of_blur(self.psf, sides)
 
     def _filtered(self, v: Any, sign: int) -> Formula:

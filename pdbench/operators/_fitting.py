@@ -101,8 +101,8 @@ class Chain(Operator):
     def adjoint(self, y: Stored) -> Formula:
         return adjoint_of(self.inner, adjoint_of(self.outer, y, self), self)
 
-    def gains(self, sides: Sequence[int]) -> Data | None:
-        inner, outer = self.inner.gains(sides), self.outer.known_norm
+    def cosine_gains(self, sides: Sequence[int]) -> Data | None:
+        inner, outer = self.inner.cosine_gains(sides), self.outer.known_norm
         return None if inner is None or outer is None else outer**2 * inner
 
     def refitted(self, x: Layout) -> Operator:
@@ -144,8 +144,8 @@ class Sum(Operator):
     def adjoint(self, y: Stored) -> Formula:
         return summed(adjoint_of(A, y, self) for A in self.parts)
 
-    def gains(self, sides: Sequence[int]) -> Data | None:
-        each = [g for A in self.parts if (g := A.gains(sides)) is not None]
+    def cosine_gains(self, sides: Sequence[int]) -> Data | None:
+        each = [g for A in self.parts if (g := A.cosine_gains(sides)) is not None]
         if len(each) < len(self.parts):
             return None
         norms = [np.sqrt(np.max(g)) or 1.0 for g in each]  # as shares in Cauchy and Schwarz's bound

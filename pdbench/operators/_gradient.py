@@ -118,14 +118,14 @@ class Gradient(Operator):
         """
         return filtered(r.reshape(self.domain.sides), self._inverse_eigenvalues, threads).ravel()
 
-    def gains(self, sides: Sequence[int]) -> Array:
+    def cosine_gains(self, sides: Sequence[int]) -> Array:
         along = zip(sides[-len(self.sides) :], self.spacing, strict=True)
         values = reduce(np.add.outer, [(2 / h * np.sin(frequencies(n) / 2)) ** 2 for n, h in along])
         return values.reshape((1,) * (len(sides) - len(self.sides)) + values.shape)
 
     @cached_property
     def _inverse_eigenvalues(self) -> Array:
-        values = self.gains(self.domain.sides)
+        values = self.cosine_gains(self.domain.sides)
         values.flat[0] = np.inf
         return 1 / values
 

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pdbench._arrays import real_array
-from pdbench._checks import InputError, brief
+from pdbench._checks import InputError, brief, whole
 from pdbench._kernels.formulas import Array, Computed, Formula, Stored, stored
 from pdbench._kernels.loops import at, interpolate, loop, put
 from pdbench.operators._base import EPSILON, Operator
@@ -28,51 +28,57 @@ _LINES = 8  # of the result in a tile, which share what they read while it is in
 class Projector(Operator):
     """The sinogram of a square picture, with a row for each angle, in degrees.
 
-    The detector is as wide as the picture, and the axis of rotation is at its column `centre`, by
-    default half the width, rounded down. The orientation is that of `skimage.transform.radon`.
+    The detector has `columns`, by default as many as the picture. The axis of rotation goes through
+    the picture's middle and the detector's column `centre`, by default half its width, rounded
+    down. The orientation is that of `skimage.transform.radon`.
     """
 
     takes_single = True
 
-    def __init__(self, shape: Any, angles: ArrayLike, centre: float | None = None) -> None:
+    def __init__(
+        self, shape: Any, angles: ArrayLike, centre: float | None = None, columns: int | None = None
+    ) -> None:
         height, n = checked_shape(shape, 2, 2)
         if height != n:
             raise InputError(f"the picture must be square, not of shape {(height, n)}")
-        if n > _WIDEST:
-            raise InputError(f"the picture may be {_WIDEST:,} pixels wide at most, not {n:,}")
+        m = n if columns is None else whole("columns", columns, least=1)
+        for name, width in (("picture", n), ("detector", m)):
+            if width > _WIDEST:
+                raise InputError(
+                    f"the {name} may be {_WIDEST:,} pixels wide at most, not {width:,}"
+                )
         self.angles = real_array("angles", angles)
         if self.angles.ndim != 1 or not self.angles.size:
             raise InputError(f"angles must be a list of degrees, not {brief(angles)}")
         if centre is not None and (
-            np.ndim(centre) or not 0 <= real_array("centre", centre) <= n - 1
+            np.ndim(centre) or not 0 <= real_array("centre", centre) <= m - 1
         ):
             raise InputError(
-                f"centre must be a column of the detector, from 0 to {n - 1}, not {brief(centre)}"
+                f"centre must be a column of the detector, from 0 to {m - 1}, not {brief(centre)}"
             )
-        self.centre = float(n // 2 if centre is None else centre)
+        self.centre = float(m // 2 if centre is None else centre)
         views, radians = len(self.angles), np.deg2rad(self.angles)
         self._directions = np.column_stack([np.cos(radians), np.sin(radians)])
-        self.domain, self.range = Layout((n, n)), Layout((views, n))
+        self.domain, self.range = Layout((n, n)), Layout((views, m))
         self.work, self.column_norms = views * n * n // 2, math.sqrt(views * 2 / 3)
         self.most_subsets = views
         self.precision = 16 * n * EPSILON  # a position's rounding grows with n
-        self._wide_views = Frame((views, n), (views, 3 * n + 2 * _MARGIN), (0, n + _MARGIN))
-        self._views, self._rows = (Frame((k, n), (k, n + _MARGIN), (0, 0)) for k in (views, n))
+        self._wide_views = Frame((views, m), (views, m + 2 * (n + _MARGIN)), (0, n + _MARGIN))
+        self._views = Frame((views, m), (views, m + _MARGIN), (0, 0))
+        self._rows = Frame((n, n), (n, n + _MARGIN), (0, 0))
 
     def forward(self, x: Stored) -> Formula:
-        (views, n), x = self.range.shape, stored(x)
+        n, x = self.domain.shape[0], stored(x)
         lines = Computed(
             2 * n * (n + 2 * _MARGIN),
             x.buffer.dtype,
             lambda out: loop(_lay_out, x, out, n, tiles=-(-n // _LINES), work=4 * n * n),
         )
-        return self._views.adjoint(self._by_lines(_project, lines.stored, views))
+        return self._views.adjoint(self._by_lines(_project, lines.stored, self.range))
 
     def adjoint(self, y: Stored) -> Formula:
-        n = self.domain.shape[0]
-        return self._rows.adjoint(
-            self._by_lines(_back_project, self._wide_views.forward(y).stored, n)
-        )
+        views = self._wide_views.forward(y).stored
+        return self._rows.adjoint(self._by_lines(_back_project, views, self.domain))
 
     def subsets(self, count: int) -> list[tuple[NDArray[np.intp], Operator]]:
         """Of interlaced views."""
@@ -81,16 +87,17 @@ class Projector(Operator):
             np.argsort(self.angles),
         )
         views = [by_angle[k::count] for k in range(count)]
-        shape = self.domain.shape
+        shape, detector = self.domain.shape, (self.centre, self.range.shape[1])
         return [
-            (rows[each].ravel(), Projector(shape, self.angles[each], self.centre)) for each in views
+            (rows[each].ravel(), Projector(shape, self.angles[each], *detector)) for each in views
         ]
 
-    def _by_lines(self, function: Any, given: Stored, count: int) -> Computed:
-        n, each = self.domain.shape[0], max(1, min(_LINES, count // _LINES))
-        geometry, tiles = (self._directions, self.centre, n, each), -(-count // each)
+    def _by_lines(self, function: Any, given: Stored, result: Layout) -> Computed:
+        (count, width), n, m = result.shape, self.domain.shape[0], self.range.shape[1]
+        each = max(1, min(_LINES, count // _LINES))
+        geometry, tiles = (self._directions, self.centre, n, m, each), -(-count // each)
         return Computed(
-            count * (n + _MARGIN),
+            count * (width + _MARGIN),
             given.buffer.dtype,
             lambda out: loop(function, given, out, *geometry, tiles=tiles, work=self.work),
         )
@@ -108,9 +115,9 @@ def _lay_out(tile: int, x: Array, lines: Array, n: int) -> None:
 
 
 def _project(
-    tile: int, lines: Array, out: Array, directions: Array, centre: float, n: int, each: int
+    tile: int, lines: Array, out: Array, directions: Array, centre: float, n: int, m: int, each: int
 ) -> None:
-    first, end, width = tile * each, min(len(directions), (tile + 1) * each), n + _MARGIN
+    first, end, width = tile * each, min(len(directions), (tile + 1) * each), m + _MARGIN
     for i in range(first * width, end * width):
         put(out, i, 0.0)
     for line in range(n):
@@ -121,21 +128,21 @@ def _project(
             low, high = min(t - along, t + n * along), max(t - along, t + n * along)
             u, step = int(max(0.0, low + 1)), 1 / along
             start = (kind * n + line) * (n + 2 * _MARGIN)
-            position, count = _MARGIN + (u - t) * step, min(n, int(high) + 1) - u
+            position, count = _MARGIN + (u - t) * step, min(m, int(high) + 1) - u
             interpolate(
                 out, view * width + u, count, lines[start:], position, step, abs(step), None
             )
 
 
 def _back_project(
-    tile: int, y: Array, out: Array, directions: Array, centre: float, n: int, each: int
+    tile: int, y: Array, out: Array, directions: Array, centre: float, n: int, m: int, each: int
 ) -> None:
     first, end, width = tile * each, min(n, (tile + 1) * each), n + _MARGIN
     for i in range(first * width, end * width):
         put(out, i, 0.0)
     for view in range(len(directions)):
         cos, sin = at(directions, 2 * view), at(directions, 2 * view + 1)
-        slope, wide = 1 / max(abs(cos), abs(sin)), y[view * (3 * n + 2 * _MARGIN) :]
+        slope, wide = 1 / max(abs(cos), abs(sin)), y[view * (m + 2 * (n + _MARGIN)) :]
         for row in range(first, end):
             t = centre - (row - n // 2) * sin - (n // 2) * cos
             interpolate(out, row * width, n, wide, t + (n + _MARGIN), cos, slope, slope)

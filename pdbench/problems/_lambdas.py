@@ -12,9 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pdbench.problems._noise import Levels, levels, patches
-
-_LEAST_NOISE = 1 / 300  # of the contrast: about what rounding to 8 bits adds
+from pdbench.problems._noise import Levels, levels, patches, sinogram_levels
 
 
 class Chosen(NamedTuple):
@@ -58,6 +56,7 @@ def for_deblur(
     noise: str = "gaussian",
     channel_axis: int | None = None,
     spacing: Any = 1,
+    border: str = "mirror",
 ) -> Chosen:
     """For a `psf` that sums to 1. Its norm is the share of the noise that reaches a pixel."""
     channels, norm = _channels_first(image, channel_axis), float(np.linalg.norm(psf))
@@ -69,19 +68,17 @@ def for_deblur(
     return _for_squares(levels(channels), factor / math.sqrt(len(channels)), 0.6)
 
 
-def for_tomography(
-    sinogram: NDArray[Any], angles: NDArray[Any], centre: float | None = None
-) -> Chosen:
+def for_tomography(sinogram: NDArray[Any], angles: NDArray[Any], **geometry: Any) -> Chosen:
     """The noise that reaches a pixel grows as the root of the number of views."""
-    return _for_squares(levels(sinogram, along=(-1,)), 0.54 / math.sqrt(len(angles)), 0.77)
+    return _for_squares(sinogram_levels(sinogram), 0.54 / math.sqrt(len(angles)), 0.77)
 
 
 def _for_squares(found: Levels, factor: float, power: float) -> Chosen:
-    noise, detail = max(found.noise, _LEAST_NOISE * found.contrast), found.detail
+    noise, detail = found.noise, found.detail
     if not noise:
         return Chosen(1.0, "a flat picture")
     lam = factor / noise * max(detail / noise, 0.1) ** power
-    return Chosen(rounded(lam), f"noise of deviation {noise:.3g}")
+    return Chosen(rounded(lam), str(found))
 
 
 def _channels_first(image: NDArray[Any], channel_axis: int | None) -> NDArray[Any]:

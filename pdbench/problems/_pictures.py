@@ -1,15 +1,17 @@
 """The named problems on pictures and volumes."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pdbench._arrays import real_array
-from pdbench._checks import InputError, known, number
+from pdbench._checks import InputError, brief, flag, known, number, whole
 from pdbench._model.problem import Problem
 from pdbench.functions import L1, L21, Box, NonNegative, Poisson, SquaredDistance, Zero
 from pdbench.operators import Convolution, Gradient, Identity, Projector, SymmetrizedGradient
+from pdbench.problems._axis import NO_AXIS, axis_of
+from pdbench.problems._sinograms import filled
 
 NOISES = ("gaussian", "poisson")
 
@@ -95,15 +97,7 @@ def inpaint(
     image: ArrayLike, known: ArrayLike, channel_axis: int | None = None, spacing: ArrayLike = 1
 ) -> Problem:
     """TV(x), with x = image where `known`. The other pixels of `image` are not read."""
-    shape, mask = np.shape(image), np.asarray(known)
-    if not np.isin(mask, (0, 1)).all():
-        raise InputError("known must hold only True and False, or 1 and 0")
-    if channel_axis is not None and mask.ndim == len(shape) - 1:
-        mask = np.repeat(np.expand_dims(mask, channel_axis), shape[channel_axis], channel_axis)
-    if mask.shape != shape:
-        raise InputError(f"known has shape {np.shape(known)}, but image has shape {shape}")
-    if not (mask := mask.astype(bool)).any():
-        raise InputError("known marks no pixel, so there is nothing to fill in from")
+    mask = _mask(known, np.shape(image), channel_axis)
     image = _named(np.where(mask, image, 0))
     D, values = _gradient(image, channel_axis, spacing), image[mask]
     # Clipping to the known range never adds to TV, so these bounds keep the optimum.
@@ -113,21 +107,60 @@ def inpaint(
 
 
 def tomography(
-    sinogram: ArrayLike, angles: ArrayLike, lam: float, centre: float | None = None
+    sinogram: ArrayLike,
+    angles: ArrayLike,
+    lam: float,
+    centre: float | Literal["auto"] | None = None,
+    size: int | None = None,
+    positive: bool = True,
+    known: ArrayLike | None = None,
 ) -> Problem:
-    """λ‖Rx − sinogram‖² + TV(x) over x ≥ 0, where R projects at the angles, in degrees."""
-    sinogram = real_array("sinogram", sinogram)
+    """λ‖Rx − sinogram‖² + TV(x), where R projects at the angles, in degrees.
+
+    The axis of rotation is at the column `centre`: by default the middle one, and with "auto" the
+    one that the sinogram shows. x is `size` pixels wide, by default as the detector is, and is at
+    least 0 if `positive`. Only the entries that are `known` count, if that mask is given.
+    """
+    mask = None if known is None else _mask(known, np.shape(sinogram))
+    sinogram = real_array("sinogram", sinogram if mask is None else np.where(mask, sinogram, 0))
     if sinogram.ndim != 2 or not sinogram.size:
         raise InputError(f"sinogram must have shape (angles, columns), not {sinogram.shape}")
-    views, n = sinogram.shape
-    R = Projector((n, n), angles, centre)
-    if len(R.angles) != views:
-        hint = ". Transpose it" * (len(R.angles) == n)
+    (views, columns), degrees = sinogram.shape, real_array("angles", angles)
+    if degrees.ndim == 1 and 0 < len(degrees) != views:
+        hint = ". Transpose it" * (len(degrees) == columns)
         raise InputError(
-            f"sinogram needs a row for each of the {len(R.angles)} angles, but has {views}{hint}"
+            f"sinogram needs a row for each of the {len(degrees)} angles, but has {views}{hint}"
         )
-    fit = SquaredDistance(sinogram, 2 * number("lam", lam, positive=True))
-    return Problem(NonNegative(), [fit, L21()], [R, Gradient((n, n))])
+    if isinstance(centre, str):
+        centre = _found_centre(
+            centre, sinogram if mask is None else filled(sinogram, mask), degrees
+        )
+    n = columns if size is None else whole("size", size, least=1)
+    R, weight = Projector((n, n), angles, centre, columns), 2 * number("lam", lam, positive=True)
+    fit = SquaredDistance(sinogram, weight if mask is None else weight * mask)
+    f = NonNegative() if flag("positive", positive) else Zero()
+    return Problem(f, [fit, L21()], [R, Gradient((n, n))])
+
+
+def _found_centre(word: str, sinogram: Any, angles: Any) -> float:
+    if word != "auto":
+        raise InputError(f'centre must be a column of the detector or "auto", not {brief(word)}')
+    if angles.shape != (len(sinogram),) or (centre := axis_of(sinogram, angles)) is None:
+        raise InputError(f"{NO_AXIS}. Give its column as centre")
+    return centre
+
+
+def _mask(known: ArrayLike, shape: tuple[int, ...], channel_axis: int | None = None) -> Any:
+    mask = np.asarray(known)
+    if not np.isin(mask, (0, 1)).all():
+        raise InputError("known must hold only True and False, or 1 and 0")
+    if channel_axis is not None and mask.ndim == len(shape) - 1:
+        mask = np.repeat(np.expand_dims(mask, channel_axis), shape[channel_axis], channel_axis)
+    if mask.shape != shape:
+        raise InputError(f"known has shape {np.shape(known)}, but image has shape {shape}")
+    if not mask.any():
+        raise InputError("known marks no pixel, so there is nothing to fill in from")
+    return mask.astype(bool)
 
 
 def _denoising(f: Any, channel_axis: int | None, spacing: ArrayLike) -> Problem:

@@ -69,6 +69,13 @@ def _unescaped(unit: object) -> str | None:
     return re.sub(r"\\u([0-9A-Fa-f]{4})", lambda code: chr(int(code[1], 16)), str(unit))
 
 
+def steps_in(calibration: Calibration, unit: str) -> tuple[float | None, ...]:
+    """None where a step is unknown, or is in a unit that is no length."""
+    if _ome_unit(calibration.unit) not in _METRES:
+        return None, None, None
+    return tuple(_converted(step, calibration.unit, unit) for step in calibration.steps)
+
+
 def _converted(step: float | None, unit: str | None, wanted: str | None) -> float | None:
     if step is None or unit == wanted:
         return step

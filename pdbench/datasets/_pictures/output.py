@@ -14,11 +14,16 @@ from pdbench._files import replacing
 from pdbench.datasets._pictures.record import Picture, rgb_of_inks, shown
 from pdbench.datasets._pictures.writers import FORMATS
 
+_MOST_CLIPPED = 1.1  # times white: any sharpening overshoots a little
 _PROFILE_SPACES = {b"GRAY": "grey", b"RGB ": "RGB", b"CMYK": "CMYK", b"Lab ": "Lab"}
 
 
+def suffix_of(path: Path) -> str:
+    return ".nii.gz" if path.name.lower().endswith(".nii.gz") else path.suffix.lower()
+
+
 def check_suffix(path: Path) -> None:
-    if path.suffix.lower() not in FORMATS:
+    if suffix_of(path) not in FORMATS:
         raise InputError(f"the output {path} must end in one of {', '.join(FORMATS)}")
 
 
@@ -34,7 +39,7 @@ class Output:
     ) -> None:
         check_suffix(path)
         self.path, self.notes = path, list(picture.notes)
-        self._input, self._shape, self._format = picture, tuple(shape), FORMATS[path.suffix.lower()]
+        self._input, self._shape, self._format = picture, tuple(shape), FORMATS[suffix_of(path)]
         self._new_units = new_units or self._shape != picture.shape
         self._check_size()
         self._type = self._choose_type()
@@ -42,8 +47,11 @@ class Output:
         self._header = self._fit_metadata(self._fit_channels(picture))
         self._try_a_sample()
 
-    def write(self, channels: Iterable[NDArray[np.float64]]) -> None:
-        """Takes an array for each of the input's `colours`. Its alpha is copied."""
+    def write(self, channels: Iterable[NDArray[np.float64]]) -> list[str]:
+        """Takes an array for each of the input's `colours`, and gives notes on what it then did.
+
+        The input's alpha is copied.
+        """
         solved = list(channels)
         if [each.shape for each in solved] != [self._shape] * self._input.colours:
             raise ValueError(f"expected {self._input.colours} channels of shape {self._shape}")
@@ -51,7 +59,9 @@ class Output:
         if self._new_units and self._type.kind != "f":
             low = min(each.min() for each in solved)
             span = max(each.max() for each in solved) - low or 1.0
-        pixels = np.empty((*self._shape, self._header.pixels.shape[-1]), self._type)
+        peak = (max(each.max() for each in solved) - low) / span
+        kind, notes = self._type_for(peak)
+        pixels = np.empty((*self._shape, self._header.pixels.shape[-1]), kind)
         # A slice at a time, so that a volume needs no second copy in float64.
         for z in np.ndindex(self._shape[:-2]):
             planes = [(each[z] - low) / span for each in solved]
@@ -61,9 +71,21 @@ class Output:
             if self._header.has_alpha:
                 planes.append(self._input._replace(pixels=self._input.pixels[z]).channel(-1))
             for k, plane in enumerate(planes):
-                pixels[z][..., k] = quantised(plane, self._type)
+                pixels[z][..., k] = (quantised if kind == self._type else _counts)(
+                    plane, self._type
+                )
         with replacing(self.path) as file:
             self._format.write(file, self._header._replace(pixels=pixels))
+        return notes
+
+    def _type_for(self, peak: float) -> tuple[np.dtype[Any], list[str]]:
+        """Sharpening gathers a star's light into fewer pixels, which may then be far over white."""
+        if self._type.kind == "f" or not peak > _MOST_CLIPPED:
+            return self._type, []
+        reason = f"the answer reaches {peak:.3g} times the white of {self._type}"
+        if self._format.types is None:
+            return np.dtype(np.float32), [f"{reason}, so {self.path} is float32, in the same units"]
+        return self._type, [f"warning: {reason}, and is clipped. A .tif would keep all its light"]
 
     def _try_a_sample(self) -> None:
         """A type or metadata that the encoder rejects should not cost a solve."""
@@ -71,6 +93,8 @@ class Output:
         sample = np.zeros((*sides, self._header.pixels.shape[-1]), self._type)
         try:
             self._format.write(io.BytesIO(), self._header._replace(pixels=sample))
+        except InputError:
+            raise
         except Exception as error:  # encoders raise nearly anything
             raise self._refusal(f"the input's type or metadata: {error}. Use a .npy") from None
 
@@ -97,7 +121,8 @@ class Output:
         if pixels.dtype.kind == "f":
             if bits:  # a bundled picture, which had these bits before any averaging
                 return kind
-            low, high = pixels.min(), pixels.max()
+            finite = pixels[np.isfinite(pixels)]
+            low, high = finite.min(), finite.max()
             if low < -0.5 or high > 1.5:
                 raise self._refusal(f"values from {low:g} to {high:g}, only 0 to 1. Use a .tif")
             if low < 0 or high > 1:
@@ -136,6 +161,9 @@ class Output:
         if header.dpi and not (is_alike and max(header.dpi) <= self._format.most_dpi):
             lost.append("the DPI")
             header = header._replace(dpi=None)
+        if header.calibration and header.calibration.placement:
+            is_kept = is_alike and header.calibration.unit in self._format.holds
+            lost += ["the origin and orientation"] * (not is_kept)
         if header.calibration and not (is_alike and "calibration" in self._format.holds):
             is_sized = any(header.calibration.steps)
             lost += ["the pixel size"] * is_sized
@@ -159,11 +187,16 @@ class Output:
         return InputError(f"the output {self.path} cannot hold {what}")
 
 
+def _counts(values: NDArray[np.float64], kind: np.dtype[Any]) -> NDArray[np.float64]:
+    """On the scale of these integers, but neither rounded nor clipped."""
+    limits = np.iinfo(kind)
+    return values * (limits.max - limits.min) + limits.min
+
+
 def quantised(values: NDArray[np.float64], kind: np.dtype[Any]) -> NDArray[Any]:
     """The inverse of `Picture.channel`."""
     if kind.kind == "f":
         return values.astype(kind)
-    limits = np.iinfo(kind)
-    scaled = np.nan_to_num(values).clip(0, 1) * (limits.max - limits.min) + limits.min
+    limits, scaled = np.iinfo(kind), _counts(np.nan_to_num(values).clip(0, 1), kind)
     # As a float, the largest 64-bit integer is out of range, and white would wrap to black.
     return np.rint(np.minimum(scaled, np.nextafter(float(limits.max), 0))).astype(kind)

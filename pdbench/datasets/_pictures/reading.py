@@ -2,12 +2,14 @@
 
 import io
 import warnings
+from pathlib import Path
 
 import numpy as np
 from PIL import UnidentifiedImageError
 
 from pdbench._checks import InputError
 from pdbench.datasets._numpy_files import is_numpy_file, read_arrays
+from pdbench.datasets._pictures.medical import medical_format, read_medical, read_series
 from pdbench.datasets._pictures.photos import FORMATS, read_photo
 from pdbench.datasets._pictures.record import Picture, check_pixels
 from pdbench.datasets._pictures.tiff import is_tiff, read_tiff
@@ -15,21 +17,30 @@ from pdbench.datasets._pictures.tiff import is_tiff, read_tiff
 MOST_NUMPY_CHANNELS = 4  # a longer last axis is a volume's width
 
 
-def parse_picture(data: bytes) -> Picture:
-    read = _read_numpy if is_numpy_file(data) else read_tiff if is_tiff(data) else read_photo
+def parse_picture(content: bytes | Path, may_have_gaps: bool = False) -> Picture:
+    """From a file's bytes, or a folder of DICOM slices."""
     try:
         with warnings.catch_warnings(action="ignore"):
-            picture = read(data)
+            picture = read_series(content) if isinstance(content, Path) else _read(content)
     except InputError:
         raise
     except UnidentifiedImageError:
-        raise InputError(f"it is not a picture in a known format: {', '.join(FORMATS)}") from None
+        formats = ", ".join((*FORMATS, "NIfTI", "MRC", "DICOM"))
+        raise InputError(f"it is not a picture in a known format: {formats}") from None
     except Exception as error:  # decoders raise nearly anything on a damaged file
         raise InputError(f"the picture cannot be read: {error}") from None
-    return _checked(picture)
+    return _checked(picture, may_have_gaps)
 
 
-def _checked(picture: Picture) -> Picture:
+def _read(data: bytes) -> Picture:
+    if is_numpy_file(data):
+        return _read_numpy(data)
+    if kind := medical_format(data):  # before TIFF, since a DICOM file may start as one
+        return read_medical(data, kind)
+    return read_tiff(data) if is_tiff(data) else read_photo(data)
+
+
+def _checked(picture: Picture, may_have_gaps: bool) -> Picture:
     pixels, kind = picture.pixels, picture.pixels.dtype
     if not pixels.size or kind.kind not in "biuf":
         raise InputError(
@@ -37,11 +48,15 @@ def _checked(picture: Picture) -> Picture:
         )
     if kind.kind == "b":
         return picture._replace(pixels=np.where(pixels, np.uint8(255), np.uint8(0)), bits=None)
-    if kind.kind == "f" and not np.isfinite([pixels.min(), pixels.max()]).all():
+    if (
+        kind.kind == "f"
+        and not may_have_gaps
+        and not np.isfinite([pixels.min(), pixels.max()]).all()
+    ):
         place = np.unravel_index(np.isfinite(pixels).argmin(), pixels.shape)[:-1]
         names = ("slice", "row", "column")[-len(place) :]
         where = ", ".join(f"{name} {k + 1}" for name, k in zip(names, place, strict=True))
-        raise InputError(f"the pixel in {where} is NaN or infinite")
+        raise InputError(f"the pixel in {where} is NaN or infinite. `inpaint` can fill such holes")
     is_wide = kind.kind != "f" and kind.itemsize > 2 and not picture.bits
     if is_wide and max(-int(pixels.min()), int(pixels.max())) < 2**20:
         raise InputError(f"in the range of {kind} it is one flat grey. Use uint8, uint16 or floats")

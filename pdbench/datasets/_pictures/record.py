@@ -14,13 +14,22 @@ ORIENTATION = 0x0112  # the tag, in EXIF and TIFF
 ColourSpace = Literal["grey", "RGB", "CMYK", "channels"]
 
 
-class Calibration(NamedTuple):
-    """What ImageJ or OME says about the axes."""
+class Placement(NamedTuple):
+    """Where the first pixel lies and where the axes point, as ITK has them: x first."""
 
-    dialect: Literal["ImageJ", "OME"]
+    origin: tuple[float, ...]
+    direction: tuple[float, ...]
+    header: bytes = b""  # of a NIfTI or MRC file, which says more of that than ITK keeps
+
+
+class Calibration(NamedTuple):
+    """What a file says about the axes."""
+
+    dialect: Literal["ImageJ", "OME", "NIfTI", "MRC", "DICOM"]
     steps: tuple[float | None, float | None, float | None]  # along z, y and x
     unit: str | None
     extras: Mapping[str, Any]  # in the dialect's own words, to be written back as they are
+    placement: Placement | None = None
 
 
 class Picture(NamedTuple):

@@ -1,9 +1,12 @@
 """The formats that can be written: what each holds, and how."""
 
+import gzip
 import struct
+import tempfile
 import zlib
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 import imagecodecs
@@ -11,7 +14,9 @@ import numpy as np
 import tifffile
 from PIL import Image
 
-from pdbench.datasets._pictures.calibration import imagej_options, ome_options
+from pdbench.datasets._pictures.calibration import imagej_options, ome_options, steps_in
+from pdbench.datasets._pictures.headers import with_geometry_of
+from pdbench.datasets._pictures.medical import SUFFIX_OF, UNIT_OF, simple_itk
 from pdbench.datasets._pictures.reading import MOST_NUMPY_CHANNELS
 from pdbench.datasets._pictures.record import Picture
 
@@ -84,13 +89,39 @@ def _by_pillow(name: str, file: IO[bytes], picture: Picture) -> None:
     image.save(file, name, quality=95, lossless=True, icc_profile=picture.profile, **dpi)
 
 
+def _by_itk(kind: str, is_compressed: bool, file: IO[bytes], picture: Picture) -> None:
+    if picture.pixels.shape[-1] > 1:
+        raise ValueError("it is written in grey only")
+    pixels, calibration = picture.pixels[..., 0], picture.calibration
+    placement = calibration and calibration.placement
+    if kind == "MRC" and pixels.dtype not in (np.int16, np.uint16):
+        # Readers disagree on the sign of its bytes.
+        pixels = pixels.astype(np.int16 if pixels.itemsize == 1 else np.float32)
+    if placement and len(placement.origin) > pixels.ndim:  # one slice of a volume
+        pixels = pixels[None]
+    with simple_itk(kind) as itk, tempfile.TemporaryDirectory() as folder:
+        image, path = itk.GetImageFromArray(pixels), Path(folder, f"picture{SUFFIX_OF[kind]}")
+        if calibration:
+            steps = steps_in(calibration, UNIT_OF[kind])
+            steps = steps if any(steps) else calibration.steps
+            image.SetSpacing([step or 1.0 for step in steps[::-1][: pixels.ndim]])
+        if placement and calibration and UNIT_OF[kind] == calibration.unit:
+            image.SetOrigin(placement.origin)
+            image.SetDirection(placement.direction)
+        itk.WriteImage(image, str(path))
+        written = path.read_bytes()
+    if placement and calibration and calibration.dialect == kind:
+        written = with_geometry_of(placement.header, written, kind)
+    file.write(gzip.compress(written, 4, mtime=0) if is_compressed else written)
+
+
 def _squeezed(picture: Picture) -> Any:
     return picture.pixels[..., 0] if picture.pixels.shape[-1] == 1 else picture.pixels
 
 
 class Format(NamedTuple):
     write: Callable[[IO[bytes], Picture], None]
-    holds: tuple[str, ...] = ()
+    holds: tuple[str, ...] = ()  # a unit stands for an origin and an orientation in it
     types: tuple[type, ...] | None = (np.uint8,)  # the deepest last. None is any
     longest_side: float = np.inf
     most_bytes: float = np.inf
@@ -110,6 +141,12 @@ _JPEG = Format(
     most_dpi=65_535,
 )
 _NETPBM = Format(partial(_by_pillow, "PPM"))
+_NIFTI = Format(
+    partial(_by_itk, "NIfTI", False),
+    ("volume", "calibration", "mm"),
+    types=None,
+    longest_side=32_767,
+)
 FORMATS = {
     ".png": Format(
         _write_png,
@@ -127,4 +164,7 @@ FORMATS = {
     ".webp": Format(partial(_by_pillow, "WEBP"), ("alpha", "profile"), longest_side=16_383),
     ".pgm": _NETPBM,
     ".ppm": _NETPBM,
+    ".nii": _NIFTI,
+    ".nii.gz": _NIFTI._replace(write=partial(_by_itk, "NIfTI", True)),
+    ".mrc": Format(partial(_by_itk, "MRC", False), ("volume", "calibration", "Å"), types=None),
 }
