@@ -59,7 +59,7 @@ def run() -> None:
 def report(part: str, rows: list[Row]) -> None:
     reached = [row.default.reached / row.tuned for row in rows]
     spread(f"{part}: passes to 1e-4, over hand-tuned", reached, (1, 0.4), (2, 1))
-    spread("until the gap proves that", [row.default.proved / row.tuned for row in rows], (3, 1))
+    spread("until the gap proves that", [row.default.proved / row.tuned for row in rows], (1.5, 1))
     for name, changes in (
         ("the data's operator", [row.data_units for row in rows]),
         ("the gradient", [row.gradient_units for row in rows]),

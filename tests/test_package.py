@@ -73,7 +73,7 @@ def test_all_that_is_imported_is_declared():
         map(
             plain,
             PROJECT["dependencies"]
-            + [each for name in ("rivals", "cluster", "cvxpy") for each in extras[name]],
+            + [each for name in ("rivals", "cluster", "cvxpy", "medical") for each in extras[name]],
         )
     )
     sources = (ROOT / "pdbench").rglob("*.py")

@@ -66,7 +66,7 @@ class Tally:
             problem = instance.build()
             display.start(f"{instance.problem.name}{part}", announce=True)
             plan = plan_for(problem, AUTO, AUTO, self._stop)
-            result = running.run(plan, threads=max(1, cores // count), watcher=watch, log_rows=0)
+            result = running.run(plan, threads=max(1, cores // count), watcher=watch)
             warning = instance.warning(problem, result)
             return result, warning and f"warning{part}: {warning}"
 
