@@ -13,7 +13,7 @@ from pdbench._experiments import run as run_module
 
 SPEC = "problem: toy\nalgorithm: vu-condat\nstrategy: [constant, balance]\ns: [0.1, 1]\n"
 FOLDER = Path("results/mine")
-VERSION_1, VERSION_2 = (Path(__file__).parent / f"format-{k}" for k in (1, 2))
+VERSION_1, VERSION_2, VERSION_3 = (Path(__file__).parent / f"format-{k}" for k in (1, 2, 3))
 
 
 def summary():
@@ -143,6 +143,16 @@ def test_format_version_2_opens_whole(cli):
     assert all(Path(line).stat().st_size for line in cli("plot").stdout.splitlines())
     page = Path(cli("report").stdout.strip()).read_text("utf-8")
     assert all(text in page for text in ("PSNR", "violation 3", '"s_2"'))
+
+
+def test_format_version_3_opens_whole(cli):
+    """Nor tests/format-3."""
+    shutil.copytree(VERSION_3, "results")
+    table = (VERSION_3 / "table.csv").read_text("utf-8")
+    assert cli("table", "tiny", "--format", "csv").stdout == table
+    assert all(Path(line).stat().st_size for line in cli("plot").stdout.splitlines())
+    page = Path(cli("report").stdout.strip()).read_text("utf-8")
+    assert all(text in page for text in ("PSNR", "tgv (lambda=20)", "qp on portfolio"))
 
 
 def test_todays_files_keep_the_columns_and_types_of_earlier_versions(cli, spec):
