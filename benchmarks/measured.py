@@ -121,7 +121,8 @@ def binned(sinogram: Any, factor: int) -> Any:
 
 
 def grain(section: Any, where: Any) -> float:
-    return float(np.std((section - ndimage.gaussian_filter(section, 2))[where]))
+    """By the median, since cracks run through it, and a sharper crack is not more noise."""
+    return float(np.median(np.abs(section - ndimage.gaussian_filter(section, 2))[where]))
 
 
 def tooth(sinogram: Any) -> None:

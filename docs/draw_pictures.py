@@ -1,90 +1,83 @@
-"""Draws the manual's pictures. In this folder, run `PYTHONPATH=.. python draw_pictures.py`."""
+"""Draws the pictures of pictures.md, from what `pdbench solve` writes.
 
+In this folder, run `python draw_pictures.py`, with the tooth and the bead in PDBENCH_DATA.
+"""
+
+import os
 import tempfile
+from contextlib import chdir
 from pathlib import Path
 
 import numpy as np
+import tifffile
 from PIL import Image
+from scipy import ndimage
+from skimage import data
+from skimage.transform import iradon
 
-import pdbench
-from benchmarks.scenes import NAMES, data_for, models
 from pdbench._cli import app
 from pdbench._reporting.canvas import panels
-from pdbench._reporting.results import Experiment
-from pdbench.operators import Fourier, Gradient, Restriction, Wavelet
 
-SPECS = {
-    "denoise": (
-        "tv-l2, lambda: auto",
-        "chelsea, shape: [150, 225], join_channels: true, noise: 0.1",
-    ),
-    "deblur": ("deblur", "cameraman, blur: 1.5, noise: 0.003"),
-    "inpaint": ("inpaint", "coffee, shape: [150, 225], join_channels: true, holes: 0.7"),
-    "tomography": ("tomography", "shepp_logan_phantom, shape: [160, 160], views: 40, noise: 0.01"),
-}
-
-with tempfile.TemporaryDirectory() as folder:
-    for name, (problem, dataset) in SPECS.items():
-        spec = Path(folder, f"{name}.yaml")
-        spec.write_text(
-            f"problem: {{name: {problem}}}\ndataset: {{name: {dataset}}}\n"
-            "label: result\nstop: {tol: 1e-3}",
-            "utf-8",
-        )
-        app(["run", str(spec), "--results", folder], standalone_mode=False)
-        experiment, path = Experiment(Path(folder), name), Path(f"{name}.png")
-        with panels(path, "", 1, 2, size=(2.2, 2.4)) as (row,):
-            for axes, (caption, file) in zip(
-                row, experiment.pictures(experiment.runs), strict=True
-            ):
-                axes.imshow(Image.open(file), cmap="gray", vmin=0, vmax=255)
-                axes.set_title(caption)
-                axes.set_axis_off()
-        drawn = Image.open(path).convert("RGB")
-        drawn = drawn.resize((640, 640 * drawn.height // drawn.width))
-        small = (
-            drawn.quantize(method=Image.Quantize.MAXCOVERAGE)
-            if "join" in dataset
-            else drawn.convert("L")
-        )
-        small.save(path, optimize=True)
+DOCS, DATA = Path(__file__).resolve().parent, Path(os.environ["PDBENCH_DATA"]).resolve()
 
 
-def before_and_after(name: str) -> dict[str, np.ndarray]:
-    data = data_for(name, 160)
-    x = pdbench.solve(models()[name](*data), tol=1e-3).x
-    match name:
-        case "zoom":
-            return {"coarse": data[0], "zoomed": x}
-        case "tgv":
-            return {"noisy": data[0], "u": x["u"]}
-        case "mri":
-            return {
-                "zeros for the rest": abs((Restriction(data[1]) @ Fourier(x.shape)).T @ data[0]),
-                "x": abs(x),
-            }
-        case "cartoon":
-            return {
-                "picture": data[0],
-                "u": x["u"],
-                "Gᵀp": 0.5 + Gradient(data[0].shape).T @ x["p"],
-            }
-        case "low_rank":
-            return {"matrix": data[0], "low": x["low"], "sparse": 0.5 + x["sparse"]}
-        case "flow":
-            return {"before": data[0], "down": 0.5 + x[0], "across": 0.5 + x[1]}
-        case "segment":
-            return {"noisy": data[0], "the largest share": x.argmax(axis=0) / 2}
-    return {"known pixels": Restriction(data[1]).T @ data[0], "Wᵀx": Wavelet(x.shape, "sym4").T @ x}
+def solved(problem: str, image: np.ndarray, flags: str) -> np.ndarray:
+    tifffile.imwrite("given.tif", image)
+    app(["solve", problem, "given.tif", *flags.split(), "-o", "x.tif"], standalone_mode=False)
+    return tifffile.imread("x.tif")
 
 
-Path("models").mkdir(exist_ok=True)
-for name in NAMES:
-    shown, path = before_and_after(name), Path("models", f"{name}.png")
-    with panels(path, "", 1, len(shown), size=(2.2, 2.4)) as (row,):
+def draw(name: str, shown: dict[str, np.ndarray], white: float | None = None) -> None:
+    height, width = next(iter(shown.values())).shape[:2]
+    with panels(Path("drawn.png"), "", 1, len(shown), (2.4, 0.3 + 2.3 * height / width)) as (row,):
         for axes, (caption, image) in zip(row, shown.items(), strict=True):
-            axes.imshow(image, cmap="gray", vmin=0, vmax=1, interpolation="nearest")
+            axes.imshow(image, cmap="gray", vmin=0, vmax=white, interpolation="nearest")
             axes.set_title(caption)
             axes.set_axis_off()
-    drawn, width = Image.open(path).convert("L"), 240 * len(shown)
-    drawn.resize((width, width * drawn.height // drawn.width)).save(path, optimize=True)
+    drawn = Image.open("drawn.png").convert("RGB")
+    drawn = drawn.resize((680, 680 * drawn.height // drawn.width))
+    drawn.save(DOCS / f"{name}.jpg", quality=90)
+
+
+def denoise() -> None:
+    photo, close_up = data.astronaut(), np.s_[80:170, 180:290]
+    clean = solved("tv-l2", photo, "--lambda auto --join-channels")
+    draw("denoise", {"scanned film": photo[close_up], "tv-l2": clean[close_up]})
+
+
+def deblur() -> None:
+    np.save("line.npy", np.pad(np.ones((1, 37)), 1))
+    photo, close_up = data.clock(), np.s_[80:220, 110:310]
+    sharp = solved("deblur", photo, "--psf line.npy")
+    draw("deblur", {"a moving camera": photo[close_up], "deblur": sharp[close_up]}, 255)
+
+
+def bead() -> None:
+    stack = tifffile.imread(DATA / "bead/data.tif")
+    flags = f"--psf {DATA / 'bead/kernel.tif'} --border mirror --tol 1e-3"
+    sharp, middle = solved("deblur", stack, flags), np.s_[:, stack.shape[1] // 2]
+    draw("bead", {"widefield, from the side": stack[middle], "deblur": sharp[middle]})
+
+
+def inpaint() -> None:
+    photo = data.rocket()[40:340, 120:520]
+    grey = photo.mean(axis=2)
+    cables = np.abs(grey - ndimage.median_filter(grey, 9)) > 6
+    cables[:, 170:235] = False
+    Image.fromarray(ndimage.binary_dilation(cables, iterations=2)).save("holes.png")
+    filled = solved("inpaint", photo, "--mask holes.png --join-channels")
+    draw("inpaint", {"photograph": photo, "inpaint": filled})
+
+
+def tomography() -> None:
+    sinogram, close_up = tifffile.imread(DATA / "tooth_sinogram.tif"), np.s_[150:500, 170:490]
+    section = solved("tomography", sinogram, "--angles 0:180 --tol 1e-3")
+    centred = ndimage.shift(sinogram, (0, 320 - 295.5), mode="nearest")
+    filtered = iradon(centred.T, np.linspace(0, 180, len(sinogram), endpoint=False))
+    shown = {"filtered back-projection": filtered[close_up], "tomography": section[close_up]}
+    draw("tomography", shown, np.quantile(filtered, 0.9995))
+
+
+with tempfile.TemporaryDirectory() as folder, chdir(folder):
+    for example in (denoise, deblur, bead, inpaint, tomography):
+        example()
