@@ -62,9 +62,9 @@ def bead() -> None:
 def inpaint() -> None:
     photo = data.rocket()[40:340, 120:520]
     grey = photo.mean(axis=2)
-    cables = np.abs(grey - ndimage.median_filter(grey, 9)) > 6
-    cables[:, 170:235] = False
-    Image.fromarray(ndimage.binary_dilation(cables, iterations=2)).save("holes.png")
+    towers = np.abs(grey - ndimage.median_filter(grey, 9)) > 6
+    towers[:, 170:235] = False
+    Image.fromarray(ndimage.binary_dilation(towers, iterations=2)).save("holes.png")
     filled = solved("inpaint", photo, "--mask holes.png --join-channels")
     draw("inpaint", {"photograph": photo, "inpaint": filled})
 
