@@ -11,7 +11,8 @@ from skimage import data
 
 import pdbench
 from benchmarks import real_noise
-from pdbench import datasets, problems
+from pdbench import datasets, operators, problems
+from pdbench.operators._waves import Cosines, Torus
 
 SCENE = datasets.load_image("cameraman", (96, 96))
 WINDOW = (slice(16, 80),) * 2
@@ -169,3 +170,19 @@ def test_nan_marks_a_hole(cli, flags):
     assert "80 of 4,096 pixels" in said
     assert ("40 of 4,096 pixels" in said) == bool(flags)
     assert psnr(np.load("out.npy"), SCENE[WINDOW]) > 30
+
+
+@pytest.mark.parametrize("border", ["mirror", "free"])
+@pytest.mark.parametrize("psf_shape", [(3, 4), (5, 1), (1, 3), (1, 2, 3)])
+def test_the_fourier_metric_bounds_its_operators(border, psf_shape):
+    """Else its steps could be too long."""
+    psf = np.random.default_rng(0).random(psf_shape)
+    blur = operators.Convolution(psf, (2, 7, 9)[-psf.ndim :], border)
+    shape = blur.domain.shape
+    gradient = operators.Gradient(shape, 0 if psf.ndim == 3 else None, spacing=(2, 0.5))
+    waves = (Cosines if border == "mirror" else Torus)(shape)
+    stack, units = (blur, 0.3 * gradient, blur - 2 * blur), np.eye(blur.domain.size)
+    taus = 1 / sum(A.gains(waves) for A in stack)
+    T = np.array([waves.filtered(unit.reshape(shape), taus).ravel() for unit in units])
+    K = np.hstack([[A.matvec(unit) for unit in units] for A in stack])
+    assert 0.15 < np.linalg.eigvals(T @ K @ K.T).real.max() <= 1 + 1e-6

@@ -1,4 +1,4 @@
-"""The Fourier metric: τ is the inverse of a bound on Σ σ_k A_kᵀA_k that is diagonal in cosines.
+"""The Fourier metric: τ is the inverse of a bound on Σ σ_k A_kᵀA_k that is diagonal in waves.
 
 So each frequency of x takes the longest step that it may. Such a τ suits no prox, so f becomes one
 more term, on the identity.
@@ -22,7 +22,7 @@ from pdbench._model.point import Point
 from pdbench._model.workspace import Workspace
 from pdbench.functions import Zero
 from pdbench.operators import Identity
-from pdbench.operators._cosines import filtered
+from pdbench.operators._waves import Cosines, Torus
 
 # Of the stiffest term's σ‖A‖², that each has. A bound that is idle at first could else never act.
 _LEAST_PART = 3e-3
@@ -31,13 +31,11 @@ _WIDEST_RANGE = 1e5  # of τ, so that single precision still tells its largest f
 
 class FourierMetric(Metric):
     def __init__(self, workspace: Workspace) -> None:
-        import scipy.fft  # slow to import
-
         problem = workspace.problem
         self._shape, self._threads = problem.layout.sides, workspace.threads
-        may_pad = not any(A.mirrors for _, A in problem.terms)
-        sides = [scipy.fft.next_fast_len(n, real=True) if may_pad else n for n in self._shape]
-        self._gains = [A.cosine_gains(sides) for _, A in problem.terms]
+        mirrors = any(A.mirrors for _, A in problem.terms)
+        self._waves = Cosines(self._shape) if mirrors else Torus(self._shape)
+        self._gains = [A.gains(self._waves) for _, A in problem.terms]
         scalings = []
         for (_, A), products, gains in zip(
             problem.terms, workspace.products, self._gains, strict=True
@@ -78,7 +76,7 @@ class FourierMetric(Metric):
         return self._filtered(flat, self._rounded[flat.dtype])
 
     def _filtered(self, flat: Array, factors: Array) -> Array:
-        return filtered(flat.reshape(self._shape), factors, self._threads).ravel()
+        return self._waves.filtered(flat.reshape(self._shape), factors, self._threads).ravel()
 
 
 class WithoutF(Wrapper):

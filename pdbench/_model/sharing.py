@@ -26,10 +26,10 @@ from pdbench._kernels.stages import called
 from pdbench._model.repairable import Mending
 from pdbench._model.workspace import Workspace
 from pdbench.operators._base import Operator, Products
-from pdbench.operators._cosines import filtered
 from pdbench.operators._layout import spans
 from pdbench.operators._norm import largest_singular_value
 from pdbench.operators._row import blocks_of
+from pdbench.operators._waves import Cosines
 
 # The other terms' steps, over the absorber's. A gradient needs their help only with smooth errors.
 SHARE, SHARE_BESIDE_A_GRADIENT = 2.0, 1 / 8
@@ -86,7 +86,10 @@ class Sharing:
             span, part = spans(layout)[j], layout.parts[j]
             if np.ndim(factors):
                 planes = error[span].reshape(-1, *part.sides)
-                result[span] = filtered(planes, factors[None], self._workspace.threads).ravel()
+                waves = Cosines(planes.shape)
+                result[span] = waves.filtered(
+                    planes, factors[None], self._workspace.threads
+                ).ravel()
             else:
                 result[span] = factors * error[span]
         return result
@@ -111,7 +114,7 @@ def _steps(
 
 def _gains(workspace: Workspace, k: int, A: Operator, part: int) -> Data:
     x = workspace.problem.layout.parts[part]
-    if A.domain.shape == x.shape and (known := A.cosine_gains(x.sides)) is not None:
+    if A.domain.shape == x.shape and (known := A.gains(Cosines(x.sides))) is not None:
         return known
     products = Products(A, workspace.threads, partial(workspace.work.count, k))
     shape = A.range.size, A.domain.size

@@ -14,6 +14,7 @@ from pdbench._kernels.program import Program
 from pdbench.operators._algebra import Algebra
 from pdbench.operators._layout import Layout, agree
 from pdbench.operators._norm import largest_singular_value
+from pdbench.operators._waves import Waves
 
 EPSILON = float(np.finfo(np.float64).eps)
 PROBES = 4
@@ -85,11 +86,10 @@ class Operator(Algebra, ABC):
             return None
         return Absorber(lambda r, threads: Products(self, threads).forward(r), gram=1.0)
 
-    def cosine_gains(self, sides: Sequence[int]) -> Data | None:
-        """A g with ‖Ax‖² ≤ Σ g · c², where c are the cosine coefficients of x as it lies in memory.
+    def gains(self, waves: Waves) -> Data | None:
+        """A g with ‖Ax‖² ≤ Σ g · c², where c are the coefficients of x as it lies in memory.
 
-        Unless it `mirrors`, `sides` may be longer than x's, which then goes on in any way. None
-        if nothing better than the norm is known.
+        None if nothing better than the norm is known.
         """
         return None if self.known_norm is None else self.known_norm**2
 

@@ -1,6 +1,5 @@
 """An operator made of one other: its multiple, and its transpose."""
 
-from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +11,7 @@ from pdbench._kernels.nodes import operation
 from pdbench.operators._base import Absorber, Operator
 from pdbench.operators._fitting import taking
 from pdbench.operators._layout import Layout
+from pdbench.operators._waves import Waves
 
 
 class Multiple(Operator):
@@ -34,8 +34,8 @@ class Multiple(Operator):
     def cleared(self, y: Formula) -> Any:
         return self.inner.cleared(y)
 
-    def cosine_gains(self, sides: Sequence[int]) -> Data | None:
-        inner = self.inner.cosine_gains(sides)
+    def gains(self, waves: Waves) -> Data | None:
+        inner = self.inner.gains(waves)
         return None if inner is None else self.factor**2 * inner
 
     def refitted(self, x: Layout) -> Operator:

@@ -1,7 +1,6 @@
 """Blur, with no stored matrix."""
 
 import math
-from collections.abc import Sequence
 from functools import cached_property, reduce
 from typing import Any
 
@@ -15,8 +14,8 @@ from pdbench._kernels.stages import called
 from pdbench._kernels.threads import allowed_threads
 from pdbench.operators._base import EPSILON, Operator
 from pdbench.operators._borders import Frame
-from pdbench.operators._cosines import gains_of_blur
 from pdbench.operators._layout import Layout, checked_shape
+from pdbench.operators._waves import Waves
 
 MOST_TAPS = 125  # above which two Fourier transforms are faster
 BORDERS = ("mirror", "free")
@@ -65,8 +64,8 @@ class Convolution(Operator):
     def times(self, factor: float) -> Operator:
         return Convolution(factor * self.psf, self.range.shape, self.border)
 
-    def cosine_gains(self, sides: Sequence[int]) -> Array:
-        return gains_of_blur(self.psf, sides)
+    def gains(self, waves: Waves) -> Array:
+        return waves.gains_of_blur(self.psf)
 
     def _filtered(self, v: Any, sign: int) -> Formula:
         """Entry i is the sum over k of psf[k] · v[i − sign · k]."""

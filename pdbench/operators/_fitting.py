@@ -13,6 +13,7 @@ from pdbench._kernels.stages import called
 from pdbench.operators._base import Absorber, Operator
 from pdbench.operators._complex import OnBothPlanes
 from pdbench.operators._layout import Layout
+from pdbench.operators._waves import Waves
 
 
 def taking(A: Operator, x: Layout) -> Operator:
@@ -101,8 +102,8 @@ class Chain(Operator):
     def adjoint(self, y: Stored) -> Formula:
         return adjoint_of(self.inner, adjoint_of(self.outer, y, self), self)
 
-    def cosine_gains(self, sides: Sequence[int]) -> Data | None:
-        inner, outer = self.inner.cosine_gains(sides), self.outer.known_norm
+    def gains(self, waves: Waves) -> Data | None:
+        inner, outer = self.inner.gains(waves), self.outer.known_norm
         return None if inner is None or outer is None else outer**2 * inner
 
     def refitted(self, x: Layout) -> Operator:
@@ -144,8 +145,8 @@ class Sum(Operator):
     def adjoint(self, y: Stored) -> Formula:
         return summed(adjoint_of(A, y, self) for A in self.parts)
 
-    def cosine_gains(self, sides: Sequence[int]) -> Data | None:
-        each = [g for A in self.parts if (g := A.cosine_gains(sides)) is not None]
+    def gains(self, waves: Waves) -> Data | None:
+        each = [g for A in self.parts if (g := A.gains(waves)) is not None]
         if len(each) < len(self.parts):
             return None
         norms = [np.sqrt(np.max(g)) or 1.0 for g in each]  # as shares in Cauchy and Schwarz's bound

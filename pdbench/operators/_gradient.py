@@ -1,7 +1,6 @@
 """The gradient of a signal, a picture or a volume, with no stored matrix."""
 
 import math
-from collections.abc import Sequence
 from functools import cached_property, reduce
 from typing import Any
 
@@ -22,8 +21,8 @@ from pdbench._kernels.formulas import (
     with_room,
 )
 from pdbench.operators._base import Absorber, Operator, Products
-from pdbench.operators._cosines import filtered, frequencies
 from pdbench.operators._layout import Layout, checked_shape
+from pdbench.operators._waves import Cosines, Waves
 
 
 class Gradient(Operator):
@@ -116,16 +115,17 @@ class Gradient(Operator):
 
         The cosine transform makes DᵀD diagonal.
         """
-        return filtered(r.reshape(self.domain.sides), self._inverse_eigenvalues, threads).ravel()
+        sides = self.domain.sides
+        return Cosines(sides).filtered(r.reshape(sides), self._inverse_eigenvalues, threads).ravel()
 
-    def cosine_gains(self, sides: Sequence[int]) -> Array:
-        along = zip(sides[-len(self.sides) :], self.spacing, strict=True)
-        values = reduce(np.add.outer, [(2 / h * np.sin(frequencies(n) / 2)) ** 2 for n, h in along])
-        return values.reshape((1,) * (len(sides) - len(self.sides)) + values.shape)
+    def gains(self, waves: Waves) -> Array:
+        along = zip(map(waves.frequencies, range(-len(self.sides), 0)), self.spacing, strict=True)
+        values = reduce(np.add.outer, [(2 / h * np.sin(omega / 2)) ** 2 for omega, h in along])
+        return values.reshape((1,) * (len(waves.sides) - len(self.sides)) + values.shape)
 
     @cached_property
     def _inverse_eigenvalues(self) -> Array:
-        values = self.cosine_gains(self.domain.sides)
+        values = self.gains(Cosines(self.domain.sides))
         values.flat[0] = np.inf
         return 1 / values
 
