@@ -79,6 +79,7 @@ def in_the_diagonal_metric() -> Iterator[None]:
 
 def costs(problem: Problem, target: float) -> tuple[float, float]:
     """The seconds to reach `target`, and to prove that accuracy."""
+    pdbench.solve(problem, tol=1e-2, threads=1)  # compiles
     result = pdbench.solve(problem, tol=ACCURACY / 2, threads=1)
     assert result.status == "converged"
     passes, _ = first_within(result, target)
@@ -86,7 +87,7 @@ def costs(problem: Problem, target: float) -> tuple[float, float]:
 
 
 def fourier_metric() -> None:
-    rng, ratios = np.random.default_rng(0), []
+    rng, ratios, is_taken = np.random.default_rng(0), [], []
     psfs = shake(15, 3), shake(21, 4), shake(31, 5), gaussian(3)
     for name, psf in zip(GREY, psfs * 2, strict=False):
         scene = datasets.load_image(name, (256, 256))
@@ -99,11 +100,16 @@ def fourier_metric() -> None:
         with in_the_diagonal_metric():
             diagonal = costs(problem, target)
         ratios.append(np.divide(costs(problem, target), diagonal))
+        is_taken.append(problem.terms[0].A.has_wide_blur)
     reached, proved = np.transpose(ratios)
     spread(
-        f"{len(ratios)} wide blurs: seconds to 1e-4, Fourier over diagonal", reached, (0.5, 0.25)
+        f"{len(ratios)} wide blurs: seconds to 1e-4, the default over diagonal",
+        reached,
+        (0.5, 0.25),
     )
     spread("until the gap proves that", proved)
+    spread(f"the {sum(is_taken)} on which the default takes it: to 1e-4", reached[is_taken])
+    spread("until proved", proved[is_taken])
 
 
 def axes() -> None:
