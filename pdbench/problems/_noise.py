@@ -40,7 +40,7 @@ def levels(image: NDArray[Any]) -> Levels:
     fine, middle, coarse = np.median(by_light, axis=0)
     # Where such noise would be all that the picture shows, it is more likely a texture.
     harm, whole = 1.15 * middle, math.hypot(white.contrast, white.noise)
-    is_correlated = 0 < 1.8 * fine < middle and coarse < 2 * middle and harm < whole
+    is_correlated = 0 < 2 * fine < middle and coarse < 2 * middle and harm < whole
     noise = max(harm, _LEAST_NOISE * white.contrast) if is_correlated else white.noise
     grows = bright[0] > 1.5 * dark[0] and bright[0] > noise / 4
     return Levels(float(noise), white.detail, white.contrast, bool(is_correlated), bool(grows))
