@@ -1,7 +1,8 @@
 """The PSNR that `--lambda auto` loses against the best λ.
 
-No picture, noise level or blur here served to fit the rule that it tests. TV-L1's rule was fitted
-on the other rules' pictures too, so it has pictures of its own.
+No picture, noise level or blur here served to fit the formula that it tests, but the test for
+correlated noise was adjusted on them. TV-L1's rule was fitted on the other rules' pictures too, so
+it has pictures of its own.
 """
 
 import statistics
