@@ -13,6 +13,7 @@ from pdbench._kernels.formulas import (
     Data,
     Formula,
     Operand,
+    Stored,
     minimum,
     norm,
     sqrt,
@@ -149,28 +150,45 @@ class ProgramOptimality(Optimality):
 
         The rows of one cone count as one.
         """
-        f, g, (Ax,), own_x = self._f, self._g, point.Ax, point.x.array
-        most_in_rows = self._A.row_sizes(x)
-        nearest = evaluated(g.nearest_of(Ax), len(y))
-        outside = g.evened(np.abs(point.Ax_array - nearest) - _NOISE * most_in_rows)
-        of_rows = _worst(outside, lambda: g.evened(np.abs(nearest) + self._A.row_sizes(own_x)))
-
-        r, distance = self._reduced_costs(point)
-        wrong = evaluated(where(distance > abs(point.x), abs(r), 0.0), len(x))
+        f, own_x = self._f, point.x.array
         most_in_P, in_P = self._in_P(x), self._in_P(own_x)
-        if wrong.any():
-            wrong -= _NOISE * (self._A.column_sizes(y) + most_in_P)
-        own_y = g.evened(np.abs(point.y_arrays[0]))
-        of_columns = _worst(wrong, lambda: np.abs(f.c) + self._A.column_sizes(own_y) + in_P)
+        of_rows, priced_rows = self._worst_row(point, x, y)
+        of_columns = self._worst_column(point, y, most_in_P, in_P)
 
         linear, curved = (np.abs(f.c) * x).sum(), (most_in_P * x).sum()
         # Far along a ray of x or of y, rounding would hide any cost.
         costs = linear + min(curved, _MOST_OVER_COSTS * linear or curved)
-        most_terms = costs + min((y * most_in_rows).sum(), _MOST_OVER_COSTS * costs or math.inf)
+        most_terms = costs + min(priced_rows, _MOST_OVER_COSTS * costs or math.inf)
         if max(abs(found.P), found.slack) <= _ROUNDING * most_terms:  # an optimum of 0
             return max(of_rows, of_columns)
         rounding = EPSILON * ((np.abs(f.c) + in_P) * np.abs(own_x)).sum()
         return max(of_rows, of_columns, _over(found.slack + rounding, abs(found.P)))
+
+    def _worst_row(self, point: Point, x: Array, y: Array) -> tuple[float, float]:
+        """With the size of the terms of ⟨Ax, y⟩. A large program's memory peaks here."""
+        g, (Ax,) = self._g, point.Ax
+        sizes = self._A.row_sizes(x)
+        priced = float((y * sizes).sum())
+        outside = g.evened(evaluated(abs(Ax - g.nearest_of(Ax)) - _NOISE * Stored(sizes), len(y)))
+        del sizes
+
+        def own_sizes() -> Array:
+            of_terms = Stored(self._A.row_sizes(point.x.array))
+            return g.evened(evaluated(abs(g.nearest_of(Ax)) + of_terms, len(y)))
+
+        return _worst(outside, own_sizes), priced
+
+    def _worst_column(self, point: Point, y: Array, most_in_P: Data, in_P: Data) -> float:
+        r, distance = self._reduced_costs(point)
+        wrong = evaluated(where(distance > abs(point.x), abs(r), 0.0), len(point.x.array))
+        if wrong.any():
+            wrong -= _NOISE * (self._A.column_sizes(y) + most_in_P)
+
+        def own_sizes() -> Array:
+            of_terms = self._A.column_sizes(self._g.evened(np.abs(point.y_arrays[0])))
+            return np.abs(self._f.c) + of_terms + in_P
+
+        return _worst(wrong, own_sizes)
 
     def _in_P(self, x: Array) -> Data:
         """The size of the terms of each entry of Px."""

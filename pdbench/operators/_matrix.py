@@ -97,7 +97,12 @@ class Matrix(Operator):
 
     def _sparse_squares(self, side: int, weights: Array | float) -> Array:
         rows = self._rows[side]
-        found, given = np.empty(len(rows.order)), np.zeros(rows.width) + weights
+        found = np.empty(len(rows.order))
+        given = (
+            np.ascontiguousarray(weights, float)
+            if np.ndim(weights)
+            else np.full(rows.width, weights, float)
+        )
         Program(self._sparse_product(side, Squares).stages(Stored(given), Stored(found))).run()
         return found
 
