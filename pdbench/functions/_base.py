@@ -72,7 +72,7 @@ class Function(ABC):
 
     def conjugate_nearest_of(self, y: Formula) -> Formula:
         """The nearest point of the domain of h*."""
-        return self.conjugate_prox_of(y, Variable(1e-30))  # which is not 0 in float32
+        return self.conjugate_prox_of(y, Variable(2e-38))  # about the least float32
 
     def gradient_of(self, x: Formula) -> Formula:
         """For a smooth h."""
