@@ -22,7 +22,8 @@ from pdbench.operators._matrix import Matrix
 RESTING = 1e-4  # a row at rest counts as moving this share of the typical move
 # A run that takes many restarts may need weights that lie further apart. So that share then falls.
 USUAL_RESTARTS, FALL, LEAST_RESTING = 30, 1.3, 1e-7
-FULL_RESTARTS = 10  # after which a curved function's weights settle, or they would stir the run
+# A curved function's weights go less far than half way, and later settle. Else they stir the run.
+CURVED_WAY, FULL_RESTARTS = 0.35, 10
 ROUNDINGS = 1000  # and any as moving so many roundings, or else weights would feed on their noise
 MOST = 100.0  # by which s may change at once
 
@@ -126,7 +127,7 @@ class FactorisedMetric(Metric):
         self._restarts += 1
         resting = max(LEAST_RESTING, RESTING * FALL ** min(0, USUAL_RESTARTS - self._restarts))
         ratios = (np.sqrt(moves[1]) / of_y + resting) / (np.sqrt(moves[0]) / of_z + resting)
-        way = 0.5 if self.is_polyhedral else 0.5 * min(1, FULL_RESTARTS / self._restarts)
+        way = 0.5 if self.is_polyhedral else CURVED_WAY * min(1, FULL_RESTARTS / self._restarts)
         ratios /= self.spread
         self.spread *= ratios**way
         self.set(self.s * min(max((of_y / of_z / self.s) ** way, 1 / MOST), MOST))
