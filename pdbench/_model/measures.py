@@ -172,7 +172,8 @@ class Measures:
 
     def smoothed_reading(self, point: Point) -> Reading:
         if point not in self._smoothed:
-            self._smoothed[point] = self._smoothed_with(point, [1.0] * len(self._steps))
+            ones = [Variable(1.0)] * len(self._steps)  # a plain 1.0 times data would copy it
+            self._smoothed[point] = self._smoothed_with(point, ones)
         return self._smoothed[point]
 
     def smoothed_gap_with(self, point: Point, beta_x: float, beta_y: Sequence[float]) -> float:
