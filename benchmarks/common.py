@@ -3,14 +3,17 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager
 from functools import cache, partial
 from itertools import chain
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 
 import pdbench
 from pdbench import datasets
+from pdbench._algorithms import recipes
 from pdbench._algorithms.method import Setup
 from pdbench._model.measures import Measures
 from pdbench._model.workspace import Workspace
@@ -51,6 +54,12 @@ def rival_epochs(problem: Any, kind: Any, count: int, **options: Any) -> Callabl
     workspace = Workspace(problem)
     workspace.place(point := workspace.point(), problem.first_x, None)
     return partial(kind(Setup(workspace, Measures(workspace), point, s=1.0), **options).run, count)
+
+
+def without_recipe(word: str) -> AbstractContextManager[Any]:
+    """The default, as it would be with no recipe that has this word in its name."""
+    others = tuple(each for each in recipes.RECIPES if word not in each.name)
+    return patch.object(recipes, "RECIPES", others)
 
 
 def two_threads(name: str, problem: pdbench.Problem, epochs: int) -> None:

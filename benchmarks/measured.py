@@ -3,13 +3,10 @@
 import math
 import os
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any
-from unittest.mock import patch
 
 import numpy as np
 import tifffile
@@ -17,12 +14,19 @@ from scipy import ndimage, signal
 from skimage.transform import iradon
 
 import pdbench
-from benchmarks.common import at_least, at_most, command, seconds, side_by_side, spread
+from benchmarks.common import (
+    at_least,
+    at_most,
+    command,
+    seconds,
+    side_by_side,
+    spread,
+    without_recipe,
+)
 from benchmarks.hand_tuned import first_within
 from benchmarks.lambdas import GREY, scanned
 from benchmarks.misfits import gaussian, noisy, shake
 from pdbench import Problem, datasets, problems
-from pdbench._algorithms import recipes
 from pdbench.problems import _lambdas as lambdas
 from pdbench.problems._axis import axis_of
 
@@ -70,13 +74,6 @@ def free_border() -> None:
         at_most("worst", max(found), unit=" dB")
 
 
-@contextmanager
-def in_the_diagonal_metric() -> Iterator[None]:
-    others = tuple(each for each in recipes.RECIPES if "Fourier" not in each.name)
-    with patch.object(recipes, "RECIPES", others):
-        yield
-
-
 def costs(problem: Problem, target: float) -> tuple[float, float]:
     """The seconds to reach `target`, and to prove that accuracy."""
     pdbench.solve(problem, tol=1e-2, threads=1)  # compiles
@@ -97,7 +94,7 @@ def fourier_metric() -> None:
             window = rng.normal(ndimage.convolve(scene, psf), 0.005)
         problem = problems.deblur(window, psf, lambdas.for_deblur(window, psf).lam, border=border)
         target = pdbench.solve(problem, tol=ACCURACY / 20).objective * (1 + ACCURACY)
-        with in_the_diagonal_metric():
+        with without_recipe("Fourier"):
             diagonal = costs(problem, target)
         ratios.append(np.divide(costs(problem, target), diagonal))
         is_taken.append(problem.terms[0].A.has_wide_blur)

@@ -5,7 +5,6 @@ import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from unittest.mock import patch
 
 import astra
 import numpy as np
@@ -14,10 +13,9 @@ from numpy.typing import DTypeLike, NDArray
 from scipy.stats import median_abs_deviation
 
 import pdbench
-from benchmarks.common import at_least, seconds, side_by_side, two_threads
+from benchmarks.common import at_least, seconds, side_by_side, two_threads, without_recipe
 from benchmarks.hand_tuned import best_steps, first_within
 from pdbench import Problem, Result, problems
-from pdbench._algorithms import recipes
 from pdbench._kernels.formulas import assign, padded
 from pdbench._kernels.program import Program
 from pdbench.operators import Projector
@@ -129,8 +127,7 @@ def tooth(sinogram: Array, astra_seconds: float) -> None:
 
 def against_whole_passes(problem: Problem) -> None:
     def without_spdhg() -> None:
-        others = tuple(each for each in recipes.RECIPES if each.name != "spdhg")
-        with patch.object(recipes, "RECIPES", others):
+        with without_recipe("spdhg"):
             proved(problem)
 
     whole, by_parts = side_by_side(without_spdhg, lambda: proved(problem), rounds=1)
