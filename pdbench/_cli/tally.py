@@ -6,8 +6,6 @@ from pathlib import Path
 from threading import Event
 from typing import Any
 
-from joblib import Parallel, delayed
-
 from pdbench._cli.progress import Display
 from pdbench._cli.shared import say
 from pdbench._experiments.instances import Instance
@@ -55,6 +53,8 @@ class Tally:
 
     def solve_each(self, parts: Iterable[tuple[Instance, str]], count: int) -> Iterator[Any]:
         """The x of each of `count` named parts, in their order. Each core takes one at a time."""
+        from joblib import Parallel, delayed  # slow to import
+
         cores, is_abandoned, began = available_cores(), Event(), clock()
 
         def solved(instance: Instance, part: str) -> tuple[Result, str]:
