@@ -34,8 +34,9 @@ def restore(
     notes, instrument = _volume_notes(picture), kind and _instrument(picture, flags)
     if instrument:
         check_not_input(path, instrument.file)
-        notes += instrument.notes + [ONE_PSF] * bool(joined and instrument.by_colour)
-        notes += ["each colour has its own PSF"] * bool(instrument.by_colour and not joined)
+        notes += instrument.notes
+        if instrument.by_colour:
+            notes.append(ONE_PSF if joined else "each colour has its own PSF")
     output = Output(picture, path, picture.shape) if path else None
     for note in (*(output.notes if output else picture.notes), *notes):
         say(note)

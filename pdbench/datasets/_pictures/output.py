@@ -55,12 +55,12 @@ class Output:
         solved = list(channels)
         if [each.shape for each in solved] != [self._shape] * self._input.colours:
             raise ValueError(f"expected {self._input.colours} channels of shape {self._shape}")
-        low, span = 0.0, 1.0
+        low, span, high = 0.0, 1.0, max(each.max() for each in solved)
         if self._new_units and self._type.kind != "f":
             low = min(each.min() for each in solved)
-            span = max(each.max() for each in solved) - low or 1.0
-        peak = (max(each.max() for each in solved) - low) / span
-        kind, notes = self._type_for(peak)
+            span = high - low or 1.0
+        kind, notes = self._type_for((high - low) / span)
+        scaled = quantised if kind == self._type else _counts
         pixels = np.empty((*self._shape, self._header.pixels.shape[-1]), kind)
         # A slice at a time, so that a volume needs no second copy in float64.
         for z in np.ndindex(self._shape[:-2]):
@@ -71,9 +71,7 @@ class Output:
             if self._header.has_alpha:
                 planes.append(self._input._replace(pixels=self._input.pixels[z]).channel(-1))
             for k, plane in enumerate(planes):
-                pixels[z][..., k] = (quantised if kind == self._type else _counts)(
-                    plane, self._type
-                )
+                pixels[z][..., k] = scaled(plane, self._type)
         with replacing(self.path) as file:
             self._format.write(file, self._header._replace(pixels=pixels))
         return notes
